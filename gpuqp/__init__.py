@@ -1,0 +1,45 @@
+"""A proximal bundle method and its quadratic master solver, on CUDA or the CPU."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gpuqp.errors import GpuqpError, OracleError
+
+if TYPE_CHECKING:
+    from gpuqp.bundle import Progress, Result, Status, minimize
+    from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
+    from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
+    from gpuqp.problems import read_relaxation
+
+__version__ = "0.1.0"
+__all__ = [
+    "FiOracle",
+    "GpuqpError",
+    "MPParam",
+    "MPStatus",
+    "MasterProblem",
+    "MasterSolution",
+    "MasterStatus",
+    "OracleError",
+    "Progress",
+    "QPPenaltyMP",
+    "Result",
+    "Status",
+    "minimize",
+    "read_relaxation",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Import the solver on first use, so that `gpuqp --help` does not wait for Numba."""
+    if name in __all__:
+        for package in ("master", "bundle", "ndosolver", "problems"):
+            module = import_module(f"gpuqp.{package}")
+            if name in module.__all__:
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module 'gpuqp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,130 @@
+"""Names for array types, and the checks that arguments pass at the entry."""
+
+import math
+import operator
+import sys
+from types import ModuleType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuqp.errors import InputError
+
+Array: TypeAlias = Any  # of NumPy or CuPy
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+
+def module_of(array: object) -> ModuleType:
+    """CuPy for a CuPy array and NumPy for anything else. Never imports CuPy."""
+    cupy = sys.modules.get("cupy")
+    return cupy if cupy is not None and isinstance(array, getattr(cupy, "ndarray", ())) else np
+
+
+def to_host(array: Array) -> Array:
+    return array if module_of(array) is np else array.get()
+
+
+def real_array(value: object, what: str) -> Array:
+    """`value` as an array of real numbers in its own module, copied only if it must be."""
+    try:
+        array = module_of(value).asarray(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be an array of real numbers ({error})") from None
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"{what} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def vector(value: object, size: int, what: str) -> Array:
+    """`value` as `size` real numbers. Its entries are not read, so a device need not wait."""
+    array = real_array(value, what)
+    if array.shape != (size,):
+        raise InputError(f"{what} must have shape ({size},), not {array.shape}")
+    return array
+
+
+def finite_vector(value: object, size: int, what: str) -> Array:
+    array = vector(value, size, what)
+    finite = module_of(array).isfinite(array)
+    if not finite.all():
+        place = int(finite.argmin())
+        raise InputError(f"{what} must be finite, but entry {place} is {array[place]}")
+    return array
+
+
+def host_floats(value: object, size: int, what: str) -> Floats:
+    """`size` finite numbers on the host. One number stands for all of them."""
+    array = to_host(real_array(value, what))
+    array = np.full(size, array) if array.ndim == 0 else array
+    return finite_vector(array, size, what).astype(np.float64)
+
+
+def bound_pair(bounds: Any, size: int) -> tuple[Array, Array]:
+    """Lower and upper bounds from None, a pair of scalars or arrays, or SciPy's `Bounds`."""
+    if hasattr(bounds, "lb"):
+        bounds = bounds.lb, bounds.ub
+    try:
+        lower, upper = (None, None) if bounds is None else bounds
+    except (TypeError, ValueError):
+        raise InputError("bounds must be (lower, upper) or scipy.optimize.Bounds") from None
+    return _bound(lower, size, -math.inf, "lower"), _bound(upper, size, math.inf, "upper")
+
+
+def _bound(value: object, size: int, absent: float, side: str) -> Array:
+    what = f"the {side} bounds"
+    array = real_array(absent if value is None else value, what)
+    xp = module_of(array)
+    if (xp.isnan(array) | (array == -absent)).any():
+        raise InputError(f"{what} hold NaN or {-absent}; use {absent} for no bound")
+    if array.size == 1 and array.ndim <= 1:
+        return xp.broadcast_to(array.reshape(()), (size,))
+    return vector(array, size, what)
+
+
+def number(value: Any, what: str, *, allow: tuple[float, ...] = ()) -> float:
+    """`value` as a float that is finite, or one of the infinities in `allow`."""
+    try:
+        result = float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a number, not {value!r}") from None
+    if not math.isfinite(result) and result not in allow:
+        raise InputError(f"{what} must be a finite number, not {result}")
+    return result
+
+
+def positive(value: Any, what: str) -> float:
+    result = number(value, what)
+    if result <= 0:
+        raise InputError(f"{what} must be positive, not {result}")
+    return result
+
+
+def integer(value: Any, what: str, least: int = 0, below: float = math.inf) -> int:
+    try:
+        result = operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be an integer, not {value!r}") from None
+    if not least <= result < below:
+        span = f"at least {least}" if below == math.inf else f"in {least}..{below - 1}"
+        raise InputError(f"{what} must be {span}, not {result}")
+    return result
+
+
+def indices(value: object, below: int, what: str) -> Ints:
+    """A host copy of one or more integers in range(below)."""
+    array = np.atleast_1d(to_host(real_array(value, what)))
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(f"{what} must be a sequence of integers")
+    outside = array[(array < 0) | (array >= below)]
+    if outside.size:
+        raise InputError(f"{what} must be in 0..{below - 1}, and {outside[0]} is not")
+    return array.astype(np.int64)
+
+
+def index_set(value: object, below: int, what: str) -> Ints:
+    array = indices(value, below, what)
+    if (array[1:] <= array[:-1]).any():
+        raise InputError(f"{what} must be strictly increasing: sort it and drop repeats")
+    return array

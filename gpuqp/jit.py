@@ -1,0 +1,93 @@
+"""How gpuqp compiles with Numba, and where the compiled code is kept."""
+
+import os
+import shutil
+import tempfile
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _private_folder() -> Path:
+    """A temporary folder that only this user can write: Numba unpickles what it finds there."""
+    user = os.getuid()
+    folder = Path(tempfile.gettempdir(), f"gpuqp-numba-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid == user and not status.st_mode & 0o077:
+        return folder
+    return Path(tempfile.mkdtemp(prefix="gpuqp-numba-"))
+
+
+def _prepare_cache() -> bool:
+    """Make sure that Numba has a cache it can write, and say whether that worked.
+
+    Numba does not even read a cache that it cannot write, so one that was filled when an image
+    was built is copied to a temporary folder.
+    """
+    chosen = numba.config.CACHE_DIR
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    usual = [Path(__file__).with_name("__pycache__"), Path(home, "numba")]
+    if os.name != "posix" or any(map(_is_writable, [Path(chosen)] if chosen else usual)):
+        return True
+    try:
+        folder = _private_folder()
+        for source in Path(chosen).glob("*/*.nb[ci]") if chosen else ():
+            _copy_if_missing(source, folder / source.relative_to(chosen))
+    except OSError:
+        return False
+    os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = str(folder)
+    return True
+
+
+def _copy_if_missing(source: Path, target: Path) -> None:
+    if not target.exists():
+        target.parent.mkdir(exist_ok=True)
+        partial = target.with_suffix(f".{os.getpid()}")  # other ranks may be copying too
+        shutil.copyfile(source, partial)
+        partial.replace(target)
+
+
+_CACHE = _prepare_cache()
+# Compiled code never allocates. That lets `_nrt=False` drop the atomic reference counts, which
+# would cost more than the arithmetic of a small pivot.
+_COMMON = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+@cache
+def _checksum(folder: Path) -> int:
+    sources = [Path(__file__), Path(__file__).with_name("simd.py"), *sorted(folder.glob("*.py"))]
+    return zlib.crc32(b"".join(source.read_bytes() for source in sources))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. Its own arithmetic rounds alike on every processor."""
+    # Numba checks only the function's own file, and would keep stale callees after an upgrade.
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
+    return numba.njit(cache=_CACHE, fastmath=False, **_COMMON)(function)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return numba.njit(no_cpython_wrapper=True, fastmath=False, **_COMMON)(function)
+
+
+def vectorised(function: Function) -> Function:
+    """Like `step`, but sums may be reordered and fused so that loops use SIMD."""
+    flags = {"reassoc", "contract", "nsz"}
+    return numba.njit(no_cpython_wrapper=True, fastmath=flags, **_COMMON)(function)

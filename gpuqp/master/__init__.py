@@ -1,0 +1,7 @@
+"""The quadratic master problem. `problem.py` states it and says how the parts fit."""
+
+from gpuqp.master.problem import MasterProblem
+from gpuqp.master.solution import MasterSolution
+from gpuqp.master.status import MasterStatus
+
+__all__ = ["MasterProblem", "MasterSolution", "MasterStatus"]

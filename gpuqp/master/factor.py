@@ -1,0 +1,299 @@
+"""The base, and the Cholesky factor of its reduced Hessian.
+
+Each group has one *key* in the base, whose multiplier is one minus the others'. The remaining
+*members* enter as differences h = g − g_key, so the factor has no row for a group with a single
+item, and no K × K system is ever solved. The key of the constraints is the zero slot.
+
+RᵀR = [h_p·h_q] + ridge, with R upper triangular. The ridge is at the level of rounding. With it,
+a dependent item needs no case of its own: its Newton step is enormous, runs along the null
+direction, and the ratio test cuts it off where another item leaves.
+
+`rhs` is R⁻ᵀ·(reduced gradient). Appends and deletions carry it along.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Floats, Ints
+from gpuqp.jit import kernel, step, vectorised
+from gpuqp.master import tolerances
+from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, Dual, square_matrix
+from gpuqp.simd import add_four, add_rows, dot, dot_four
+
+SIZE, FACTORED, STALE = range(3)  # members; rows of R done; whether to start again from θ
+NOWHERE = -1
+_NO_FREE_ENTRIES = 1e-20  # such a column is exactly zero, so any positive ridge will do
+
+
+class Base(NamedTuple):
+    factor: Floats
+    members: Ints
+    position: Ints  # of each slot among the members
+    keys: Ints  # by group; the last, at index CONSTRAINT, is the zero slot
+    state: Ints
+    ridge: Floats  # one number
+    rhs: Floats
+    direction: Floats  # by member
+    by_group: Floats  # scratch
+    scratch: Floats
+
+
+def empty_base(slots: int, components: int) -> Base:
+    keys = np.full(components + 2, NOWHERE)
+    keys[CONSTRAINT] = components + 1
+    return Base(
+        factor=square_matrix(slots),
+        members=np.zeros(slots, np.int64),
+        position=np.full(slots, NOWHERE),
+        keys=keys,
+        state=np.array([0, 0, 1]),
+        ridge=np.array([tolerances.RIDGE]),
+        rhs=np.zeros(slots),
+        direction=np.zeros(slots),
+        by_group=np.zeros(components + 2),
+        scratch=np.zeros(slots),
+    )
+
+
+@step
+def is_current(base: Base) -> bool:
+    return base.state[STALE] == 0 and base.state[FACTORED] == base.state[SIZE]
+
+
+@step
+def scale_of(dual: Dual, base: Base, slot: int) -> float:
+    """The size of the terms in a member's squared norm."""
+    key = base.keys[dual.group[slot]]
+    scale = dual.reach[slot] ** 2 + dual.reach[key] ** 2
+    if scale > 0.0:
+        return scale
+    return _NO_FREE_ENTRIES * (dual.squared_norms[slot] + dual.squared_norms[key] or 1.0)
+
+
+@step
+def _write_hessian(dual: Dual, base: Base, slot: int, members: Ints, out: Floats) -> None:
+    row, key_row = dual.gram[slot], dual.gram[base.keys[dual.group[slot]]]
+    for p in range(len(members)):
+        member = members[p]
+        key = base.keys[dual.group[member]]
+        out[p] = (row[member] - row[key]) - (key_row[member] - key_row[key])
+
+
+@step
+def solve_forward(factor: Floats, x: Floats) -> None:
+    """x ← R⁻ᵀx, four rows at a time."""
+    size = len(x)
+    for first in range(0, size, 4):
+        stop = min(first + 4, size)
+        for i in range(first, stop):
+            x[i] /= factor[i, i]
+            for j in range(i + 1, stop):
+                x[j] -= x[i] * factor[i, j]
+        if stop < size:
+            a, b, c, d = first, first + 1, first + 2, first + 3
+            rows = factor[a, stop:], factor[b, stop:], factor[c, stop:], factor[d, stop:]
+            add_four(x[stop:], (-x[a], -x[b], -x[c], -x[d]), rows)
+
+
+@step
+def solve_backward(factor: Floats, x: Floats) -> None:
+    """x ← R⁻¹x, four rows at a time."""
+    size = len(x)
+    for first in range((size - 1) // 4 * 4, -1, -4):
+        stop = min(first + 4, size)
+        if stop < size:
+            a, b, c, d = first, first + 1, first + 2, first + 3
+            rows = factor[a, stop:], factor[b, stop:], factor[c, stop:], factor[d, stop:]
+            xa, xb, xc, xd = dot_four(x[stop:], rows)
+            x[a], x[b], x[c], x[d] = x[a] - xa, x[b] - xb, x[c] - xc, x[d] - xd
+        for i in range(stop - 1, first - 1, -1):
+            for j in range(i + 1, stop):
+                x[i] -= factor[i, j] * x[j]
+            x[i] /= factor[i, i]
+
+
+@step
+def _imbalanced(dual: Dual, key: int, member: int) -> bool:
+    return 0.0 < tolerances.KEY_IMBALANCE * dual.reach[member] < dual.reach[key]
+
+
+@step
+def choose_base(dual: Dual, base: Base, top: int) -> None:
+    """Start from the positive multipliers. A key is heavy, so that it stays, and not too long."""
+    shortest = base.by_group
+    for group in range(len(base.keys) - 1):
+        base.keys[group], shortest[group] = NOWHERE, np.inf
+    for slot in range(top):
+        if dual.theta[slot] > 0.0 and dual.reach[slot] > 0.0:
+            shortest[dual.group[slot]] = min(shortest[dual.group[slot]], dual.reach[slot])
+    for slot in range(top):
+        group = dual.group[slot]
+        short = dual.reach[slot] <= 0.1 * tolerances.KEY_IMBALANCE * shortest[group]
+        if group >= LINEAR and dual.theta[slot] > 0.0 and short:
+            key = base.keys[group]
+            if key == NOWHERE or dual.theta[slot] > dual.theta[key]:
+                base.keys[group] = slot
+    size = 0
+    for slot in range(len(base.position)):
+        base.position[slot] = NOWHERE
+        if slot < top and dual.theta[slot] > 0.0 and slot != base.keys[dual.group[slot]]:
+            base.members[size], base.position[slot] = slot, size
+            size += 1
+    base.state[SIZE], base.state[FACTORED], base.state[STALE] = size, 0, 0
+    base.ridge[0] = max(tolerances.RIDGE, base.ridge[0] / 2)
+
+
+@step
+def factor_next_row(dual: Dual, base: Base) -> None:
+    """One more row of R. If rounding has outgrown the ridge, start again with a larger one."""
+    i, size = base.state[FACTORED], base.state[SIZE]
+    row, ridge = base.factor[i, i:size], base.ridge[0] * scale_of(dual, base, base.members[i])
+    _write_hessian(dual, base, base.members[i], base.members[i:size], row)
+    for above in range(i):
+        base.scratch[above] = -base.factor[above, i]
+    add_rows(row, base.scratch[:i], base.factor, i)
+    pivot = row[0] + ridge
+    if pivot < tolerances.LEAST_PIVOT * ridge:
+        base.ridge[0] *= tolerances.RIDGE_GROWTH
+        base.state[FACTORED] = 0
+        return
+    inverse = 1.0 / np.sqrt(pivot)
+    for j in range(len(row)):
+        row[j] *= inverse
+    row[0] = np.sqrt(pivot)
+    base.state[FACTORED] = i + 1
+
+
+@step
+def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
+    """Make `slot` a member, while the other members' reduced gradients are zero."""
+    size = base.state[SIZE]
+    base.members[size], base.position[slot] = slot, size
+    _write_hessian(dual, base, slot, base.members[: size + 1], base.scratch)
+    column, ridge = base.scratch[:size], base.ridge[0] * scale_of(dual, base, slot)
+    solve_forward(base.factor, column)
+    pivot = base.scratch[size] - dot(column, column) + ridge
+    for i in range(size):
+        base.factor[i, size], base.rhs[i] = column[i], 0.0
+    # Too large a pivot only shortens the step, so a failed one is raised and renewed later.
+    base.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
+    base.rhs[size] = reduced_gradient / base.factor[size, size]
+    base.state[SIZE] = base.state[FACTORED] = size + 1
+    if pivot < 0.0 or _imbalanced(dual, base.keys[dual.group[slot]], slot):
+        base.state[STALE] = 1
+
+
+@vectorised
+def _rotate_and_shift(upper: Floats, lower: Floats, c: float, s: float) -> None:
+    """A Givens rotation of two rows that also moves the upper one a place to the left."""
+    for j in range(len(lower)):
+        a, b = upper[j + 1], lower[j]
+        upper[j], lower[j] = c * a + s * b, c * b - s * a
+
+
+@step
+def _delete_member(base: Base, place: int) -> None:
+    factor, rhs, size = base.factor, base.rhs, base.state[SIZE]
+    base.position[base.members[place]] = NOWHERE
+    for i in range(place):
+        tail = factor[i, place:size]
+        for j in range(len(tail) - 1):
+            tail[j] = tail[j + 1]
+    for i in range(place, size - 1):
+        a, b = factor[i, i + 1], factor[i + 1, i + 1]
+        inverse = 1.0 / np.sqrt(a * a + b * b)
+        c, s = a * inverse, b * inverse
+        _rotate_and_shift(factor[i, i:size], factor[i + 1, i + 1 : size], c, s)
+        rhs[i], rhs[i + 1] = c * rhs[i] + s * rhs[i + 1], c * rhs[i + 1] - s * rhs[i]
+        base.members[i] = base.members[i + 1]
+        base.position[base.members[i]] = i
+    base.state[SIZE] = base.state[FACTORED] = size - 1
+
+
+@step
+def _promote_first_member(dual: Dual, base: Base, group: int) -> int:
+    """Replace the group's key. Subtracting the earliest column from the rest keeps R triangular."""
+    old_key, first = base.keys[group], NOWHERE
+    base.keys[group] = NOWHERE
+    for p in range(base.state[SIZE]):
+        member = base.members[p]
+        if dual.group[member] != group:
+            continue
+        if first == NOWHERE:
+            first, base.keys[group] = p, member
+        else:
+            for i in range(first + 1):
+                base.factor[i, p] -= base.factor[i, first]
+        if _imbalanced(dual, old_key, member) or _imbalanced(dual, base.keys[group], member):
+            base.state[STALE] = 1
+    return first
+
+
+@step
+def drop(dual: Dual, base: Base, slot: int) -> None:
+    """Take a member or a key out of the base."""
+    place = base.position[slot]
+    if place == NOWHERE:
+        place = _promote_first_member(dual, base, dual.group[slot])
+    if place != NOWHERE:
+        _delete_member(base, place)
+
+
+@step
+def in_base(dual: Dual, base: Base, slot: int) -> bool:
+    return base.position[slot] != NOWHERE or base.keys[dual.group[slot]] == slot
+
+
+@kernel
+def vacate(dual: Dual, base: Base, slots: Ints) -> None:
+    """Empty the slots. After many deletions from the base it is cheaper to factor afresh."""
+    allowance = 4 + base.state[SIZE] // 8
+    for slot in slots:
+        if dual.group[slot] != EMPTY and in_base(dual, base, slot):
+            allowance -= 1
+            if allowance > 0 and is_current(base):
+                drop(dual, base, slot)
+            else:
+                base.state[STALE] = 1
+        dual.group[slot], dual.theta[slot] = EMPTY, 0.0
+
+
+@vectorised
+def _rotate_in(row: Floats, x: Floats, c: float, s: float, sign: float) -> None:
+    inverse, signed = 1.0 / c, sign * s
+    for j in range(len(row)):
+        row[j] = (row[j] + signed * x[j]) * inverse
+        x[j] = c * x[j] - s * row[j]
+
+
+@step
+def _add_outer_product(dual: Dual, base: Base, column: Floats, sign: float) -> None:
+    size, factor = base.state[SIZE], base.factor
+    x = base.scratch[:size]
+    for p in range(size):
+        x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
+    for i in range(size):
+        if x[i] == 0.0:
+            continue
+        pivot = factor[i, i] ** 2 + sign * x[i] ** 2
+        if pivot < tolerances.LEAST_PIVOT * base.ridge[0] * scale_of(dual, base, base.members[i]):
+            base.state[STALE] = 1
+            return
+        c, s = np.sqrt(pivot) / factor[i, i], x[i] / factor[i, i]
+        factor[i, i] = np.sqrt(pivot)
+        _rotate_in(factor[i, i + 1 : size], x[i + 1 :], c, s, sign)
+
+
+@kernel
+def follow_split(dual: Dual, base: Base, block: Floats, signs: Floats) -> None:
+    """Add ±column·columnᵀ to Q and to the factor. Freeing comes first, to stay definite."""
+    for sign in (1.0, -1.0):
+        for c in range(len(signs)):
+            if signs[c] == sign and is_current(base):
+                _add_outer_product(dual, base, block[c], sign)
+    top = block.shape[1]
+    for slot in range(top):
+        for c in range(len(signs)):
+            base.scratch[c] = signs[c] * block[c, slot]
+        add_rows(dual.gram[slot, :top], base.scratch[: len(signs)], block, 0)

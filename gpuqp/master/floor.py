@@ -1,0 +1,42 @@
+"""The global lower bound on the model.
+
+If its multiplier is 1 − s, all other multipliers are s times those of the master problem that
+has no such bound and the weight s·t. The model's value there is piecewise linear and decreasing
+in s, so the share s at which it meets the bound comes from a few safeguarded Newton steps.
+"""
+
+import math
+from collections.abc import Generator
+
+from gpuqp.master import tolerances
+from gpuqp.master.rounds import Outcome, Rounds
+from gpuqp.master.status import MasterStatus
+
+
+def solve_above(
+    rounds: Rounds, t: float, floor: float, share: float
+) -> Generator[None, None, Outcome]:
+    """Solve with the model kept at or above `floor`, trying `share` first."""
+    low, high = 0.0, math.inf  # shares at which the model is above and below the floor
+    for _ in range(tolerances.MAX_SHARE_STEPS):
+        outcome = (yield from rounds.solve(share * t))._replace(share=share)
+        if outcome.status is not MasterStatus.OPTIMAL:
+            return outcome
+        excess = outcome.model_value - floor
+        low, high = (share, high) if excess > 0 else (low, share)
+        met = abs(excess) <= tolerances.NOISE * abs(floor) + outcome.product_noise
+        if met or low == 1 or high == tolerances.LEAST_SHARE or low >= high * (1 - 1e-14):
+            return outcome
+        newton = share - excess / (outcome.slope * t) if outcome.slope else excess * math.inf
+        share = _next_share(newton, low, high)
+        yield
+    return outcome._replace(status=MasterStatus.STALLED)
+
+
+def _next_share(newton: float, low: float, high: float) -> float:
+    share = min(max(newton, tolerances.LEAST_SHARE), 1.0)
+    if low < share < high:
+        return share
+    if low == 0 or high == math.inf:
+        return tolerances.LEAST_SHARE if low == 0 else 1.0
+    return math.sqrt(low * high) if high > 100 * low else (low + high) / 2

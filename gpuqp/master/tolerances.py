@@ -1,0 +1,37 @@
+"""Every tolerance and cap of the master solver. All are relative to the data.
+
+*Mass* is Σ θ_i·‖g_i‖. Rounding leaves an error of about eps·mass in z, and so of
+eps·t·mass·‖g‖ in a product g·d.
+"""
+
+# Pivots
+NOISE = 2e-15  # of a product g·d; a smaller violation does not bring an item into the base
+ACCEPTED_NOISE = 2e-11  # a violation that survives refinement and is larger needs repair
+NOISE_BY_REPAIR_STAGE = (NOISE, 3e-14, 5e-13, 1e-11)
+RIDGE = 4e-15  # of an item's squared norm; added to the diagonal, so dependence is not special
+LEAST_PIVOT = 0.1  # of the ridge; a smaller pivot shows that rounding has outgrown it
+RIDGE_GROWTH = 8.0
+MAX_REFINEMENTS = 2
+KEY_IMBALANCE = 100.0  # a key this much longer than a member drowns the member in rounding
+PIVOTS_PER_ITEM = 20  # for each repair stage
+FEASIBILITY = 1e-14  # of the largest terms that a constraint's right-hand side has had
+
+# Rays
+FLAT = 0.02  # a direction is flat if this share of its curvature comes from the ridge
+RAY_LEAK = 1e-6  # entries of a ray this small, beside its largest, are rounding
+RAY_RESIDUAL = 1e-9  # of the ray's mass; smaller entries of Gᵀ·ray count as zero
+
+# Bound rounds
+MAX_ROUNDS = 300  # for each repair stage
+MAX_IDLE_ROUNDS = 4  # without a decrease of the dual objective beyond rounding
+ACCEPTED_GAP = 1e-11  # of t·mass·‖g‖ + |objective|
+WORN_MASS = 30.0  # Q is rebuilt when its rows were once this much longer than they now are
+WORN_HELD = 1e3  # likewise the products with the held values
+SIGNIFICANT = 1e-7  # of the predicted decrease; errors in g·d below it need no attention
+
+# The global lower bound
+LEAST_SHARE = 1e-18  # stands for a share of zero, for which there is no proximal problem
+MAX_SHARE_STEPS = 150
+
+SAME_PROBE = 1e-9  # of the norm; items whose probes agree this well are compared entry by entry
+CUT_MARGIN = 10.0  # times the noise; an item violated by less does not change the solution

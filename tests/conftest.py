@@ -1,0 +1,62 @@
+"""One suite for every backend: pytest --device cpu|emulated|cuda."""
+
+import os
+import sys
+from importlib import import_module
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import EMULATOR
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--device", choices=["cpu", "emulated", "cuda"], default="cpu")
+
+
+def pytest_configure(config):
+    """`device="auto"` then means the chosen backend, here and in child processes."""
+    kind = config.getoption("--device")
+    os.environ["GPUQP_DEVICE"] = "cpu" if kind == "cpu" else "cuda"
+    if kind == "emulated":
+        os.environ.setdefault("CUDA_EMULATOR_DEVICES", "2")
+        paths = [str(EMULATOR / "startup"), str(EMULATOR), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        sys.path.insert(0, str(EMULATOR))
+        import_module("cuda_emulator").install()
+
+
+def pytest_collection_modifyitems(config, items):
+    kind = config.getoption("--device")
+    unfit = {"cpu": {"cuda", "emulated"}, "emulated": {"host", "heavy"}, "cuda": {"host", "emulated"}}
+    dropped = {item for item in items if unfit[kind] & {m.name for m in item.iter_markers()}}
+    config.hook.pytest_deselected(items=list(dropped))
+    items[:] = [item for item in items if item not in dropped]
+
+
+@pytest.fixture(scope="session")
+def device():
+    return os.environ["GPUQP_DEVICE"]
+
+
+@pytest.fixture(scope="session")
+def xp(device):
+    """The array module of the device under test."""
+    return import_module("numpy" if device == "cpu" else "cupy")
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    return import_module("cuda_emulator")
+
+
+@pytest.fixture(scope="session")
+def seeds(request):
+    """range(count), cut to a fifth on the emulator, which is slow."""
+    emulated = request.config.getoption("--device") == "emulated"
+    return lambda count: range(max(1, count // 5) if emulated else count)
