@@ -1,0 +1,126 @@
+"""QPPenaltyMP's changes of the centre, the errors and the variables. All keep the warm start."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuqp import arrays
+from gpuqp.arrays import Array, Ints
+from gpuqp.errors import InputError, StateError
+from gpuqp.ndosolver.items import ItemProtocol
+from gpuqp.ndosolver.oracle import fetch_entries
+
+_ABSENT: Any = object()  # None already stands for Inf<Index>()
+
+
+def _first_given(*values: Any) -> Any:
+    return next((value for value in values if value is not _ABSENT), _ABSENT)
+
+
+class Changes(ItemProtocol):
+    def ChangeCurrPoint(self, Tau: Any = _ABSENT, DFi: Any = None, *, DLambda: Any = _ABSENT) -> None:
+        """Move by (Tau/t)·d*, or by the vector DLambda. DFi[0] is the whole function's change."""
+        now, move = self._now, arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
+        changes = arrays.finite_vector(DFi, now.components + 1, "DFi")
+        total, changes = float(changes[0]), changes[1:]
+        if move.ndim:
+            now.master.move(changes, step=move, total_change=total)
+        else:
+            fraction = arrays.number(move, "Tau") / now.solved(feasible=True).t
+            now.master.move(changes, fraction=fraction, total_change=total)
+
+    def ChgAlfa(
+        self,
+        i: Any = _ABSENT,
+        Ai: Any = _ABSENT,
+        *,
+        DeltaAlfa: Any = _ABSENT,
+        NewAlfa: Any = _ABSENT,
+        wFi: Any = _ABSENT,
+    ) -> None:
+        """ChgAlfa(DeltaAlfa) adds to each component's errors, ChgAlfa(NewAlfa, wFi) takes them
+        from a vector by name, and ChgAlfa(i, Ai) sets one."""
+        now, second = self._now, _first_given(Ai, wFi)
+        first = arrays.to_host(arrays.real_array(_first_given(i, DeltaAlfa, NewAlfa), "the errors"))
+        if second is _ABSENT:
+            deltas = arrays.vector(first, now.components + 1, "DeltaAlfa")
+            components = now.master.components
+            names = np.flatnonzero(components > 0)
+            now.master.set_errors(names, now.master.errors[names] + deltas[components[names]])
+        elif first.ndim == 0:
+            now.master.set_errors(now.used_name(i), arrays.number(second, "Ai"))
+        else:
+            names = now.names_of(second)
+            if first.ndim != 1 or len(first) < self.MaxName(second):
+                raise InputError(f"NewAlfa must be a vector of {self.MaxName(second)} or more")
+            now.master.set_errors(names, first[names])
+
+    def _fetch(self, names: Ints, start: int, stop: int, linear: bool) -> tuple[Array, Array]:
+        """The entries of the named items, and of the linear part if asked, from the oracle."""
+        oracle, entries = self._now.oracle, self._now.xp.zeros((len(names), stop - start))
+        for row, name in enumerate(names.tolist()):
+            entries[row] = fetch_entries(oracle, name, start, stop)
+        return entries, fetch_entries(oracle, None, start, stop) if linear else None
+
+    def ChgSubG(self, strt: int, stp: int | None, wFi: int | None) -> None:
+        """Read entries strt:stp of component wFi's items from the oracle again."""
+        now, size = self._now, self._now.master.num_variables
+        start = arrays.integer(strt, "strt", 0, size + 1)
+        stop = size if stp is None else min(arrays.integer(stp, "stp", start), size)
+        names, with_linear = now.names_of(wFi), wFi == 0 or (wFi is None and now.has_linear_part)
+        if start < stop:
+            entries, linear = self._fetch(names, start, stop, with_linear)
+            now.master.set_entries(np.arange(start, stop), names, entries, linear=linear)
+            now.has_linear_part |= with_linear
+
+    def AddVars(self, NNwVrs: int) -> None:
+        """Append variables, which the oracle must already count, at the value 0."""
+        now, count = self._now, arrays.integer(NNwVrs, "NNwVrs")
+        start, stop = now.master.num_variables, now.master.num_variables + count
+        if stop > now.max_variables:
+            raise InputError(f"{stop} variables exceed GetMaxNumVar(), which was {now.max_variables}")
+        if now.oracle.GetNumVar() < stop:
+            raise StateError(f"GetNumVar() must count the new variables, {stop} in all, first")
+        bounds = arrays.bound_pair(now.oracle.GetBounds(), now.oracle.GetNumVar())
+        lower, upper = (side[start:stop] for side in bounds)
+        entries, linear = self._fetch(now.master.names, start, stop, now.has_linear_part)
+        now.master.add_variables(count, entries, linear=linear, bounds=(lower, upper))
+        now.note_bounds(lower, upper)
+        if now.active is not None:
+            now.master.set_active(np.arange(start, stop), False)
+        now.solution = now.new_item = None
+
+    def RmvVars(self, whch: Any = None) -> None:
+        """Remove variables, or all for None. The others keep their order and close ranks."""
+        now, size = self._now, self._now.master.num_variables
+        removed = np.arange(size) if whch is None else arrays.index_set(whch, size, "whch")
+        if now.active is not None and len(both := np.intersect1d(removed, now.active)):
+            raise InputError(f"variable {both[0]} is active; take it out with RmvActvSt first")
+        now.master.remove_variables(removed)
+        kept = np.delete(np.arange(size), removed)
+        now.has_lower, now.has_bound = now.has_lower[kept], now.has_bound[kept]
+        if now.active is not None:
+            now.active = now.active - np.searchsorted(removed, now.active)
+        now.solution = now.new_item = None
+
+    def _variables(self, indices: Any, what: str) -> Ints:
+        return arrays.index_set(indices, self._now.master.num_variables, what)
+
+    def SetActvSt(self, AVrs: Any = None) -> None:
+        now, old = self._now, self._now.active_set()
+        new = self._variables(() if AVrs is None else AVrs, "AVrs")
+        now.master.set_active(old, False)
+        now.master.set_active(new, True)
+        now.active, now.solution = new, None
+
+    def AddActvSt(self, Addd: Any) -> None:
+        old, added = self._now.active_set(), self._variables(Addd, "Addd")
+        if len(both := np.intersect1d(old, added)):
+            raise InputError(f"variable {both[0]} is already active; leave it out of Addd")
+        self.SetActvSt(np.union1d(old, added))
+
+    def RmvActvSt(self, Rmvd: Any) -> None:
+        old, removed = self._now.active_set(), self._variables(Rmvd, "Rmvd")
+        if len(missing := np.setdiff1d(removed, old)):
+            raise InputError(f"variable {missing[0]} is not active; leave it out of Rmvd")
+        self.SetActvSt(np.setdiff1d(old, removed))
