@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from gpuqp.bundle import Progress, Result, Status, minimize
     from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
     from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
-    from gpuqp.problems import read_relaxation
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,14 +25,13 @@ __all__ = [
     "Result",
     "Status",
     "minimize",
-    "read_relaxation",
 ]
 
 
 def __getattr__(name: str) -> object:
     """Import the solver on first use, so that `gpuqp --help` does not wait for Numba."""
     if name in __all__:
-        for package in ("master", "bundle", "ndosolver", "problems"):
+        for package in ("master", "bundle", "ndosolver"):
             module = import_module(f"gpuqp.{package}")
             if name in module.__all__:
                 globals()[name] = getattr(module, name)

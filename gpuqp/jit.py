@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import time
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,6 +63,34 @@ def _copy_if_missing(source: Path, target: Path) -> None:
         partial = target.with_suffix(f".{os.getpid()}")  # other ranks may be copying too
         shutil.copyfile(source, partial)
         partial.replace(target)
+
+
+class Compilation(event.Listener):
+    """Watches Numba compile, so that clocks can leave it out. Loading the cache does not count."""
+
+    def __init__(self) -> None:
+        self.seconds, self.depth, self._start = 0.0, 0, 0.0
+        self.announce: Callable[[], object] | None = None  # called once, when compiling begins
+
+    def on_start(self, _event: object) -> None:
+        announce, self.announce = self.announce, None
+        if announce is not None:
+            announce()
+        self._start = self._start if self.depth else time.perf_counter()
+        self.depth += 1
+
+    def on_end(self, _event: object) -> None:
+        self.depth -= 1
+        self.seconds += 0.0 if self.depth else time.perf_counter() - self._start
+
+
+compilation = Compilation()
+event.register("numba:compile", compilation)
+
+
+def clock() -> float:
+    """Seconds, on a clock that stands still while Numba compiles."""
+    return time.perf_counter() - compilation.seconds
 
 
 _CACHE = _prepare_cache()

@@ -22,7 +22,7 @@ from gpuqp.errors import GpuqpError, InputError
 
 T = TypeVar("T")
 PATIENCE = 20.0  # the least seconds that a failed rank waits for the others
-_SHARED = "_gpuqp_shared"  # marks an error that every rank already has
+_SHARED = "_gpuqp_shared"  # marks an error that every rank already has, and those raised from it
 _KEY = MPI.Comm.Create_keyval(delete_fn=lambda _comm, _key, ranks: ranks.free())
 
 
@@ -71,7 +71,8 @@ class MpiRanks(Ranks):
         self.any(False)
 
     def share_failure(self, error: BaseException) -> None:
-        if getattr(error, _SHARED, False):
+        if hasattr(error, _SHARED) or hasattr(error.__cause__, _SHARED):
+            setattr(error, _SHARED, True)
             return
         request, deadline = self._post(True, False), time.monotonic() + self._patience
         while not request.Test():

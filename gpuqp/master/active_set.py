@@ -28,9 +28,10 @@ _BARRED = -1.0  # the score of an item that rounding keeps from entering
 class Rules(NamedTuple):
     t: float
     noise: float  # relative, of a product g·d
-    slack: float  # absolute; a subgradient violated by less stays out
+    optimality: float  # relative to the objective; a subgradient violated by less stays out
     feasibility: float  # relative, of a constraint
-    early_break: float  # the newest item violated by more than this for each member enters first
+    early_break: float  # the newest item violated by this × members × objective enters first
+    held_term: float  # a bound on ‖d_H‖²/2t, by which the objective is below the host's
     ray_leak: float  # negative to report no ray
     work: float  # multiply-adds after which to pause
 
@@ -41,7 +42,7 @@ class Pricing(NamedTuple):
     tally: Floats
 
 
-PIVOTS, WORK, MODEL_VALUE, BEND = range(4)  # the tally
+PIVOTS, WORK, OBJECTIVE, MODEL_VALUE, BEND = range(5)  # the tally
 
 
 @step
@@ -77,8 +78,8 @@ def _adopt_multipliers(dual: Dual, base: Base, top: int) -> None:
 
 
 @step
-def _price(dual: Dual, pricing: Pricing, top: int, t: float) -> None:
-    gradient, mass = dual.gradient[:top], 0.0
+def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
+    gradient, mass, objective, t = dual.gradient[:top], 0.0, -rules.held_term, rules.t
     fill(gradient, 0.0)
     add_rows(gradient, dual.theta[:top], dual.gram, np.int64(0))
     for slot in range(top):
@@ -87,6 +88,8 @@ def _price(dual: Dual, pricing: Pricing, top: int, t: float) -> None:
         error, held = dual.errors[slot], dual.held_products[slot]
         gradient[slot] = t * gradient[slot] + (error - held)
         pricing.noise[slot] = t * mass * dual.reach[slot] + abs(error) + abs(held)
+        objective += 0.5 * dual.theta[slot] * (gradient[slot] + error - held)
+    pricing.tally[OBJECTIVE] = max(objective, 0.0)
 
 
 @step
@@ -94,7 +97,7 @@ def _threshold(dual: Dual, pricing: Pricing, rules: Rules, slot: int, key: int) 
     noise = rules.noise * (pricing.noise[slot] + pricing.noise[key])
     if dual.group[slot] == CONSTRAINT:
         return noise + rules.feasibility * dual.magnitude[slot]
-    return noise + rules.slack
+    return noise + rules.optimality * pricing.tally[OBJECTIVE]
 
 
 @step
@@ -206,6 +209,7 @@ def _next_candidate(
     """The item to look at next, and the score that it must roughly keep to enter first."""
     best = newest = NOWHERE
     best_score = runner_up = 0.0
+    enough = rules.early_break * (base.state[SIZE] + 1) * max(pricing.tally[OBJECTIVE], 1e-300)
     for slot in range(top):
         score = pricing.scores[slot]
         if score <= 0.0:
@@ -215,9 +219,7 @@ def _next_candidate(
         else:
             runner_up = max(runner_up, score)
         violation = score * (dual.reach[slot] + dual.reach[base.keys[dual.group[slot]]])
-        if violation > rules.early_break * (base.state[SIZE] + 1) and (
-            newest == NOWHERE or dual.stamp[slot] > dual.stamp[newest]
-        ):
+        if violation > enough and (newest == NOWHERE or dual.stamp[slot] > dual.stamp[newest]):
             newest = slot
     return (best, runner_up) if newest == NOWHERE else (newest, 0.0)
 
@@ -301,7 +303,7 @@ def pivot(dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[fl
     while ending == _GOING:
         if not _complete_factor(dual, base, pricing, rules, top):
             return PAUSED
-        _price(dual, pricing, top, rules.t)
+        _price(dual, pricing, rules, top)
         pricing.tally[WORK] += top * base.state[SIZE]
         residual, barred, violated = _assess(dual, base, pricing, rules, top)
         if residual > 1.0 and refinements < tolerances.MAX_REFINEMENTS:

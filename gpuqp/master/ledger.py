@@ -1,6 +1,5 @@
 """Everything that the host knows of the bundle. Nothing here is sized by the variables."""
 
-import math
 from collections.abc import Generator
 from typing import Any, NamedTuple
 
@@ -38,7 +37,6 @@ class Ledger:
         self.counts = [0] * (components + 2)  # of the caller's items, by group
         self.has_lower_bound = [False] * (components + 1)
         self.pivots = self.repairs = 0  # in the present solve
-        self.objective_size = 0.0  # in the last one
         self._stamp = 0
         self._work = _LONGEST_SLICE
         self._allocate(self.first_item + max_items)
@@ -47,7 +45,7 @@ class Ledger:
         self.dual, self.base, self._pricing = (
             empty_dual(slots),
             factor.empty_base(slots, self.components),
-            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(4)),
+            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(5)),
         )
 
     def resize(self, max_items: int) -> None:
@@ -169,7 +167,7 @@ class Ledger:
     def _pivot(self, rules: tuple[float, ...]) -> HostResult:
         dual, top = self.dual, self.top
         ending = active_set.pivot(dual, self.base, self._pricing, top, rules)
-        pivots, _, model_value, bend = self._pricing.tally.tolist()
+        pivots, _, _, model_value, bend = self._pricing.tally.tolist()
         theta = self._ray() if ending == RAY else dual.theta[:top].copy()
         return HostResult(ending, theta, dual.gradient[:top].copy(), int(pivots), model_value, bend)
 
@@ -178,22 +176,19 @@ class Ledger:
         ray[self.base.members[:size]] = self.base.direction[:size]
         return np.where(self.dual.group[: self.top] == CONSTRAINT, np.maximum(ray, 0), 0)
 
-    def solve(self, t: float, settings: Settings, rays: bool) -> Generator[None, None, HostResult]:
+    def solve(self, t: float, settings: Settings, held_norm: float, rays: bool) -> Generator[None, None, HostResult]:
         """Solve the dual for the present split, yielding whenever it may be paused.
 
         Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.
         """
-        slack = 0.5 * settings.optimality * self.objective_size / self.components
+        optimality, held_term = 0.5 * settings.optimality / self.components, held_norm**2 / (2 * t)
         feasibility = max(settings.feasibility, tolerances.FEASIBILITY)
-        early_break = settings.pricing
-        if early_break < math.inf:
-            early_break *= self.objective_size
         leak = tolerances.RAY_LEAK if rays else -1.0
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
                 work = min(self._work, 8.0 * self.top * (self.top + 16) ** 2)
-                rules = t, noise, slack, feasibility, early_break, leak, work
+                rules = t, noise, optimality, feasibility, settings.pricing, held_term, leak, work
                 result = self.ranks.on_root(lambda: self._pivot(rules))  # noqa: B023
                 self.pivots += result.pivots
                 if self.ranks.size > 1:

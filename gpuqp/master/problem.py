@@ -15,7 +15,6 @@ keeps them in step, `active_set` solves for one split, `rounds` finds the right 
 
 import functools
 import math
-import time
 from collections.abc import Callable, Generator
 from dataclasses import fields, replace
 from types import ModuleType
@@ -28,6 +27,7 @@ from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import host, ranks_of, select_backend
 from gpuqp.backend.base import FLOAT64
 from gpuqp.errors import GpuqpError, InputError, OutOfMemoryError, StateError
+from gpuqp.jit import clock
 from gpuqp.master import capacity, columns, tolerances
 from gpuqp.master.candidates import Candidates, find_identical, measure
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, shift_errors
@@ -58,9 +58,7 @@ def _collective(method: Method) -> Method:
             split.ranks.share_failure(error)
             if isinstance(error, MemoryError) and not isinstance(error, GpuqpError):
                 message = f"{split.backend.name} is out of memory ({error}); remove some items"
-                failure = OutOfMemoryError(message)
-                failure.__dict__.update(error.__dict__)
-                raise failure from error
+                raise OutOfMemoryError(message) from error
             raise
         return result
 
@@ -289,10 +287,14 @@ class MasterProblem:
         split = self._split
         slots = split.ledger.occupied_slots(names)
         if self._solution is not None:
-            self._solution._note_departure(slots)
+            try:
+                self._solution._note_departure(slots)
+            except MemoryError:
+                self._drop_solution()  # removing must work when memory is short
         split.ledger.remove(slots)
         for slot in slots.tolist():
             split.store.assign(slot, 0)
+        split.store.compact()
         self._paused = None
 
     @_collective
@@ -373,14 +375,14 @@ class MasterProblem:
         split, paused, deadline = self._split, self._paused, math.inf
         if time_limit is not None:
             time_limit = arrays.number(time_limit, "time_limit", allow=(math.inf,))
-            deadline = time.monotonic() + time_limit
+            deadline = clock() + time_limit
         self._drop_solution()
         split.ledger.pace(math.inf if time_limit is None else time_limit)
         rounds, steps = paused or self._begin_solve()
         try:
             while True:
                 next(steps)
-                if split.ranks.any(time.monotonic() >= deadline or (stop is not None and stop())):
+                if split.ranks.any(clock() >= deadline or (stop is not None and stop())):
                     outcome = Outcome(MasterStatus.STOPPED, rounds.current_trial())
                     outcome = outcome._replace(share=rounds.t / self._t)
                     self._paused = rounds, steps

@@ -66,7 +66,6 @@ class Rounds:
             trial = self.split.evaluate(outcome.trial.theta, t, outcome.trial.z)
             yield from self.split.adapt(trial, 0, 0)
             outcome = yield from self._iterate()
-        self.split.ledger.objective_size = abs(outcome.trial.objective)
         return outcome
 
     def _iterate(self) -> Generator[None, None, Outcome]:
@@ -78,7 +77,7 @@ class Rounds:
             limit += 4 * sum(split.ranks.all_gather(split.variables.size))
         for _ in range(limit):
             self.count += 1
-            host = yield from split.ledger.solve(self.t, settings, rays)
+            host = yield from split.ledger.solve(self.t, settings, split.held_peak, rays)
             if host.ending == RAY:
                 start = best or self.current_trial()
                 if line_search.proves_infeasibility(split, host.theta, settings.feasibility):
@@ -89,7 +88,7 @@ class Rounds:
                 trial, rays = split.evaluate(host.theta, self.t), True
                 if host.ending == STUCK:
                     return self._judge(trial, host)
-                if self._fits_split(trial):
+                if self._fits_split(trial, first=best is None):
                     if split.refresh_if_worn(trial):
                         continue
                     return _optimal(trial, host)
@@ -115,10 +114,11 @@ class Rounds:
         self.count += (waits + 1) // 2
         return trial
 
-    def _fits_split(self, trial: Trial) -> bool:
+    def _fits_split(self, trial: Trial, first: bool) -> bool:
         """Whether the step is the one that the host assumed, to rounding or as near as asked."""
         mismatch = math.sqrt(trial.mismatch_squared)
-        if mismatch <= tolerances.NOISE * trial.t * trial.mass:
+        # A first round moves even slightly wrong variables: they may be what makes the mass large.
+        if mismatch <= (0.0 if first else tolerances.NOISE * trial.t * trial.mass):
             return True
         if not self.settings.optimality or self.split.ledger.counts[CONSTRAINT]:
             return False

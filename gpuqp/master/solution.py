@@ -28,7 +28,7 @@ class MasterSolution:
         model_value: The change that the model predicts, linear part included.
         sigma: The aggregate error, −model_value − ‖d‖²/t.
         step_norm: ‖d‖.
-        step_noise: The size of the rounding error in d.
+        mass: Σ θ_i·‖g_i‖ over the free variables, the size of the terms in z.
         slope: The derivative of `model_value` in t.
         multipliers: θ by name, up to the highest name in use.
         lower_bound_multipliers: Of the global lower bound, then of each component's.
@@ -46,7 +46,7 @@ class MasterSolution:
         self.pivots, self.rounds, self.repairs = ledger.pivots, rounds, ledger.repairs
         self.model_value, self.sigma = outcome.model_value, trial.sigma
         self.step_norm = math.sqrt(trial.step_squared)
-        self.step_noise = tolerances.NOISE * trial.t * trial.mass
+        self.mass = outcome.share * trial.mass
         self._groups = ledger.dual.group[: ledger.top].copy()
         self._errors = ledger.dual.errors[: ledger.top].copy()
         self._theta, self._step, self._share = trial.theta, trial.d, outcome.share
@@ -167,8 +167,8 @@ class MasterSolution:
             spare = self.model_value - math.fsum(values[np.isfinite(values)])
             level = values[component] + (0.0 if self._share else max(spare, 0.0))
         size = abs(product) + abs(error) + abs(level)
-        noise = self.step_noise * math.sqrt(item.squared_norms[0]) + tolerances.NOISE * size
-        return bool(product - error - level > tolerances.CUT_MARGIN * noise)
+        size += self.t * self.mass * math.sqrt(item.squared_norms[0])
+        return bool(product - error - level > tolerances.CUT_MARGIN * tolerances.NOISE * size)
 
     # The rest is for MasterProblem, which reports each change of the bundle before making it.
 

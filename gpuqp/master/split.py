@@ -62,7 +62,7 @@ class Split:
         self.backend, self.ranks = backend, ranks
         self.variables, self.store, self.ledger = variables, store, ledger
         self._work_per_slice = min(ranks.all_gather(backend.work_per_slice))
-        self._held_peak = 0.0  # the largest ‖held‖ that has passed through the held products
+        self.held_peak = 0.0  # the largest ‖held‖ that has passed through the held products
 
     @property
     def handles(self) -> Array:
@@ -95,7 +95,7 @@ class Split:
             held = self.variables.box.held
             self.variables.shift(fraction * d, held - fraction * held)
             self.ledger.dual.held_products[:] *= 1 - fraction
-            self._held_peak *= abs(1 - fraction)
+            self.held_peak *= abs(1 - fraction)
 
     def follow_shift(self, shift: Array) -> Floats:
         """Move the centre by any vector, and return the items' products with it."""
@@ -104,7 +104,7 @@ class Split:
         products, held_products = self.products(self.backend.xp.stack([shift, held]))
         self.variables.shift(shift, held)
         self.ledger.dual.held_products[: self.ledger.top] = held_products
-        self._held_peak = math.sqrt(self.total((held * held).sum(keepdims=True))[0])
+        self.held_peak = math.sqrt(self.total((held * held).sum(keepdims=True))[0])
         return products
 
     def evaluate(self, theta: Floats, t: float, z: Array = None) -> Trial:
@@ -112,9 +112,9 @@ class Split:
         d, verdicts, sums = self.backend.clip(z, t, self.variables.box)
         local = self.backend.download(sums)
         *_, to_hold, to_free = totals = local.tolist()
-        if self.ranks.size > 1:
-            totals = self.ranks.sum(local).tolist()
         weights = weigh(self.ledger.dual, theta)
+        if self.ranks.size > 1:
+            totals, weights = self.ranks.sum(local).tolist(), self.ranks.broadcast(weights)
         return Trial(theta, t, z, d, verdicts, int(to_hold + to_free), *totals, *weights)
 
     def clear(self) -> None:
@@ -122,7 +122,7 @@ class Split:
         self.variables.box.free.fill(False)
         self.variables.box.held.fill(0)
         self.ledger.clear_gram()
-        self._held_peak = 0.0
+        self.held_peak = 0.0
 
     def adapt(self, trial: Trial, max_held: int, max_freed: int) -> Generator[None, None, None]:
         """Move the variables that are on the wrong side, at most so many if a limit is set."""
@@ -135,16 +135,16 @@ class Split:
             moves = sum(self.ranks.all_gather(len(columns)))
         free = trial.verdicts[columns] == FREE
         yield from self.reassign(columns, free, trial.d[columns] * ~free, int(moves))
-        self._held_peak = max(self._held_peak, math.sqrt(trial.bound_squared))
+        self.held_peak = max(self.held_peak, math.sqrt(trial.bound_squared))
 
     def refresh_if_worn(self, trial: Trial) -> bool:
         """Recompute the held products if they were updated with values far above the step's."""
         length = math.sqrt(trial.step_squared) + trial.t * trial.mass
-        if self._held_peak <= tolerances.WORN_HELD * length:
+        if self.held_peak <= tolerances.WORN_HELD * length:
             return False
         fresh = self.products(self.variables.box.held[None])[0]
         self.ledger.dual.held_products[: self.ledger.top] = fresh
-        self._held_peak = math.sqrt(trial.bound_squared)
+        self.held_peak = math.sqrt(trial.bound_squared)
         return True
 
     def _first(self, mask: Array, limit: int) -> Array:

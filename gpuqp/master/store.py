@@ -1,5 +1,7 @@
 """The items' entries on the device, each row in the narrowest type that holds it exactly."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from gpuqp.arrays import Array, Ints
@@ -9,6 +11,7 @@ from gpuqp.backend.base import ROW_TYPES, TYPE_BITS
 _ALIGNMENT = 64  # entries; rows are padded to it, which keeps vector loads aligned
 _SLAB_BYTES = 32 << 20
 _SLABS_PER_BUNDLE = 64  # at least, so that part-filled slabs waste little of the whole
+_SPARE_RATIO = 8  # one spare row for this many in use is left alone
 
 
 class _Slab:
@@ -38,6 +41,9 @@ class ItemStore:
             self.close()
         except Exception:  # the interpreter is shutting down, and the device with it
             return
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a bundle cannot be copied or pickled: its rows are known by address")
 
     def close(self) -> None:
         self.handles[:] = 0
@@ -94,6 +100,21 @@ class ItemStore:
         """Give the slot another row, or none with handle 0."""
         self.release(int(self.handles[slot]))
         self.handles[slot] = handle
+
+    def compact(self) -> None:
+        """Empty the least used slabs into the others, once that frees a good share of memory."""
+        for row_type, slabs in enumerate(self._open):
+            if sum(len(slab.spare) for slab in slabs) < len(self._places) // _SPARE_RATIO:
+                continue
+            slabs.sort(key=lambda slab: len(slab.spare))
+            while slabs and sum(len(slab.spare) for slab in slabs) >= 2 * len(slabs[-1].rows):
+                source = slabs[-1]
+                for row in set(range(len(source.rows))) - set(source.spare):
+                    (slot,) = np.flatnonzero(self.handles == source.handle(row))
+                    handle = self._take_row(row_type)
+                    target, place = self._places[handle]
+                    target.rows[place] = source.rows[row]
+                    self.assign(slot, handle)
 
     def row(self, slot: int, size: int) -> Array:
         """A view of the slot's first `size` entries, in their stored type."""

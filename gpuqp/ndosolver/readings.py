@@ -97,7 +97,7 @@ class Readings:
     def EpsilonD(self) -> float:
         """The size of rounding in an entry of d*."""
         solution = self._now.solution
-        return max(tolerances.NOISE, 0.0 if solution is None else solution.step_noise)
+        return tolerances.NOISE * (1.0 if solution is None else solution.t * solution.mass or 1.0)
 
     # The bundle
 

@@ -1,0 +1,3 @@
+from gpuqp.cli import main
+
+raise SystemExit(main())

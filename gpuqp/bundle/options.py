@@ -1,0 +1,53 @@
+"""The arguments of `minimize`, checked once."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gpuqp import arrays
+from gpuqp.bundle.result import Progress
+from gpuqp.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    tol: float
+    target: float
+    max_bundle: int | None
+    max_iter: float
+    time_limit: float
+    callback: Callable[[Progress], object] | None
+    checkpoint: Path | None
+
+    @classmethod
+    def checked(cls, **given: Any) -> "Options":
+        def seconds(value: Any, name: str) -> float:
+            if arrays.number(value, name, allow=(math.inf,)) < 0:
+                raise InputError(f"{name} must not be negative, and is {value}")
+            return float(value)
+
+        def function(value: Any, name: str) -> Any:
+            if not callable(value):
+                raise InputError(f"{name} must be a function, not {type(value).__name__}")
+            return value
+
+        def path(value: Any, name: str) -> Path:
+            if not isinstance(value, str | os.PathLike):
+                raise InputError(f"{name} must be a path, not {type(value).__name__}")
+            return Path(value)
+
+        def optional(name: str, check: Callable[[Any, str], Any], absent: Any) -> Any:
+            return absent if given[name] is None else check(given[name], name)
+
+        return cls(
+            tol=arrays.positive(given["tol"], "tol"),
+            target=optional("target", lambda v, n: arrays.number(v, n, allow=(-math.inf,)), -math.inf),
+            max_bundle=optional("max_bundle", lambda v, n: arrays.integer(v, n, 2), None),
+            max_iter=optional("max_iter", arrays.integer, math.inf),
+            time_limit=optional("time_limit", seconds, math.inf),
+            callback=optional("callback", function, None),
+            checkpoint=optional("checkpoint", path, None),
+        )

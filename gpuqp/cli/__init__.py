@@ -1,0 +1,37 @@
+"""The command line. Commands import what they need, so that --help and errors come at once."""
+
+import signal
+import sys
+from collections.abc import Sequence
+
+from gpuqp.cli.arguments import build_parser
+from gpuqp.errors import GpuqpError, InputError, OracleError
+
+VALID_BOUND, FAILURE, BAD_INPUT = range(3)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # like Ctrl-C
+    speaks = True
+    try:
+        if arguments.command == "info":
+            from gpuqp.cli.info import show_info
+
+            show_info()
+            return VALID_BOUND
+        from gpuqp.cli import solve
+
+        ranks = solve.join_ranks(arguments.mpi)
+        speaks = ranks is None or ranks.rank == 0
+        return VALID_BOUND if solve.solve(arguments, ranks) else FAILURE
+    except KeyboardInterrupt:
+        message, code = "interrupted before there was a bound", FAILURE
+    except (GpuqpError, MemoryError, OSError) as error:
+        bad_input = isinstance(error, InputError) and not isinstance(error, OracleError)
+        message, code = str(error) or "out of memory", BAD_INPUT if bad_input else FAILURE
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+    if speaks:
+        print(f"gpuqp: {' '.join(message.splitlines())}", file=sys.stderr)
+    return code

@@ -1,0 +1,1 @@
+"""The relaxations' oracles. Each returns minus the Lagrangian function, which is convex."""

@@ -1,0 +1,54 @@
+"""What every relaxation offers."""
+
+from __future__ import annotations
+
+import hashlib
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats
+
+
+@dataclass(frozen=True)
+class Instance(ABC):
+    """A minimisation problem."""
+
+    @property
+    @abstractmethod
+    def summary(self) -> str: ...
+
+    @abstractmethod
+    def relax(self, xp: ModuleType = np, primal: bool = False) -> Relaxation:
+        """The oracle, on `xp` if it has kernels there. With `primal` it returns its solutions."""
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(type(self).__name__.encode())
+        for field in fields(self):
+            digest.update(np.ascontiguousarray(getattr(self, field.name)).tobytes())
+        return digest.hexdigest()
+
+
+class Relaxation(ABC):
+    """An oracle for `minimize`, with the other arguments that it needs. The bound is −fun."""
+
+    xp: ModuleType = np  # of the oracle's points
+    start: Floats
+    bounds: tuple[float, float] | None = None
+    linear: Floats | None = None
+    ceiling: float  # no solution costs more, so a higher bound proves that there is none
+    fingerprint: str | None = None  # of the instance, for checkpoints
+
+    @abstractmethod
+    def __call__(self, x: Array) -> tuple[Any, ...]: ...
+
+    def multipliers(self, x: Floats) -> Floats:
+        """The multipliers of the instance's own rows."""
+        return x
+
+    @abstractmethod
+    def primal_arrays(self, primal: Any) -> dict[str, Array]:
+        """`result.primal` as named host arrays."""
