@@ -18,7 +18,7 @@ Ints: TypeAlias = NDArray[np.int64]
 
 def module_of(array: object) -> ModuleType:
     """CuPy for a CuPy array and NumPy for anything else. Never imports CuPy."""
-    cupy = sys.modules.get("cupy")
+    cupy = None if type(array) is np.ndarray else sys.modules.get("cupy")
     return cupy if cupy is not None and isinstance(array, getattr(cupy, "ndarray", ())) else np
 
 
@@ -29,7 +29,7 @@ def to_host(array: Array) -> Array:
 def real_array(value: object, what: str) -> Array:
     """`value` as an array of real numbers in its own module, copied only if it must be."""
     try:
-        array = module_of(value).asarray(value)
+        array = value if type(value) is np.ndarray else module_of(value).asarray(value)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be an array of real numbers ({error})") from None
     if array.dtype.kind not in "fiub":
@@ -54,8 +54,11 @@ def finite_vector(value: object, size: int, what: str) -> Array:
     return array
 
 
-def host_floats(value: object, size: int, what: str) -> Floats:
+def host_floats(value: Any, size: int, what: str) -> Floats:
     """`size` finite numbers on the host. One number stands for all of them."""
+    usual = type(value) is np.ndarray and value.dtype == np.float64 and value.shape == (size,)
+    if usual and math.isfinite(sum(value.tolist())):  # in every iteration, so kept cheap
+        return value.copy()
     array = to_host(real_array(value, what))
     array = np.full(size, array) if array.ndim == 0 else array
     return finite_vector(array, size, what).astype(np.float64)

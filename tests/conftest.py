@@ -60,3 +60,15 @@ def seeds(request):
     """range(count), cut to a fifth on the emulator, which is slow."""
     emulated = request.config.getoption("--device") == "emulated"
     return lambda count: range(max(1, count // 5) if emulated else count)
+
+
+def pytest_generate_tests(metafunc):
+    if "thread_order" in metafunc.fixturenames and metafunc.config.getoption("--device") == "emulated":
+        metafunc.parametrize("thread_order", ["forward", "reverse"], indirect=True)
+
+
+@pytest.fixture
+def thread_order(request, monkeypatch):
+    """On the emulator, a test with this fixture runs again with the threads in reverse."""
+    if getattr(request, "param", None) == "reverse":
+        monkeypatch.setattr(import_module("cuda_emulator").settings, "reverse", True)

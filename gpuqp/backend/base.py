@@ -72,6 +72,10 @@ class Backend(ABC):
     def address(self, array: Array) -> int: ...
 
     @abstractmethod
+    def dot(self, a: Array, b: Array) -> Array:
+        """a·b, as an array of one entry."""
+
+    @abstractmethod
     def inspect(self, handles: Ints, items: Array, box: Box, step: Array) -> Array:
         """One row for each new item: the columns ROW_TYPE to DOT_PROBE, then its products over
         the free variables with the stored rows and with the new items."""

@@ -44,6 +44,9 @@ class CpuBackend(Backend):
     def address(self, array: Array) -> int:
         return array.ctypes.data
 
+    def dot(self, a: Floats, b: Floats) -> Floats:
+        return np.array([cpu_kernels.inner_product(a, b)])
+
     def _parts(self, work: int) -> int:
         return min(self.threads, work // _WORK_PER_THREAD)
 
@@ -92,8 +95,8 @@ class CpuBackend(Backend):
         return out
 
     def clip(self, z: Floats, t: float, box: Box) -> tuple[Floats, Array, Floats]:
-        d, verdicts = np.empty(len(z)), np.empty(len(z), np.int8)
-        sums = np.empty(base.NUM_CLIP_SUMS)
+        d, verdicts = np.empty(len(z)), np.zeros(len(z), np.int8)
+        sums = np.zeros(base.NUM_CLIP_SUMS)
         cpu_kernels.clip(z, t, box, d, verdicts, sums)
         return d, verdicts, sums
 

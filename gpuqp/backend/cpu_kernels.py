@@ -14,7 +14,7 @@ from numba.np.arrayobj import populate_array
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import base
 from gpuqp.backend.base import FLOAT32, FLOAT64, INT8, INT16, TYPE_BITS, Box
-from gpuqp.jit import kernel, step, vectorised
+from gpuqp.jit import kernel, step
 from gpuqp.simd import add_four, dot, dot_four, fill
 
 TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
@@ -165,6 +165,11 @@ def combine(handles: Ints, weights: Floats, used: Ints, out: Floats, first: int,
 
 
 @kernel
+def inner_product(a: Floats, b: Floats) -> float:
+    return dot(a, b)
+
+
+@kernel
 def gather(handles: Ints, columns: Ints, out: Floats) -> None:
     for i in range(len(handles)):
         for c in range(len(columns)):
@@ -225,49 +230,46 @@ def describe(
 
 
 @step
-def _clip_step(z: Floats, t: float, box: Box, d: Floats) -> None:
-    for j in range(len(z)):
-        d[j] = min(max(-t * z[j], box.lower[j]), box.upper[j]) * box.active[j]
+def _is_unhindered(wanted: Floats, box: Box) -> bool:
+    """Whether every variable is free and stays so, as always without bounds."""
+    lower, upper, free, active, fine = box.lower, box.upper, box.free, box.active, 0
+    for j in range(len(wanted)):
+        fine += (lower[j] < wanted[j]) & (wanted[j] < upper[j]) & free[j] & active[j]
+    return fine == len(wanted)
 
 
 @step
-def _judge_split(z: Floats, t: float, box: Box, d: Floats, verdicts: Array) -> tuple[int, int]:
+def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array, sums: Floats) -> None:
+    """`d` comes in unclipped."""
+    free_squared = bound_squared = bound_term = mismatch_squared = 0.0
     to_hold = to_free = 0
-    for j in range(len(z)):
-        wanted, held = -t * z[j], box.held[j]
-        inside = (box.lower[j] < wanted) & (wanted < box.upper[j]) & box.active[j]
-        wrong = (d[j] != (wanted if box.free[j] else held)) | (box.free[j] & ~box.active[j])
-        hold, free = wrong & ~inside, inside & ~box.free[j]
-        verdicts[j] = hold * base.HOLD + free * base.FREE
-        to_hold += hold
-        to_free += free
-    return to_hold, to_free
-
-
-@step
-def _wanted(z: float, t: float) -> float:
-    """Compiled apart so that it is rounded, never fused: d − wanted must be 0 where they agree."""
-    return -t * z
-
-
-@vectorised
-def _sum_step(z: Floats, t: float, box: Box, d: Floats, sums: Floats) -> None:
-    squared = free_squared = bound_squared = bound_term = mismatch = 0.0
-    for j in range(len(z)):
-        wanted, held = _wanted(z[j], t), box.held[j]
-        squared += d[j] * d[j]
-        free_squared += d[j] * d[j] * box.free[j]
-        bound_squared += d[j] * d[j] if wanted != d[j] else 0.0
-        bound_term += d[j] * (wanted - d[j]) if wanted != d[j] else 0.0
-        assumed = wanted if box.free[j] else held
-        mismatch += (d[j] - assumed) ** 2 if assumed != d[j] else 0.0
-    sums[base.STEP_SQUARED], sums[base.FREE_SQUARED] = squared, free_squared
-    sums[base.BOUND_SQUARED], sums[base.BOUND_TERM] = bound_squared, bound_term / t
-    sums[base.MISMATCH_SQUARED] = mismatch
+    for j in range(len(d)):
+        wanted, free, active = d[j], box.free[j], box.active[j]
+        inside = (box.lower[j] < wanted) & (wanted < box.upper[j]) & active
+        if inside & free:
+            free_squared += wanted * wanted
+            continue
+        d[j] = min(max(wanted, box.lower[j]), box.upper[j]) if active else 0.0
+        mismatch = d[j] - (wanted if free else box.held[j])
+        hold = (not inside) & ((mismatch != 0.0) | (free & (not active)))
+        verdicts[j] = hold * base.HOLD + inside * base.FREE
+        to_hold, to_free = to_hold + hold, to_free + inside
+        free_squared += d[j] * d[j] * free
+        bound_squared += d[j] * d[j] * (d[j] != wanted)
+        bound_term += d[j] * (wanted - d[j])
+        mismatch_squared += mismatch * mismatch
+    sums[base.FREE_SQUARED], sums[base.BOUND_SQUARED] = free_squared, bound_squared
+    sums[base.BOUND_TERM], sums[base.MISMATCH_SQUARED] = bound_term / t, mismatch_squared
+    sums[base.TO_HOLD], sums[base.TO_FREE] = to_hold, to_free
 
 
 @kernel
 def clip(z: Floats, t: float, box: Box, d: Floats, verdicts: Array, sums: Floats) -> None:
-    _clip_step(z, t, box, d)
-    sums[base.TO_HOLD], sums[base.TO_FREE] = _judge_split(z, t, box, d, verdicts)
-    _sum_step(z, t, box, d, sums)
+    """`verdicts` and `sums` come in as zeros."""
+    for j in range(len(z)):
+        d[j] = -t * z[j]
+    if _is_unhindered(d, box):
+        sums[base.STEP_SQUARED] = sums[base.FREE_SQUARED] = dot(d, d)
+    else:
+        _clip_with_bounds(t, box, d, verdicts, sums)
+        sums[base.STEP_SQUARED] = dot(d, d)

@@ -91,6 +91,9 @@ class CudaBackend(Backend):
     def address(self, array: Array) -> int:
         return array.data.ptr
 
+    def dot(self, a: Array, b: Array) -> Array:
+        return (a * b).sum(keepdims=True)
+
     def _parts(self, entries: int, other_blocks: int) -> int:
         """Into how many blocks a reduction splits a vector, for the grid to fill the device."""
         wanted = blocks_for(self._blocks_to_fill, max(1, other_blocks))

@@ -27,7 +27,8 @@ from gpuqp.jit import clock
 FORMAT, VERSION = "gpuqp checkpoint", 1
 LEAST_INTERVAL = 1.0  # seconds
 _INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
-_SCALARS = ("t", "fraction", "first_value", "first_slope")
+_SCALARS = ("t", "fraction", "first_value", "first_slope", "age")
+_POINTS = ("centre", "start", "landmark")
 _EVERY_RANK = "all"
 
 
@@ -90,8 +91,9 @@ class Checkpoint:
         yield "header", json.dumps(header | {name: getattr(snapshot, name) for name in _SCALARS})
         for name in ("values", "errors", "components"):
             yield name, getattr(snapshot, name)
-        for name, vector in (("centre", snapshot.centre), ("start", snapshot.start), ("best", best_x)):
-            yield name, self._whole(vector)
+        for name in _POINTS:
+            yield name, self._whole(getattr(snapshot, name))
+        yield "best", self._whole(best_x)
         for cut, solution in enumerate(snapshot.solutions):
             yield f"item/{cut}", archive.narrowed(self._whole(snapshot.item(cut)))
             mine = None if solution is None else archive.solution_parts(solution)
@@ -109,13 +111,12 @@ class Checkpoint:
             return None
         header, values, errors, components = self._ranks.on_root(self._open)
         snapshot = Snapshot(
-            centre=self._slice("centre"),
             values=values,
             item=lambda cut: self._slice(f"item/{cut}"),
             errors=errors,
             components=components,
             solutions=self._solutions(len(errors), header["slices"] == self._sizes),
-            start=self._slice("start"),
+            **{name: self._slice(name) for name in _POINTS},
             **{name: header[name] for name in _SCALARS},
         )
         return snapshot, self._slice("best"), header["best_fun"]

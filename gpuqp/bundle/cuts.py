@@ -12,7 +12,7 @@ from gpuqp.errors import InputError, OracleError
 from gpuqp.master import MasterProblem, MasterSolution, capacity
 from gpuqp.master.candidates import Candidates
 
-MAX_IDLE = int(os.environ.get("IDLE", 50))  # iterations that a cut stays without a multiplier
+MAX_IDLE = int(os.environ.get("IDLE", 70))  # iterations that a cut stays without a multiplier
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_COMPONENT = 2000, int(os.environ.get("PERK", 25))  # cuts
 _RESTORED_AT_ONCE = 16

@@ -77,7 +77,8 @@ def minimize(
         start = arrays.real_array(x0, "x0")
         if start.ndim != 1 or not ranks.any(start.size > 0):
             raise InputError(f"x0 must be a vector with some entries, not of shape {start.shape}")
-        agreed = options.tol, options.target, max_bundle, max_iter, not checkpoint, not warm_start
+        restarts = checkpoint is None, warm_start is None
+        agreed = options.tol, options.target, options.max_bundle, options.max_iter, restarts
         if len(set(ranks.all_gather(agreed))) > 1:
             raise InputError("all ranks must pass the same tol, target, limits and restarts")
         xp, size = arrays.module_of(start), len(start)

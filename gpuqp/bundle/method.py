@@ -20,6 +20,7 @@ from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import Status
 from gpuqp.bundle.snapshot import Snapshot
 from gpuqp.bundle.stopping import Stopping
+from gpuqp.bundle.trail import Trail
 from gpuqp.master import MasterSolution, MasterStatus
 from gpuqp.master.tolerances import NOISE
 
@@ -36,7 +37,6 @@ class Method:
         self.best: Array = None
         self.fun, self.nit = math.inf, 0
         self._first_prediction = 0.0
-        self._squared_distances: Floats | None = None  # on their way from the device
 
     @property
     def gap(self) -> float:
@@ -65,28 +65,28 @@ class Method:
             self._begin_afresh(x)
         else:
             self._take_over(earlier)
-        self._measure_distance()
+        self._stopping.trail.measure(x)
 
     def _norm(self, vector: Array) -> float:
-        squared = self.region.backend.download((vector * vector).sum(keepdims=True))
+        squared = self.region.backend.download(self.region.backend.dot(vector, vector))
         return math.sqrt(self.region.ranks.sum(squared)[0])
 
     def _begin_afresh(self, x: Array) -> None:
         solution = self.master.solve()
         self.cuts.note(solution)
-        slope, self._start = self._norm(solution.aggregate()), x
-        self._stopping = Stopping(self.options.tol, self.fun, slope)
+        slope = self._norm(solution.aggregate())
+        self._stopping = Stopping(self.options.tol, self.fun, slope, Trail(self.region, x, x))
         self._proximity = Proximity(proximal.first_weight(self.fun, self._norm(x), slope))
 
     def _take_over(self, earlier: Snapshot) -> None:
         copy_in = self.region.backend.copy_in
         self.cuts.restore(earlier, self._centre.x - copy_in(earlier.centre), self._centre.values)
-        self._start = copy_in(earlier.start)
-        self._stopping = Stopping(self.options.tol, earlier.first_value, earlier.first_slope)
+        trail = Trail(self.region, copy_in(earlier.start), copy_in(earlier.landmark), earlier.age)
+        self._stopping = Stopping(self.options.tol, earlier.first_value, earlier.first_slope, trail)
         self._proximity = Proximity(earlier.t, earlier.fraction, searching=False)
 
     def snapshot(self) -> Snapshot:
-        names, master = self.cuts.by_usefulness(), self.master
+        names, master, trail = self.cuts.by_usefulness(), self.master, self._stopping.trail
         return Snapshot(
             centre=self._centre.x,
             values=self._centre.values,
@@ -96,24 +96,18 @@ class Method:
             solutions=[self.cuts.solutions[name] for name in names.tolist()],
             t=self._proximity.t,
             fraction=self._proximity.fraction,
-            start=self._start,
+            start=trail.start,
+            landmark=trail.landmark,
+            age=trail.age,
             first_value=self._stopping.first_value,
             first_slope=self._stopping.first_slope,
         )
-
-    def _measure_distance(self) -> None:
-        """The next solve waits for the device anyway, and delivers these too."""
-        backend, x = self.region.backend, self._centre.x
-        both = backend.xp.concatenate([x, x - self._start]).reshape(2, -1)
-        self._squared_distances = backend.download_later((both * both).sum(axis=1))
 
     def _solve(self, stop: Callable[[], bool]) -> MasterSolution:
         ranks = self.region.ranks
         self.master.t = self._proximity.t = ranks.broadcast(self._proximity.t)
         self._solution = solution = self.master.solve(stop=stop)
-        if self._squared_distances is not None:
-            self._stopping.distance = math.sqrt(max(ranks.sum(self._squared_distances).tolist()))
-            self._squared_distances = None
+        self._stopping.trail.collect()
         return solution
 
     def plan(self, stop: Callable[[], bool]) -> Status | None:
@@ -130,24 +124,18 @@ class Method:
                 return Status.OPTIMAL
             predicted, master_noise = -solution.model_value, NOISE * solution.t * solution.mass**2
             if solution.status is MasterStatus.STALLED or abs(predicted) < _RESOLVED * master_noise:
-                stopping.note_noise(solution, _RESOLVED * master_noise)
+                stopping.note_noise(solution, self.fun, _RESOLVED * master_noise)
                 proximity.sink_below_noise()
                 if predicted > 0:
                     return None
             elif predicted < _RESOLVED * centre.noise:
-                stopping.note_noise(solution, _RESOLVED * centre.noise)
+                stopping.note_noise(solution, self.fun, _RESOLVED * centre.noise)
                 proximity.rise_above_noise()
             elif predicted < 0.5 * solution.step_norm**2 / solution.t:  # σ is negative
                 proximity.rise_above_noise()
             else:
                 return None
-        return self._give_up()
-
-    def _give_up(self) -> Status:
-        if self._stopping.settled_gap is None:
-            return Status.STALLED
-        self._stopping.gap = self._stopping.settled_gap
-        return Status.OPTIMAL
+        return stopping.give_up()
 
     def step(self) -> Status | None:
         solution, centre, fraction = self._solution, self._centre, self._proximity.fraction
@@ -169,14 +157,9 @@ class Method:
         self._first_prediction = self._first_prediction or predicted
         self._proximity.update(ratio, self._stopping.slope_term(solution, centre.fun) / predicted)
         if ratio >= proximal.SERIOUS:
-            self._move(point, changes, fraction)
+            self.master.move(changes, fraction=fraction)
+            self._centre = point
         elif (1 - fraction) * sum(errors.tolist()) < -_CUT_DEPTH * fraction * predicted:
             self._proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
-        if self._stopping.is_unbounded(self.fun, self._first_prediction):
-            return Status.UNBOUNDED
-        return self._give_up() if self._stopping.is_stalled(self.fun, centre.noise, self.nit) else None
-
-    def _move(self, point: Point, changes: Floats, fraction: float) -> None:
-        self.master.move(changes, fraction=fraction)
-        self._centre = point
-        self._measure_distance()
+        self._stopping.trail.advance(self._centre.x, moved=self._centre is point)
+        return self._stopping.after_step(self.fun, centre.noise, self._first_prediction)

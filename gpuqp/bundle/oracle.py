@@ -86,7 +86,7 @@ class Oracle:
         solutions = self._solutions(reply[2]) if len(reply) == 3 and reply[2] is not None else None
         linear = None
         if region.linear is not None:
-            linear = backend.download_later((region.linear * x).sum(keepdims=True))
+            linear = backend.download_later(backend.dot(region.linear, x))
         return Answer(x, backend.download_later(values.reshape(-1)), linear, subgradients, solutions)
 
     def _check_shapes(self, values: tuple[int, ...], subgradients: tuple[int, ...]) -> None:

@@ -18,13 +18,13 @@ from dataclasses import dataclass
 
 P = lambda k, v: float(os.environ.get(k, v))
 SERIOUS = P("M1", 0.01)  # the least ratio that moves the centre
-_GOOD, _POOR, _EXACT, _WILD = P("GOOD2", 0.2), P("LOW", 0), 0.95, -3.0  # ratios
+_GOOD, _POOR, _EXACT, _WILD = P("GOOD2", 0.2), P("LOW", -0.2), 0.95, -3.0  # ratios
 _FIRST_STEP = P("FIRST", 0.1)  # of the value, or of ‖x‖
-_LEAST_FRACTION, _MOST_FRACTION = P("LMIN", 0.1), P("LMAX", 1)
-_LENGTHEN, _SHORTEN = P("LA", 1.35), P("LD", 0.93)  # factors for the fraction
-_RAISE, _LOWER = P("UP", 1.6), P("TD2", 0.93)  # factors for t, once the fraction is at its limit
-_BALANCE = P("KAP", .7)
-_RISE_RATE, _FALL_RATE = P("ETA", 0.012), P("ETA2", 0.03)  # exponents of the imbalance
+_LEAST_FRACTION, _MOST_FRACTION = P("LMIN", 0.12), P("LMAX", 1)
+_LENGTHEN, _SHORTEN = P("LA", 1.3), P("LD", 0.9)  # factors for the fraction
+_RAISE, _LOWER = P("UP", 1.4), P("TD2", 0.9)  # factors for t, once the fraction is at its limit
+_BALANCE = P("KAP", .3)
+_RISE_RATE, _FALL_RATE = P("ETA", 0.01), P("ETA2", 0.02)  # exponents of the imbalance
 _MOST_RISE, _MOST_FALL = 2.0, P("TD", 0.92)
 
 

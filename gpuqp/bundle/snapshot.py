@@ -21,5 +21,7 @@ class Snapshot:
     fraction: float
     # The scales of the stopping test
     start: Array
+    landmark: Array
+    age: int
     first_value: float
     first_slope: float

@@ -42,9 +42,9 @@ def square_matrix(size: int) -> Floats:
     return np.zeros((size, (size + 7) // 16 * 16 + 8))
 
 
-def empty_dual(slots: int) -> Dual:
+def empty_dual(slots: int, order: int) -> Dual:
     integers = np.full(slots, EMPTY), np.zeros(slots, np.int64)
-    return Dual(square_matrix(slots), *integers, *np.zeros((len(Dual._fields) - 3, slots)))
+    return Dual(square_matrix(order), *integers, *np.zeros((len(Dual._fields) - 3, slots)))
 
 
 @step

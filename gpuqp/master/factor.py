@@ -39,11 +39,11 @@ class Base(NamedTuple):
     scratch: Floats
 
 
-def empty_base(slots: int, components: int) -> Base:
+def empty_base(slots: int, order: int, components: int) -> Base:
     keys = np.full(components + 2, NOWHERE)
     keys[CONSTRAINT] = components + 1
     return Base(
-        factor=square_matrix(slots),
+        factor=square_matrix(order),
         members=np.zeros(slots, np.int64),
         position=np.full(slots, NOWHERE),
         keys=keys,

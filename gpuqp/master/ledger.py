@@ -17,6 +17,7 @@ from gpuqp.master.settings import Settings
 
 _LONGEST_SLICE, _SHORTEST_SLICE = 1e8, 2e4  # multiply-adds between two looks at the clock
 _WORK_PER_SECOND = 5e8
+_LEAST_ORDER = 128
 
 
 class HostResult(NamedTuple):
@@ -43,8 +44,8 @@ class Ledger:
 
     def _allocate(self, slots: int) -> None:
         self.dual, self.base, self._pricing = (
-            empty_dual(slots),
-            factor.empty_base(slots, self.components),
+            empty_dual(slots, self.top),
+            factor.empty_base(slots, self.top, self.components),
             Pricing(np.zeros(slots), np.zeros(slots), np.zeros(5)),
         )
 
@@ -54,6 +55,16 @@ class Ledger:
         self.dual.gram[:top, :top] = old.gram[:top, :top]
         for new_field, old_field in zip(self.dual[1:], old[1:], strict=True):
             new_field[:top] = old_field[:top]
+
+    def reserve(self, top: int) -> None:
+        """Let Q and the factor grow with the bundle, which may stay far below its limit."""
+        order = len(self.dual.gram)
+        if top > order:
+            grown = min(len(self.dual.group), max(top, order + order // 2, _LEAST_ORDER))
+            gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
+            gram[:order, :order] = self.dual.gram[:, :order]
+            triangle[:order, :order] = self.base.factor[:, :order]
+            self.dual, self.base = self.dual._replace(gram=gram), self.base._replace(factor=triangle)
 
     def live_slots(self) -> Ints:
         """Of the caller's items."""

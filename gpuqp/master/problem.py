@@ -271,6 +271,7 @@ class MasterProblem:
     def _enter(self, candidates: Candidates, slots: Ints, groups: Ints, errors: Floats) -> None:
         split, vectors, row_types = self._split, candidates._vectors, candidates._row_types
         new_slots, products = slots, candidates.products
+        split.ledger.reserve(max(slots.tolist()) + 1)
         if min(slots.tolist()) < 0:
             new = np.flatnonzero(slots >= 0)
             new_slots, products, vectors = slots[new], products[new], vectors[new]

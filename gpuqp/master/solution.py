@@ -76,7 +76,7 @@ class MasterSolution:
         wanted = -line_search.significant_part(split, self._theta)
         helps = ~box.active & (((wanted > 0) & (box.upper > 0)) | ((wanted < 0) & (box.lower < 0)))
         self._step = split.backend.xp.where(helps, wanted, 0.0)
-        self.step_norm = math.sqrt(split.total((self._step**2).sum(keepdims=True))[0])
+        self.step_norm = math.sqrt(split.total(split.backend.dot(self._step, self._step))[0])
         self.model_value, self.sigma = math.inf, -math.inf
 
     def _parts(self) -> Split:

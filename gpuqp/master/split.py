@@ -104,7 +104,7 @@ class Split:
         products, held_products = self.products(self.backend.xp.stack([shift, held]))
         self.variables.shift(shift, held)
         self.ledger.dual.held_products[: self.ledger.top] = held_products
-        self.held_peak = math.sqrt(self.total((held * held).sum(keepdims=True))[0])
+        self.held_peak = math.sqrt(self.total(self.backend.dot(held, held))[0])
         return products
 
     def evaluate(self, theta: Floats, t: float, z: Array = None) -> Trial:

@@ -133,36 +133,40 @@ def _open_arcs(
     return total
 
 
-def _distances(network: Network, lengths: Floats, origin: int) -> Floats:
+def _distances(leaving: list[list[tuple[int, float]]], source: int) -> Floats:
     """Dijkstra's method. Unreachable nodes are as far as the farthest reachable one."""
-    order = np.argsort(network.tails, kind="stable")
-    starts = np.searchsorted(network.tails[order], np.arange(network.num_nodes + 1)).tolist()
-    leaving = list(zip(network.heads[order].tolist(), lengths[order].tolist(), strict=True))
-    distances, queue = [math.inf] * network.num_nodes, [(0.0, origin)]
+    distances, queue = [math.inf] * len(leaving), [(0.0, source)]
     while queue:
         distance, node = heapq.heappop(queue)
         if distances[node] == math.inf:
             distances[node] = farthest = distance
-            for head, length in leaving[starts[node] : starts[node + 1]]:
+            for head, length in leaving[node]:
                 if distances[head] == math.inf:
                     heapq.heappush(queue, (distance + length, head))
     return np.minimum(distances, farthest)
 
 
-def _shortest_path_potentials(network: Network) -> Floats:
-    """Optimal for the weak relaxation without capacities, where flow pays its share of an arc."""
+def _path_potentials(network: Network, lengths: Floats, backward: bool) -> Floats:
+    """Each node's distance from each commodity's origin, or to its destination if `backward`,
+    capped at the distance between the two."""
+    way = slice(None, None, -1 if backward else 1)
+    tails, heads = (network.tails, network.heads)[way]
+    sources, sinks = (network.origins, network.destinations)[way]
+    leaving: list[list[tuple[int, float]]] = [[] for _ in range(network.num_nodes)]
+    for tail, head, length in zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True):
+        leaving[tail].append((head, length))
+    distinct, which = np.unique(sources, return_inverse=True)
+    distances = np.array([_distances(leaving, source) for source in distinct.tolist()]).T[:, which]
+    return np.minimum(distances, distances[sinks, np.arange(len(sinks))])
+
+
+def _starting_potentials(network: Network) -> Floats:
+    """Optimal if flow paid its share of each arc's fixed cost and had no limits. Of the many such
+    potentials, the mean of the two extreme ones is nearest to the final ones."""
     shares = network.fixed_costs / np.where(network.capacities > 0, network.capacities, math.inf)
-    lengths = (network.unit_costs + shares).clip(0)
-    origins, which = np.unique(network.origins, return_inverse=True)
-    distances = np.array([_distances(network, lengths, origin) for origin in origins.tolist()]).T
-    potentials = distances[:, which]
-    potentials = np.minimum(potentials, potentials[network.destinations, np.arange(len(which))])
-    if os.environ.get("SYM"):
-        import dataclasses
-        back = dataclasses.replace(network, tails=network.heads, heads=network.tails)
-        ends, which = np.unique(network.destinations, return_inverse=True)
-        other = np.array([_distances(back, lengths, e) for e in ends.tolist()]).T[:, which]
-        potentials = (potentials - np.minimum(other, other[network.origins, np.arange(len(which))])) / 2
+    lengths = (network.unit_costs + float(os.environ.get("SH", 1)) * shares).clip(0)
+    forward, backward = (_path_potentials(network, lengths, way) for way in (False, True))
+    potentials = (forward - backward) / 2
     return potentials - potentials.mean(axis=0)
 
 
@@ -170,15 +174,17 @@ class NetworkRelaxation(Relaxation):
     def __init__(self, network: Network, xp: ModuleType, primal: bool) -> None:
         self.xp, self._primal = xp, primal
         demands, every = network.demands, np.arange(len(network.demands))
-        # Powers of two keep whole flows exact in float32, which halves the bundle.
+        # Scales near √demand took the fewest calls. Powers of two up to 1 keep whole flows whole,
+        # so that subgradients are stored as small integers.
         scales = 2.0 ** np.round(float(os.environ.get("POW", 0.5)) * np.log2(np.where(demands > 0, demands, 1)))
+        scales /= scales.max()
         supply = np.zeros((network.num_nodes, len(demands)))
         supply[network.origins, every] += demands
         supply[network.destinations, every] -= demands
         self._arcs = Arcs(*(xp.asarray(getattr(network, name)) for name in Arcs._fields))
         self._demands, self._supply, self._units = map(xp.asarray, (demands, supply, 1 / scales))
         self._sack = Knapsack(np.empty(len(demands), np.int64), *np.empty((2, len(demands))))
-        self.start = (_shortest_path_potentials(network) * scales).ravel()
+        self.start = (_starting_potentials(network) * scales).ravel()
         most_flow = np.minimum(network.capacities, demands.sum())
         self.ceiling = float((network.fixed_costs.clip(0) + network.unit_costs.clip(0) * most_flow).sum())
         self._plan_shape = len(network.tails) * primal, len(demands) + 1

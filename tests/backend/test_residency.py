@@ -1,0 +1,192 @@
+"""What crosses to and from the device, and what it holds, by the emulator's counters."""
+
+import copy
+import gc
+
+import numpy as np
+import pytest
+
+import gpuqp
+from gpuqp.problems import covering, network
+from tests.ndosolver.helpers import Described, put
+from tests.support.functions import distance_from
+
+pytestmark = pytest.mark.emulated
+
+
+@pytest.fixture
+def counters(emulator, xp):
+    gc.collect()
+    xp.get_default_memory_pool().free_all_blocks()
+    emulator.counters.reset()
+    return emulator.counters
+
+
+def target(size):
+    return np.random.default_rng(0).normal(size=size)
+
+
+def by_iteration(counters, oracle, x0, **options):
+    """The counters of each iteration but the first, which includes the start."""
+    seen = []
+
+    def record(_):
+        seen.append(copy.deepcopy(counters))
+        counters.reset()
+
+    gpuqp.minimize(oracle, x0, callback=record, **options)
+    return seen[1:]
+
+
+@pytest.mark.parametrize("max_bundle", [5, 40])
+def test_an_iteration_with_a_cupy_oracle(counters, xp, max_bundle):
+    most_launches = []
+    for size in (200, 20_000):
+        oracle = distance_from(xp.asarray(target(size)))
+        seen = by_iteration(counters, oracle, xp.zeros(size), max_bundle=max_bundle, max_iter=45)
+        assert max(count.syncs for count in seen) <= 3
+        assert max(count.h2d_bytes + count.d2h_bytes for count in seen) <= 64 * max_bundle + 4096
+        most_launches.append(max(count.launches + count.cublas_calls for count in seen))
+    assert max(most_launches) <= 36
+
+
+@pytest.mark.parametrize("instance", [covering.generate(80, 300, 0.04), network.generate(8, 30, 9)])
+def test_ready_oracles_stay_on_the_device(counters, xp, instance):
+    relaxation = instance.relax(xp)
+    x = xp.asarray(relaxation.start)
+    counters.reset()
+    relaxation(x)
+    assert counters.syncs == counters.h2d_bytes == counters.d2h_bytes == 0
+
+
+def test_a_numpy_oracle_moves_one_vector_each_way(counters):
+    size = 10_000
+    for count in by_iteration(counters, distance_from(target(size)), np.zeros(size), max_iter=15):
+        assert 8 * size <= count.h2d_bytes <= 8 * size + 1024
+        assert 8 * size <= count.d2h_bytes <= 8 * size + 1024
+
+
+def test_a_round_costs_two_waits_and_one_change_of_q(counters, xp):
+    rng, items = np.random.default_rng(0), 30
+    problem = gpuqp.MasterProblem(5000, items, bounds=(0, None), xp=xp)
+    for _ in range(items):
+        problem.add(xp.asarray(rng.normal(size=5000)), rng.random())
+        counters.reset()
+        further = problem.solve().rounds - 1
+        assert further >= 1 and counters.syncs <= 1 + 2 * further
+        assert counters.d2h_bytes <= 64 + further * (8 * (items + 5) ** 2 + 64)
+
+
+def test_components_enter_with_one_product(counters, xp):
+    launches = []
+    for components in (2, 40):
+        problem = gpuqp.MasterProblem(300, 100, components=components, xp=xp)
+        items = xp.asarray(target((components, 300)))
+        counters.reset()
+        problem.add(items, 0.0)
+        launches.append(counters.launches)
+        assert counters.by_name["multiply_many"] == counters.syncs == 1
+    assert launches[0] == launches[1]
+
+
+def test_nothing_copies_the_bundle_and_memory_returns(counters):
+    """With spare columns, holes, bounds and an active subset."""
+    rng, size, items, before = np.random.default_rng(0), 6000, 256, counters.device_bytes
+    oracle, solver = Described([0] * size, [np.inf] * size, spare=100), gpuqp.QPPenaltyMP()
+    solver.SetDim(items, oracle, True)
+    solver.CheckIdentical()
+    for name in range(items):
+        oracle.items[name] = rng.normal(size=size + 100)
+        put(solver, name, oracle.items[name][:size], rng.random() * 1e3)
+    for name in range(0, items, 30):
+        solver.RmvItem(name)
+    solver.SetActvSt(np.flatnonzero(rng.random(size) < 0.8))
+    solver.SolveMP()
+    solver.ChangeCurrPoint(rng.random(size), [0, 0])
+    oracle.lower, oracle.upper = np.zeros(size + 10), np.ones(size + 10)
+    solver.AddVars(10)
+    assert solver.SolveMP() == gpuqp.MPStatus.kOK
+    allowed = 8 * (1.15 * items * size + 4 * items**2 + 24 * size)
+    assert 8 * items * size < counters.peak_device_bytes - before <= allowed
+    solver.SetDim()
+    assert counters.device_bytes == before
+
+
+def test_memory_returns_on_deletion(counters):
+    before = counters.device_bytes
+    problem = gpuqp.MasterProblem(5000, 10)
+    problem.add(target((10, 5000)), 0.0)
+    problem.solve()
+    result = gpuqp.minimize(distance_from(target(5000)), np.zeros(5000), max_iter=10)
+    del problem, result
+    assert counters.device_bytes == before
+
+
+def test_work_goes_to_the_callers_stream(xp, emulator, monkeypatch):
+    api, streams = emulator.runtime.api, set()
+    lookup = api.stream
+    gpuqp.MasterProblem(1, 1)  # the trial of the device is done
+    monkeypatch.setattr(api, "stream", lambda handle: streams.add(handle) or lookup(handle))
+    with xp.cuda.Stream(non_blocking=True) as stream:
+        gpuqp.minimize(distance_from(xp.ones(60)), xp.zeros(60), bounds=(0, 2), max_iter=5)
+    assert streams == {stream.ptr}
+
+
+def test_two_devices_do_not_disturb_each_other(xp):
+    items = target((6, 70))
+    problems = [gpuqp.MasterProblem(70, 6, bounds=(0, 1), device=f"cuda:{i}", xp=xp) for i in (0, 1)]
+    for item in items:
+        steps = []
+        for index, problem in enumerate(problems):
+            problem.add(xp.asarray(item), 0.1)
+            steps.append(problem.solve().d)
+            assert steps[-1].device.id == index and xp.cuda.Device().id == 0
+        assert steps[0].tolist() == steps[1].tolist()
+    with xp.cuda.Device(1):
+        x0, oracle = xp.zeros(3), distance_from(xp.ones(3))
+    result = gpuqp.minimize(oracle, x0)
+    assert result.device == "cuda:1" and result.x.device.id == 1 and result.success
+
+
+def test_a_bundle_too_large_for_the_device_is_refused(emulator, monkeypatch, counters):
+    monkeypatch.setattr(emulator.settings, "memory", 10**7)
+    with pytest.raises(ValueError, match=r"needs [\d,]+ bytes on cuda:0, and [\d,]+ are"):
+        gpuqp.QPPenaltyMP().SetDim(1000, Described.free(2000))
+    assert counters.peak_device_bytes < 10**5
+
+
+def test_running_out_of_memory_changes_nothing(emulator, monkeypatch, counters, xp):
+    items = target((12, 3000))
+    problem = gpuqp.MasterProblem(3000, 12, bounds=(0, None))
+    problem.add(items[:6], 0.0)
+    expected, failures = problem.solve().d, 0
+    for spare in range(0, 400_000, 20_000):
+        xp.get_default_memory_pool().free_all_blocks()
+        with monkeypatch.context() as patch:
+            patch.setattr(emulator.settings, "memory", counters.device_bytes + spare)
+            try:
+                problem.add(items[6:9], 0.0)
+                problem.solve()
+            except gpuqp.GpuqpError as error:
+                failures += isinstance(error, MemoryError)
+        assert len(problem) in (6, 9)
+        problem.remove(problem.names[6:])
+        assert problem.solve().d == pytest.approx(expected, abs=1e-12)
+    assert 3 < failures < 20
+
+
+def test_minimize_goes_on_with_a_smaller_bundle(emulator, monkeypatch, counters):
+    size, sizes = 2000, []
+    weights = np.random.default_rng(1).uniform(1, 2, size)  # so that no item is narrow
+
+    def oracle(x):
+        return weights @ abs(x - target(size)), weights * np.sign(x - target(size))
+
+    def squeeze(progress):
+        sizes.append(progress.bundle_size)
+        if progress.nit == 30:
+            monkeypatch.setattr(emulator.settings, "memory", counters.device_bytes)
+
+    result = gpuqp.minimize(oracle, np.zeros(size), callback=squeeze, max_iter=80)
+    assert result.nit == 80 and max(sizes[50:]) < 35
+    assert result.fun < 0.02 * oracle(np.zeros(size))[0]

@@ -1,0 +1,105 @@
+"""Every reason for which CUDA may be unusable: `auto` falls back, and `cuda` fails."""
+
+import json
+
+import pytest
+
+import gpuqp
+from tests.support.processes import python
+
+PROBE = """
+import json, warnings, gpuqp, gpuqp.cli
+{sabotage}
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    devices = [gpuqp.MasterProblem(1, 1).device for _ in range(2)]
+try:
+    gpuqp.MasterProblem(1, 1, device="cuda")
+except gpuqp.GpuqpError as error:
+    failure = str(error)
+print(json.dumps([devices, len(caught), failure]))
+gpuqp.cli.main(["info"])
+"""
+
+
+def assert_falls_back(cause, remedy, warnings=0, sabotage="", **environment):
+    done = python("-c", PROBE.format(sabotage=sabotage), GPUQP_DEVICE=None, **environment)
+    assert done.returncode == 0, done.stderr
+    first, info = done.stdout.split("\n", 1)
+    devices, warned, failure = json.loads(first)
+    assert devices == ["cpu", "cpu"] and warned == warnings
+    assert cause in failure and remedy in failure and cause in info
+
+
+no_gpu = pytest.mark.skipif("os.path.exists('/dev/nvidiactl')", reason="a GPU is present")
+
+
+@no_gpu
+@pytest.mark.host
+def test_cupy_is_missing():
+    assert_falls_back("not installed", "cuda13", sabotage="import sys; sys.modules['cupy'] = None")
+
+
+@no_gpu
+@pytest.mark.host
+def test_cupy_is_broken(tmp_path):
+    (tmp_path / "cupy.py").write_text("raise ImportError('undefined symbol')")
+    assert_falls_back("broken", "uninstall", PYTHONPATH=tmp_path)
+
+
+@no_gpu
+@pytest.mark.emulated
+def test_no_driver():
+    assert_falls_back("no usable CUDA driver", "nvidia-smi", PYTHONPATH=None)
+
+
+@no_gpu
+@pytest.mark.emulated
+def test_no_device():
+    assert_falls_back("no CUDA device", "--gpus", CUDA_EMULATOR_DEVICES=0)
+
+
+@no_gpu
+@pytest.mark.emulated
+def test_unwritable_cache(tmp_path):
+    (tmp_path / "file").touch()
+    cache = tmp_path / "file" / "cache"
+    assert_falls_back("kernel cache", "CUPY_CACHE_DIR", PYTHONPATH=None, CUPY_CACHE_DIR=cache)
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize("library", ["nvrtc.createProgram", "cublas.create"])
+def test_missing_libraries_warn_once(library):
+    module = library.split(".")[0]
+    sabotage = (
+        f"import cupy\nfrom cupy_backends.cuda.libs import {module}\n"
+        f"def missing(*_): raise RuntimeError('Failure finding lib{module}.so')\n"
+        f"{library} = missing"
+    )
+    assert_falls_back("libraries are missing", "cuda13", warnings=1, sabotage=sabotage)
+
+
+@pytest.mark.cuda
+def test_auto_takes_a_working_gpu(monkeypatch):
+    monkeypatch.delenv("GPUQP_DEVICE")
+    assert gpuqp.MasterProblem(1, 1).device == "cuda:0"
+    with pytest.raises(RuntimeError, match="no device cuda:99"):
+        gpuqp.MasterProblem(1, 1, device="cuda:99")
+
+
+def test_a_wrong_name_says_where_it_came_from(monkeypatch):
+    monkeypatch.setenv("GPUQP_DEVICE", "gpu")
+    with pytest.raises(ValueError, match="GPUQP_DEVICE must be"):
+        gpuqp.MasterProblem(1, 1)
+    assert gpuqp.MasterProblem(1, 1, device="cpu").device == "cpu"
+
+
+@pytest.mark.host
+def test_a_cpu_run_imports_no_extra():
+    code = (
+        "import sys, gpuqp\n"
+        "assert 'numpy' not in sys.modules\n"
+        "gpuqp.minimize(lambda x: (x @ x, 2 * x), [1.0], max_iter=2)\n"
+        "print([name for name in ('cupy', 'mpi4py', 'matplotlib') if name in sys.modules])"
+    )
+    assert python("-c", code).stdout.strip() == "[]"

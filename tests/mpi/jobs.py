@@ -1,0 +1,138 @@
+"""What each rank does in the MPI tests: python -m tests.mpi.jobs NAME [ARGUMENT...].
+
+Rank 0 prints every rank's result as JSON. With one rank, a job is its own serial reference.
+"""
+
+import json
+import sys
+
+import numpy as np
+from mpi4py import MPI
+from scipy.optimize import LinearConstraint
+
+import gpuqp
+from gpuqp.backend import ranks_of
+
+COMM, SIZE, COMPONENTS = MPI.COMM_WORLD, 13, 3
+# Uneven slices; with three ranks, an empty one.
+MINE = slice(*{1: [0, 13], 2: [0, 4, 13], 3: [0, 9, 9, 13]}[COMM.size][COMM.rank : COMM.rank + 2])
+RNG = np.random.default_rng(0)
+SLOPES, HEIGHTS = RNG.integers(-3, 4, (COMPONENTS, 30, SIZE)) * 1.0, RNG.normal(size=(COMPONENTS, 30))
+SLOPES[1, :, :4] *= np.pi  # narrow on some ranks only
+LINEAR, ROWS = RNG.normal(size=SIZE), RNG.normal(size=(2, SIZE))
+
+
+def oracle(x, comm=COMM, mine=MINE):
+    pieces = SLOPES[:, :, mine] @ x
+    pieces = (comm.allreduce(pieces) if comm else pieces) + HEIGHTS
+    chosen = pieces.argmax(axis=1)
+    rounding = 1 + 1e-15 * COMM.rank  # as if the ranks summed in different orders
+    return pieces.max(axis=1) * rounding, SLOPES[range(COMPONENTS), chosen, mine], np.eye(30)[chosen]
+
+
+def solve(function=oracle, comm=COMM, mine=MINE, **options):
+    region = {"bounds": (-0.1, 1), "constraints": LinearConstraint(ROWS[:, mine], -0.2, [0.1, -0.2])}
+    return gpuqp.minimize(function, np.ones(SIZE)[mine], linear=LINEAR[mine], comm=comm, **region, **options)
+
+
+def summary(result):
+    return {"fun": result.fun, "status": result.status, "nfev": result.nfev}
+
+
+def converge():
+    serial = solve(lambda x: oracle(x, None, slice(None)), None, slice(None))
+    whole, small = solve(), solve(max_bundle=12, tol=1e-4)
+    weights = [part.sum() for part in whole.primal]
+    found = {"whole": summary(whole), "small": summary(small), "weights": weights}
+    return found | {"serial": COMM.bcast(serial.fun), "device": whole.device}
+
+
+def master():
+    problem = gpuqp.MasterProblem(len(LINEAR[MINE]), 40, bounds=(0, None), comm=COMM)
+    problem.configure(max_held=2, max_freed=2)
+    problem.add(SLOPES[1, :, MINE], abs(HEIGHTS[1]))
+    almost = SLOPES[1, 7] + 1e-15 * (np.arange(SIZE) == 12)
+    twins = [problem.find_identical(item[MINE]) for item in (SLOPES[1, 7], almost)]
+    try:
+        problem.add(np.ones(len(LINEAR[MINE]) + (COMM.rank == COMM.size - 1)), 0.0)
+    except ValueError as error:
+        refusal = str(error)
+    serial = gpuqp.MasterProblem(SIZE, 40, bounds=(0, None))
+    serial.add(SLOPES[1], abs(HEIGHTS[1]))
+    error = abs(problem.solve().d - serial.solve().d[MINE]).max(initial=0)
+    return {"twins": twins, "refusal": refusal, "agrees": bool(error < 1e-12)}
+
+
+def on_last_rank(action):
+    """An oracle that goes wrong on one rank, in its fifth call."""
+    calls = iter(range(1, 10**6))
+    return lambda x: (action if next(calls) == 5 and COMM.rank == COMM.size - 1 else tuple)(oracle(x))
+
+
+def endings():
+    last, found = COMM.rank == COMM.size - 1, {}
+    faults = {
+        "exception": lambda answer: 1 / 0,
+        "value": lambda answer: (answer[0] * np.nan, answer[1]),
+        "subgradient": lambda answer: (answer[0], answer[1] * np.nan),
+        "shape": lambda answer: (answer[0], answer[1][:, 1:]),
+    }
+    for name, action in faults.items():
+        try:
+            solve(on_last_rank(action))
+        except gpuqp.OracleError as error:
+            found[name] = [str(error), error.result.fun]
+    try:
+        solve(callback=lambda progress: last and 1 / 0)
+    except ZeroDivisionError:
+        found["callback error"] = True
+    found["callback"] = summary(solve(callback=lambda progress: last and progress.nit == 3))
+    found["clock"] = summary(solve(time_limit=0 if last else 1000))
+    return found | {"afterwards": solve().status}
+
+
+def abandon():
+    """One rank raises before the oracle's own collective, in which the others then wait."""
+    ranks_of(COMM)._patience = 0.5
+    solve(lambda x: 1 / 0 if COMM.rank else oracle(x))
+
+
+def checkpoint(path, iterations):
+    result = solve(checkpoint=path, max_iter=int(iterations))
+    return summary(result) | {"primal": result.primal is not None}
+
+
+class Counting:
+    """A communicator that adds up the bytes of what it is given."""
+
+    def __init__(self, comm):
+        self.comm, self.bytes = comm, 0
+
+    def __getattr__(self, name):
+        def call(*arguments):
+            self.bytes += sum(len(MPI.pickle.dumps(a)) for a in arguments if not isinstance(a, MPI.Op))
+            return getattr(self.comm, name)(*arguments)
+
+        return call
+
+
+def traffic():
+    ranks, found = ranks_of(COMM), []
+    ranks._comm = counting = Counting(ranks._comm)
+    for size in (100, 100_000):
+        centre, marks = np.random.default_rng(COMM.rank).normal(size=size), []
+
+        def distance(x, centre=centre):
+            return COMM.allreduce(abs(x - centre).sum()), np.sign(x - centre)
+
+        options = {"max_bundle": 10, "max_iter": 25, "comm": COMM}
+        gpuqp.minimize(distance, 0 * centre, callback=lambda _, m=marks: m.append(counting.bytes), **options)
+        found.append(int(np.diff(marks).max()))
+    ranks._comm = counting.comm
+    return found
+
+
+if __name__ == "__main__":
+    results = COMM.gather(globals()[sys.argv[1]](*sys.argv[2:]))
+    if COMM.rank == 0:
+        print(json.dumps(results))
