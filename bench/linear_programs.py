@@ -22,7 +22,10 @@ def network_program(network: Network) -> dict[str, Any]:
     leaving = by_node[:, network.tails] - by_node[:, network.heads]
     supply = (by_node[:, network.origins] - by_node[:, network.destinations]).toarray()
     conservation = sparse.kron(leaving, sparse.eye_array(commodities))
-    capacity = [sparse.kron(by_arc, np.ones((1, commodities))), -sparse.diags_array(network.capacities)]
+    capacity = [
+        sparse.kron(by_arc, np.ones((1, commodities))),
+        -sparse.diags_array(network.capacities),
+    ]
     linking = [sparse.eye_array(arcs * commodities), -sparse.kron(by_arc, network.demands[:, None])]
     return {
         "c": np.r_[np.repeat(network.unit_costs, commodities), network.fixed_costs],
@@ -30,5 +33,7 @@ def network_program(network: Network) -> dict[str, Any]:
         "b_ub": np.zeros(arcs * (commodities + 1)),
         "A_eq": sparse.hstack([conservation, sparse.csr_array((nodes * commodities, arcs))]),
         "b_eq": (supply * network.demands).ravel(),
-        "bounds": np.c_[np.zeros(arcs * (commodities + 1)), np.r_[[np.inf] * (arcs * commodities), [1] * arcs]],
+        "bounds": np.c_[
+            np.zeros(arcs * (commodities + 1)), np.r_[[np.inf] * (arcs * commodities), [1] * arcs]
+        ],
     }

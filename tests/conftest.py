@@ -10,7 +10,11 @@ from hypothesis import HealthCheck, settings
 from tests.support import EMULATOR
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -33,7 +37,11 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(config, items):
     kind = config.getoption("--device")
-    unfit = {"cpu": {"cuda", "emulated"}, "emulated": {"host", "heavy"}, "cuda": {"host", "emulated"}}
+    unfit = {
+        "cpu": {"cuda", "emulated"},
+        "emulated": {"host", "heavy"},
+        "cuda": {"host", "emulated"},
+    }
     dropped = {item for item in items if unfit[kind] & {m.name for m in item.iter_markers()}}
     config.hook.pytest_deselected(items=list(dropped))
     items[:] = [item for item in items if item not in dropped]
@@ -63,7 +71,10 @@ def seeds(request):
 
 
 def pytest_generate_tests(metafunc):
-    if "thread_order" in metafunc.fixturenames and metafunc.config.getoption("--device") == "emulated":
+    if (
+        "thread_order" in metafunc.fixturenames
+        and metafunc.config.getoption("--device") == "emulated"
+    ):
         metafunc.parametrize("thread_order", ["forward", "reverse"], indirect=True)
 
 

@@ -73,11 +73,7 @@ class CudaBackend(Backend):
     def copy_in(self, array: Array) -> Array:
         if module_of(array) is np:
             return cupy.asarray(np.asarray(array, np.float64, order="C"))
-        if array.device.id != self.index:
-            with array.device:
-                array = cupy.ascontiguousarray(array)
-            array = array.copy()  # the one operation that crosses devices without peer access
-        return array.astype(np.float64, order="C")
+        return cupy.asarray(array).astype(np.float64, order="C")  # asarray crosses devices
 
     def download(self, array: Array) -> Floats:
         return array.get()

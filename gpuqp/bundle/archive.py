@@ -64,7 +64,11 @@ def solution_parts(solution: Any) -> dict[str, Array]:
         return {"dense": np.asarray(to_host(solution))}
     sparse = solution.tocoo()
     sparse = sparse if module_of(sparse.data) is np else sparse.get()
-    return {"values": sparse.data, "places": np.array(sparse.coords), "shape": np.array(sparse.shape)}
+    return {
+        "values": sparse.data,
+        "places": np.array(sparse.coords),
+        "shape": np.array(sparse.shape),
+    }
 
 
 def solution_from(parts: dict[str, Array]) -> Any:

@@ -43,7 +43,9 @@ class Checkpoint:
             raise InputError(f"{path}: cannot write the checkpoint: {cause}")
 
     def refuse(self, cause: str) -> NoReturn:
-        raise InputError(f"{self.path}: {cause}; it is left untouched, so move it or choose another")
+        raise InputError(
+            f"{self.path}: {cause}; it is left untouched, so move it or choose another"
+        )
 
     def _whole(self, local: Array) -> Array:
         """On rank 0."""
@@ -85,7 +87,9 @@ class Checkpoint:
             pass
         self._next_write = clock() + max(LEAST_INTERVAL, _INTERVAL_PER_WRITE * (clock() - start))
 
-    def _members(self, snapshot: Snapshot, best_x: Array, best_fun: float) -> Iterator[tuple[str, Array]]:
+    def _members(
+        self, snapshot: Snapshot, best_x: Array, best_fun: float
+    ) -> Iterator[tuple[str, Array]]:
         header = {"format": FORMAT, "version": VERSION, "problem": self._problem}
         header |= {"variables": sum(self._sizes), "slices": self._sizes, "best_fun": best_fun}
         yield "header", json.dumps(header | {name: getattr(snapshot, name) for name in _SCALARS})
@@ -100,7 +104,9 @@ class Checkpoint:
             by_rank = {r: parts for r, parts in enumerate(self._ranks.gather(mine)) if parts}
             shared = 0 in by_rank and all(_same(by_rank[0], parts) for parts in by_rank.values())
             for owner, parts in ({_EVERY_RANK: by_rank[0]} if shared else by_rank).items():
-                yield from ((f"solution/{cut}/{owner}/{name}", part) for name, part in parts.items())
+                yield from (
+                    (f"solution/{cut}/{owner}/{name}", part) for name, part in parts.items()
+                )
 
     # Reading
 

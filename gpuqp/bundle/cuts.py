@@ -1,6 +1,5 @@
 """The cuts in the master: their age, their subproblem solutions, and making room for more."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,9 @@ from gpuqp.errors import InputError, OracleError
 from gpuqp.master import MasterProblem, MasterSolution, capacity
 from gpuqp.master.candidates import Candidates
 
-MAX_IDLE = int(os.environ.get("IDLE", 70))  # iterations that a cut stays without a multiplier
+_MAX_IDLE = 70  # iterations that a cut stays without a multiplier
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
-_USUAL_SIZE, _PER_COMPONENT = 2000, int(os.environ.get("PERK", 25))  # cuts
+_USUAL_SIZE, _PER_COMPONENT = 2000, 25  # cuts
 _RESTORED_AT_ONCE = 16
 
 
@@ -93,8 +92,13 @@ class Cuts:
         for first in range(0, count, _RESTORED_AT_ONCE):
             cuts = slice(first, min(count, first + _RESTORED_AT_ONCE))
             rows = backend.xp.stack([backend.copy_in(earlier.item(k)) for k in range(count)[cuts]])
-            components, moved = earlier.components[cuts], backend.download((rows * shift).sum(axis=1))
-            errors = earlier.errors[cuts] + (values - earlier.values)[components - 1] - ranks.sum(moved)
+            components, moved = (
+                earlier.components[cuts],
+                backend.download((rows * shift).sum(axis=1)),
+            )
+            errors = (
+                earlier.errors[cuts] + (values - earlier.values)[components - 1] - ranks.sum(moved)
+            )
             self.add(self.master.inspect(rows), errors, earlier.solutions[cuts], components)
 
     def note(self, solution: MasterSolution) -> None:
@@ -116,7 +120,7 @@ class Cuts:
         names = self.names
         idle = names[self.weights[names] == 0]
         idle = idle[np.argsort(self._last_used[idle], kind="stable")]
-        expired = np.count_nonzero(self._last_used[idle] < self._clock - MAX_IDLE)
+        expired = np.count_nonzero(self._last_used[idle] < self._clock - _MAX_IDLE)
         if len(gone := idle[: max(lack, expired)]):
             self.master.remove(gone)
             self._forget(gone)

@@ -74,22 +74,24 @@ def minimize(
             callback=callback,
             checkpoint=checkpoint,
         )
-        start = arrays.real_array(x0, "x0")
-        if start.ndim != 1 or not ranks.any(start.size > 0):
-            raise InputError(f"x0 must be a vector with some entries, not of shape {start.shape}")
         restarts = checkpoint is None, warm_start is None
         agreed = options.tol, options.target, options.max_bundle, options.max_iter, restarts
         if len(set(ranks.all_gather(agreed))) > 1:
             raise InputError("all ranks must pass the same tol, target, limits and restarts")
-        xp, size = arrays.module_of(start), len(start)
-        with nullcontext() if xp is np else start.device:
-            arrays.finite_vector(start, size, "x0")
+        xp = arrays.module_of(x0)
+        with nullcontext() if xp is np else x0.device:
+            start = arrays.real_array(x0, "x0")
+            if start.ndim != 1 or not ranks.any(start.size > 0):
+                raise InputError(f"x0 must be a vector with entries, not of shape {start.shape}")
+            size = len(arrays.finite_vector(start, len(start), "x0"))
             backend, _ = select_backend(device, ranks)
         if options.max_bundle is not None:
             capacity.require_room(backend, ranks, options.max_bundle, size, 1)
         bundle, line = _bundle_of(warm_start, size), ProgressLine()
         with backend.scope():
-            run = Run(oracle, Region(backend, ranks, size, bounds, linear, constraints), options, xp)
+            run = Run(
+                oracle, Region(backend, ranks, size, bounds, linear, constraints), options, xp
+            )
             run.listeners += [line] if progress and ranks.rank == 0 else []
             try:
                 return run.execute(backend.copy_in(start), bundle)

@@ -137,13 +137,16 @@ class Method:
                 return None
         return stopping.give_up()
 
+    def _trial_point(self, fraction: float) -> Array:
+        trial = self._solution.d
+        trial *= fraction
+        trial += self._centre.x
+        return self.region.clip(trial)
+
     def step(self) -> Status | None:
         solution, centre, fraction = self._solution, self._centre, self._proximity.fraction
         self.cuts.make_room()
-        trial = solution.d
-        trial *= fraction
-        trial += centre.x
-        answer = self.oracle.ask(self.region.clip(trial))
+        answer = self.oracle.ask(self._trial_point(fraction))
         point, items = self.oracle.read(answer, self.master)
         self.offer(point.x, point.fun)
         self.nit += 1
@@ -155,7 +158,8 @@ class Method:
         predicted = -solution.model_value
         ratio = (centre.fun - point.fun) / (fraction * predicted)
         self._first_prediction = self._first_prediction or predicted
-        self._proximity.update(ratio, self._stopping.slope_term(solution, centre.fun) / predicted)
+        slope_term = self._stopping.slope_term(solution, centre.fun)
+        self._proximity.update(ratio, predicted, slope_term, self.options.tol * abs(self.fun))
         if ratio >= proximal.SERIOUS:
             self.master.move(changes, fraction=fraction)
             self._centre = point

@@ -44,7 +44,9 @@ class Options:
 
         return cls(
             tol=arrays.positive(given["tol"], "tol"),
-            target=optional("target", lambda v, n: arrays.number(v, n, allow=(-math.inf,)), -math.inf),
+            target=optional(
+                "target", lambda v, n: arrays.number(v, n, allow=(-math.inf,)), -math.inf
+            ),
             max_bundle=optional("max_bundle", lambda v, n: arrays.integer(v, n, 2), None),
             max_iter=optional("max_iter", arrays.integer, math.inf),
             time_limit=optional("time_limit", seconds, math.inf),

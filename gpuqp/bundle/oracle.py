@@ -87,7 +87,9 @@ class Oracle:
         linear = None
         if region.linear is not None:
             linear = backend.download_later(backend.dot(region.linear, x))
-        return Answer(x, backend.download_later(values.reshape(-1)), linear, subgradients, solutions)
+        return Answer(
+            x, backend.download_later(values.reshape(-1)), linear, subgradients, solutions
+        )
 
     def _check_shapes(self, values: tuple[int, ...], subgradients: tuple[int, ...]) -> None:
         if self.shape is None:
@@ -102,10 +104,14 @@ class Oracle:
 
     def _solutions(self, given: Any) -> list[Any]:
         if self.shape and (not hasattr(given, "__len__") or len(given) != self.shape[0]):
-            self._refuse(f"the solution must be a sequence of {self.shape[0]}, one for each component")
+            self._refuse(
+                f"the solution must be a sequence of {self.shape[0]}, one for each component"
+            )
         try:
             return [
-                part.copy() if hasattr(part, "toarray") else arrays.real_array(part, "a solution").copy()
+                part.copy()
+                if hasattr(part, "toarray")
+                else arrays.real_array(part, "a solution").copy()
                 for part in (given if self.shape else [given])
             ]
         except InputError as error:

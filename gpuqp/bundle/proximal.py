@@ -5,27 +5,26 @@ overshoots. So the oracle is called at centre + fraction·d. By convexity, a cut
 gives no descent still cuts off d.
 
 - The fraction follows the *ratio* of the achieved decrease to the predicted one, like a line
-  search spread over the iterations.
-- t keeps the two terms of the gap estimate in balance: it rises while the slope's term ‖z‖·radius
-  outweighs the predicted decrease, and falls while it does not.
+  search spread over the iterations. Once it is at a limit, t follows instead.
+- t drifts to balance the two terms of the gap estimate: the slope's, and the predicted decrease.
+- t rises while the prediction is well within the tolerance, since only ‖z‖ is then left to shrink.
 
 Every quantity here is a ratio, so scaling the function or the variables changes nothing. The
-constants were fitted on all four relaxations together.
+constants were fitted on all four relaxations together, and none is sensitive.
 """
 
-import os
 from dataclasses import dataclass
 
-P = lambda k, v: float(os.environ.get(k, v))
-SERIOUS = P("M1", 0.01)  # the least ratio that moves the centre
-_GOOD, _POOR, _EXACT, _WILD = P("GOOD2", 0.2), P("LOW", -0.2), 0.95, -3.0  # ratios
-_FIRST_STEP = P("FIRST", 0.1)  # of the value, or of ‖x‖
-_LEAST_FRACTION, _MOST_FRACTION = P("LMIN", 0.12), P("LMAX", 1)
-_LENGTHEN, _SHORTEN = P("LA", 1.3), P("LD", 0.9)  # factors for the fraction
-_RAISE, _LOWER = P("UP", 1.4), P("TD2", 0.9)  # factors for t, once the fraction is at its limit
-_BALANCE = P("KAP", .3)
-_RISE_RATE, _FALL_RATE = P("ETA", 0.01), P("ETA2", 0.02)  # exponents of the imbalance
-_MOST_RISE, _MOST_FALL = 2.0, P("TD", 0.92)
+SERIOUS = 0.01  # the least ratio that moves the centre
+_EXACT, _GOOD, _POOR, _WILD = 0.95, 0.2, -0.15, -3.0  # ratios
+_EXACT_RUN = 4  # after so many exact steps, t is of the wrong order again
+_FIRST_STEP = 0.1  # of the value, or of ‖x‖
+_LEAST_FRACTION = 0.12
+_LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
+_RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
+_BALANCE = 0.3  # the slope's term over the predicted decrease
+_RISE_RATE, _FALL_RATE = 0.01, 0.02  # exponents of the imbalance
+_LEAST_PREDICTION = 0.4  # of the tolerance
 
 
 def first_weight(fun: float, x_norm: float, slope: float) -> float:
@@ -38,38 +37,37 @@ def first_weight(fun: float, x_norm: float, slope: float) -> float:
 @dataclass(slots=True)
 class Proximity:
     t: float
-    fraction: float = _MOST_FRACTION
+    fraction: float = 1.0
     searching: bool = True  # for t's order of magnitude
     _least_t: float = 0.0  # until the next serious step
     _exact_steps: int = 0
 
-    def update(self, ratio: float, slope_share: float) -> None:
-        """`slope_share` is the slope's term over the predicted decrease."""
+    def update(self, ratio: float, predicted: float, slope_term: float, tolerance: float) -> None:
+        """After a step. The last three arguments are in the function's units."""
         self._exact_steps = self._exact_steps + 1 if ratio > _EXACT else 0
         if ratio >= SERIOUS:
             self._least_t = 0.0
-        if self._exact_steps >= (1 if self.searching else 4):
-            self.t *= 10
-        elif self.searching and ratio < _WILD:
-            self.t *= max(0.1, 0.5 / (1 - ratio))
-        elif self.searching and ratio > 0:
-            self.searching = False
-        elif not self.searching:
-            self._balance(slope_share / _BALANCE)
-            self._follow(ratio)
-        self.t = max(self.t, self._least_t)
+        if self._exact_steps >= (1 if self.searching else _EXACT_RUN):
+            factor = 10.0
+        elif self.searching:
+            factor = max(0.1, 0.5 / (1 - ratio)) if ratio < _WILD else 1.0
+            self.searching = ratio <= 0
+        else:
+            factor = _drift(slope_term / (_BALANCE * predicted)) * self._follow(ratio)
+            if predicted < _LEAST_PREDICTION * tolerance:
+                factor = max(factor, _CATCH_UP)
+        self.t = max(factor * self.t, self._least_t)
 
-    def _balance(self, imbalance: float) -> None:
-        factor = imbalance ** (_RISE_RATE if imbalance > 1 else _FALL_RATE)
-        self.t *= min(_MOST_RISE, max(_MOST_FALL, factor))
-
-    def _follow(self, ratio: float) -> None:
+    def _follow(self, ratio: float) -> float:
+        """Change the fraction, and return the factor for t."""
+        before = self.fraction
         if ratio > _GOOD:
-            self.t *= _RAISE if self.fraction >= _MOST_FRACTION else 1.0
-            self.fraction = min(_MOST_FRACTION, self.fraction * _LENGTHEN)
-        elif ratio < _POOR:
-            self.t *= _LOWER if self.fraction <= _LEAST_FRACTION else 1.0
-            self.fraction = max(_LEAST_FRACTION, self.fraction * _SHORTEN)
+            self.fraction = min(1.0, before * _LENGTHEN)
+            return _RAISE if before == 1 else 1.0
+        if ratio < _POOR:
+            self.fraction = max(_LEAST_FRACTION, before * _SHORTEN)
+            return _LOWER if before == _LEAST_FRACTION else 1.0
+        return 1.0
 
     def sink_below_noise(self) -> None:
         """The master's rounding error grows with t."""
@@ -78,3 +76,7 @@ class Proximity:
     def rise_above_noise(self) -> None:
         """Kiwiel's noise attenuation: a longer step, kept until the centre moves."""
         self.t = self._least_t = 10 * self.t
+
+
+def _drift(imbalance: float) -> float:
+    return min(_RAISE, max(_LOWER, imbalance ** (_RISE_RATE if imbalance > 1 else _FALL_RATE)))

@@ -27,12 +27,16 @@ class Region:
             self.linear = backend.copy_in(arrays.finite_vector(linear, size, "linear"))
         self.matrix, self.limits = _inequalities(constraints, size)
         if len(set(ranks.all_gather((len(self.limits), linear is None)))) > 1:
-            raise InputError("every rank must pass its slice of the same linear part and constraints")
+            raise InputError(
+                "every rank must pass its slice of the same linear part and constraints"
+            )
 
     def clip(self, x: Array) -> Array:
         """In place."""
         if self.bounded:
-            self.backend.xp.minimum(self.backend.xp.maximum(x, self.lower, out=x), self.upper, out=x)
+            self.backend.xp.minimum(
+                self.backend.xp.maximum(x, self.lower, out=x), self.upper, out=x
+            )
         return x
 
     def master_at(self, centre: Array, max_cuts: int, components: int) -> MasterProblem:
@@ -67,7 +71,9 @@ class Region:
                 if solution.status is MasterStatus.INFEASIBLE:
                     return None
                 if solution.status is not MasterStatus.OPTIMAL:
-                    raise GpuqpError("x0 could not be projected: the constraints are too near singular")
+                    raise GpuqpError(
+                        "x0 could not be projected: the constraints are too near singular"
+                    )
                 x = x + solution.d
         return self.clip(x.copy())
 

@@ -77,8 +77,13 @@ class Run:
         def verify(values: Array) -> None:
             noise = -_NOISE_MARGIN * snapshot.errors.min(initial=0)
             allowed = noise + _SAME_VALUE * (abs(snapshot.values).sum() + abs(snapshot.first_value))
-            if values.shape != snapshot.values.shape or abs(values - snapshot.values).max() > allowed:
-                checkpoint.refuse("the checkpoint is of another problem: the oracle's value differs")
+            if (
+                values.shape != snapshot.values.shape
+                or abs(values - snapshot.values).max() > allowed
+            ):
+                checkpoint.refuse(
+                    "the checkpoint is of another problem: the oracle's value differs"
+                )
 
         self.method.begin(copy_in(snapshot.centre), snapshot, verify)
         self.method.offer(copy_in(best_x), best_fun)
@@ -116,8 +121,17 @@ class Run:
         if not self.listeners:
             return
         method, seconds = self.method, clock() - self._began
-        state = method.nit, self.oracle.calls, method.fun, method.gap, method.master.t, len(method.cuts)
-        progress = Progress(*state, seconds, partial(self.region.backend.export, method.best, self.xp))
+        state = (
+            method.nit,
+            self.oracle.calls,
+            method.fun,
+            method.gap,
+            method.master.t,
+            len(method.cuts),
+        )
+        progress = Progress(
+            *state, seconds, partial(self.region.backend.export, method.best, self.xp)
+        )
         for listener in self.listeners:
             try:
                 self._asked_to_stop |= bool(listener(progress))

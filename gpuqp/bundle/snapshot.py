@@ -13,7 +13,6 @@ class Snapshot:
 
     centre: Array
     values: Floats
-    item: Callable[[int], Array]  # a cut's entries, fetched one at a time to save memory
     errors: Floats
     components: Ints
     solutions: list[Any]
@@ -25,3 +24,5 @@ class Snapshot:
     age: int
     first_value: float
     first_slope: float
+    # A cut's entries, fetched one at a time. Last, so that its master is freed after the vectors.
+    item: Callable[[int], Array]

@@ -16,10 +16,12 @@ from gpuqp.bundle.result import Status
 from gpuqp.bundle.trail import Trail
 from gpuqp.master import MasterSolution
 
-_LEAST_RADIUS = 0.05  # of the problem's length scale; the centre's recent travel may be more
+_LEAST_RADIUS = 0.02  # of the problem's length scale; the centre's recent travel may be more
 _BALANCE_RADIUS = 0.1  # likewise, for the t rule
 _ZERO = 1e-3  # of the function's variation: the scale of a value that cannot be told from zero
-_CANCELLED = 1e-5  # ‖z‖ over the subgradients' length, about the least that Q resolves reliably
+# ‖z‖ over the subgradients' length. Above the first, z may be the slope of a long, flat valley
+# that leads beyond any radius. The second is about the least that Q resolves reliably.
+_FLAT, _CANCELLED = 3e-3, 1e-5
 _ENDLESS_FALL, _ENDLESS_DISTANCE = 1e40, 1e100
 _PROGRESS = 0.01  # of the tolerance; a smaller gain is none
 _MAX_FUTILE, _MAX_IDLE = 30, 2000  # iterations without progress: in rounding noise, and at all
@@ -35,6 +37,7 @@ class Stopping:
     _variation: float = 0.0  # of the function near the centre, while the value is zero beside it
     _settled_gap: float = math.inf
     _settled_since: float = math.inf  # an iteration
+    _settled_value: float = math.inf
     _record_value: float = math.inf
     _record_gap: float = math.inf
     _futile: int = 0
@@ -57,15 +60,18 @@ class Stopping:
         variation, scale = max(variation, self._variation), abs(best)
         self._variation = variation if scale <= self.tol * variation else 0.0
         if 0 < gap <= self.tol * self._variation:
-            self._settle(gap / self._variation)
+            self._settle(gap / self._variation, best)
         if scale <= self.tol * _ZERO * self._variation:
             scale = _ZERO * self._variation
         self.gap = gap / scale if scale else (math.inf if gap else 0.0)
-        return self.gap <= self.tol
+        flat = slope <= max(_FLAT, 3 * self.tol) * solution.mass or bool(self._variation)
+        return self.gap <= self.tol and flat
 
-    def _settle(self, gap: float) -> None:
+    def _settle(self, gap: float, best: float) -> None:
+        """The count starts again while a value near zero keeps halving."""
         self._settled_gap = min(gap, self._settled_gap)
-        self._settled_since = min(self.trail.age, self._settled_since)
+        if self._settled_since == math.inf or abs(best) < 0.5 * abs(self._settled_value):
+            self._settled_since, self._settled_value = self.trail.age, best
 
     def note_noise(self, solution: MasterSolution, best: float, noise: float) -> None:
         """Count a solve whose prediction is lost in rounding. The run has settled if z is as
@@ -75,7 +81,7 @@ class Stopping:
         predicted = max(0.0, solution.sigma) + solution.step_norm * slope
         small = predicted <= (self.tol * scale or noise)
         if small and slope <= _CANCELLED * max(solution.mass, self.first_slope):
-            self._settle(predicted / scale if scale else 0.0)
+            self._settle(predicted / scale if scale else 0.0, best)
 
     def give_up(self) -> Status:
         if self._settled_since == math.inf:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from gpuqp import __version__
 
-DEFAULT_TOL = 1e-4
+_SOLVE_TOL, _DEMO_TOL = 1e-6, 1e-3
 
 
 class _Parser(argparse.ArgumentParser):
@@ -62,11 +62,16 @@ def build_parser() -> argparse.ArgumentParser:
     add("file", metavar="FILE", help="the instance, plain or gzipped; - is standard input")
     formats = ["scp", "rail", "network", "gap", "tsp"]
     add("--format", choices=formats, help="by default it is recognised from the content")
-    add("--problem", type=_whole(1), metavar="N", help="which problem of a gap file that has several")
+    add(
+        "--problem",
+        type=_whole(1),
+        metavar="N",
+        help="which problem of a gap file that has several",
+    )
     add("--maximise", "--maximize", action="store_true", help="a gap file's costs are profits")
-    _add_solver_options(solve, DEFAULT_TOL)
+    _add_solver_options(solve, _SOLVE_TOL)
     demo = commands.add_parser("demo", help="generate a large network design instance and bound it")
-    _add_solver_options(demo, 10 * DEFAULT_TOL)
+    _add_solver_options(demo, _DEMO_TOL)
     demo.set_defaults(file=None, maximise=False)
     commands.add_parser("info", help="show versions, devices, and why CUDA is or is not in use")
     return parser

@@ -55,6 +55,10 @@ def show(facts: dict[str, Any], as_json: bool) -> None:
 
 def save(path: Path, relaxation: Relaxation, result: Result, x: Floats, bound: float) -> None:
     arrays = {} if result.primal is None else relaxation.primal_arrays(result.primal)
-    arrays |= {"multipliers": relaxation.multipliers(x), "bound": bound, "status": str(result.status)}
+    arrays |= {
+        "multipliers": relaxation.multipliers(x),
+        "bound": bound,
+        "status": str(result.status),
+    }
     with archive.replacing(path) as stream:
         np.savez_compressed(stream, version=OUTPUT_VERSION, **arrays)

@@ -64,7 +64,9 @@ def find_identical(split: Split, candidates: Candidates, row: int, group: int) -
     dual, table, first = split.ledger.dual, candidates._table, split.ledger.first_item
     slots: Ints = first + np.flatnonzero(dual.group[first : split.ledger.top] == group)
     apart = abs(dual.probes[slots] - table[row, DOT_PROBE])
-    for slot in slots[apart <= tolerances.SAME_PROBE * math.sqrt(table[row, SQUARED_NORM])].tolist():
+    for slot in slots[
+        apart <= tolerances.SAME_PROBE * math.sqrt(table[row, SQUARED_NORM])
+    ].tolist():
         differs = split.store.row(slot, split.variables.size) != candidates._vectors[row]
         if not split.ranks.any(bool(differs.any())):
             return slot

@@ -64,11 +64,16 @@ class Ledger:
             gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
             gram[:order, :order] = self.dual.gram[:, :order]
             triangle[:order, :order] = self.base.factor[:, :order]
-            self.dual, self.base = self.dual._replace(gram=gram), self.base._replace(factor=triangle)
+            self.dual, self.base = (
+                self.dual._replace(gram=gram),
+                self.base._replace(factor=triangle),
+            )
 
     def live_slots(self) -> Ints:
         """Of the caller's items."""
-        return self.first_item + np.flatnonzero(self.dual.group[self.first_item : self.top] != EMPTY)
+        return self.first_item + np.flatnonzero(
+            self.dual.group[self.first_item : self.top] != EMPTY
+        )
 
     def _slots_of(self, names: Any) -> Ints:
         slots = arrays.indices(names, len(self.dual.group) - self.first_item, "names")
@@ -187,7 +192,9 @@ class Ledger:
         ray[self.base.members[:size]] = self.base.direction[:size]
         return np.where(self.dual.group[: self.top] == CONSTRAINT, np.maximum(ray, 0), 0)
 
-    def solve(self, t: float, settings: Settings, held_norm: float, rays: bool) -> Generator[None, None, HostResult]:
+    def solve(
+        self, t: float, settings: Settings, held_norm: float, rays: bool
+    ) -> Generator[None, None, HostResult]:
         """Solve the dual for the present split, yielding whenever it may be paused.
 
         Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.

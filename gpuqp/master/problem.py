@@ -117,8 +117,8 @@ class MasterProblem:
         """Free all memory now."""
         if self._parts is not None:
             self._drop_solution()
-            store, self._parts = self._parts.store, None
-            store.close()
+            self._parts.close()
+            self._parts = None
 
     def _changed(self) -> None:
         self._paused, self._version = None, object()
@@ -162,7 +162,9 @@ class MasterProblem:
         `max_held` or `max_freed`. The manual explains them."""
         known = [field.name for field in fields(Settings)]
         if unknown := sorted(settings.keys() - set(known)):
-            raise InputError(f"unknown setting {unknown[0]!r}; choose from threads, {', '.join(known)}")
+            raise InputError(
+                f"unknown setting {unknown[0]!r}; choose from threads, {', '.join(known)}"
+            )
         changed = replace(self._settings, **cast(Any, settings))
         if threads is not None:
             self._split.backend.threads = arrays.integer(threads, "threads") or host.usable_cores()
@@ -225,7 +227,9 @@ class MasterProblem:
         else:
             raise StateError("the variables have changed since these items were inspected")
         step = None if self._solution is None else self._solution._step
-        return Candidates(vectors, *measure(self._split, vectors, step), self._version, self._layout)
+        return Candidates(
+            vectors, *measure(self._split, vectors, step), self._version, self._layout
+        )
 
     @_collective
     def inspect(self, items: Array | Candidates) -> Candidates:
@@ -391,7 +395,9 @@ class MasterProblem:
         except StopIteration as end:
             outcome = end.value
             self._share = outcome.share
-        self._solution = MasterSolution(split, outcome, self._t, self._floor, rounds.count, self._xp)
+        self._solution = MasterSolution(
+            split, outcome, self._t, self._floor, rounds.count, self._xp
+        )
         return self._solution
 
     def _begin_solve(self) -> tuple[Rounds, Generator[None, None, Outcome]]:
@@ -404,7 +410,9 @@ class MasterProblem:
 
     def _live_solution(self, action: str) -> MasterSolution:
         if self._solution is None or self._solution.status is MasterStatus.INFEASIBLE:
-            raise StateError(f"{action} needs a feasible solution of the present variables; solve first")
+            raise StateError(
+                f"{action} needs a feasible solution of the present variables; solve first"
+            )
         return self._solution
 
     @_collective
@@ -459,7 +467,9 @@ class MasterProblem:
         self._drop_solution()
         variables.box.active[variables.columns_of(chosen)] = bool(active)
 
-    def _columns_for(self, names: Ints, entries: Any, linear: Any, width: int) -> tuple[Ints, Array]:
+    def _columns_for(
+        self, names: Ints, entries: Any, linear: Any, width: int
+    ) -> tuple[Ints, Array]:
         """Slots and their new entries on the device, the linear part's first if given."""
         split, slots = self._split, self._split.ledger.occupied_slots(names)
         values = arrays.real_array(np.zeros((0, width)) if entries is None else entries, "entries")

@@ -39,7 +39,6 @@ class MasterSolution:
         self, split: Split, outcome: Outcome, t: float, floor: float, rounds: int, xp: ModuleType
     ) -> None:
         ledger, trial = split.ledger, outcome.trial
-        self._split: Split | None = split
         self._backend = split.backend
         self._xp, self._first_item, self._trial = xp, ledger.first_item, trial
         self.status, self.t, self.slope = outcome.status, t, outcome.slope
@@ -63,6 +62,7 @@ class MasterSolution:
         if outcome.host is not None and outcome.product_noise <= significant:
             exact = trial.mismatch_squared == 0 and not ledger.counts[CONSTRAINT]
             self._products = self._errors - outcome.host.gradient if exact else None
+        self._split: Split | None = split  # last, so that it is freed after the vectors above
 
     def _scale_to_floor(self, floor: float) -> None:
         share, self._theta = self._share, self._share * self._theta
@@ -121,7 +121,9 @@ class MasterSolution:
         with split.backend.scope():
             if component is None and linear and not self._theta[self._groups == CONSTRAINT].any():
                 return self._export(self._share * self._trial.z)
-            total = split.combine(self._weights * np.isin(self._groups[: len(self._weights)], chosen))
+            total = split.combine(
+                self._weights * np.isin(self._groups[: len(self._weights)], chosen)
+            )
             for group in self._departed.keys() & set(chosen.tolist()):
                 total += self._departed[group]
             return self._export(total)

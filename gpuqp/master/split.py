@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,15 @@ class Split:
         self._work_per_slice = min(ranks.all_gather(backend.work_per_slice))
         self.held_peak = 0.0  # the largest ‖held‖ that has passed through the held products
 
+    def __del__(self) -> None:
+        with suppress(Exception):  # it is closed already, or the interpreter is shutting down
+            self.close()
+
+    def close(self) -> None:
+        """Give the device's memory back, past CuPy's pool."""
+        del self.variables, self.store
+        self.backend.release_cached_memory()
+
     @property
     def handles(self) -> Array:
         return self.store.handles[: self.ledger.top]
@@ -73,7 +83,9 @@ class Split:
         return self.ranks.sum(self.backend.download(partial))
 
     def combine(self, weights: Floats) -> Array:
-        return self.backend.combine(self.store.handles[: len(weights)], weights, self.variables.size)
+        return self.backend.combine(
+            self.store.handles[: len(weights)], weights, self.variables.size
+        )
 
     def products(self, vectors: Array) -> Floats:
         return self.total(self.backend.products(self.handles, vectors))

@@ -36,20 +36,8 @@ class ItemStore:
         self._places: dict[int, tuple[_Slab, int]] = {}  # by handle
         self._open: list[list[_Slab]] = [[] for _ in ROW_TYPES]  # slabs with a spare row
 
-    def __del__(self) -> None:
-        try:
-            self.close()
-        except Exception:  # the interpreter is shutting down, and the device with it
-            return
-
     def __reduce__(self) -> NoReturn:
         raise TypeError("a bundle cannot be copied or pickled: its rows are known by address")
-
-    def close(self) -> None:
-        self.handles[:] = 0
-        self._places.clear()
-        self._open = [[] for _ in ROW_TYPES]
-        self.backend.release_cached_memory()
 
     @property
     def nbytes(self) -> int:

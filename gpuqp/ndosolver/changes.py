@@ -18,7 +18,9 @@ def _first_given(*values: Any) -> Any:
 
 
 class Changes(ItemProtocol):
-    def ChangeCurrPoint(self, Tau: Any = _ABSENT, DFi: Any = None, *, DLambda: Any = _ABSENT) -> None:
+    def ChangeCurrPoint(
+        self, Tau: Any = _ABSENT, DFi: Any = None, *, DLambda: Any = _ABSENT
+    ) -> None:
         """Move by (Tau/t)·d*, or by the vector DLambda. DFi[0] is the whole function's change."""
         now, move = self._now, arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
         changes = arrays.finite_vector(DFi, now.components + 1, "DFi")
@@ -78,7 +80,9 @@ class Changes(ItemProtocol):
         now, count = self._now, arrays.integer(NNwVrs, "NNwVrs")
         start, stop = now.master.num_variables, now.master.num_variables + count
         if stop > now.max_variables:
-            raise InputError(f"{stop} variables exceed GetMaxNumVar(), which was {now.max_variables}")
+            raise InputError(
+                f"{stop} variables exceed GetMaxNumVar(), which was {now.max_variables}"
+            )
         if now.oracle.GetNumVar() < stop:
             raise StateError(f"GetNumVar() must count the new variables, {stop} in all, first")
         bounds = arrays.bound_pair(now.oracle.GetBounds(), now.oracle.GetNumVar())

@@ -81,7 +81,9 @@ class ItemProtocol(Readings):
         (item, checked), solution = self._checked_item(), self._now.solved()
         if solution.status is MasterStatus.INFEASIBLE:
             return False
-        return bool(solution.is_cut_off(self._now.master.inspect(checked), item.error, item.component))
+        return bool(
+            solution.is_cut_off(self._now.master.inspect(checked), item.error, item.component)
+        )
 
     def SetItem(self, Nm: int | None = None) -> None:
         now, item = self._now, self._new_item()

@@ -11,7 +11,9 @@ _DEFAULTS = {"pricing": 0.01, "max_held": 0, "max_freed": 0}
 def read_parameters(stream: TextIO | None) -> dict[str, Any]:
     """A missing or malformed value keeps its default. Blank lines and `#` lines are skipped."""
     if stream is not None and not hasattr(stream, "readline"):
-        raise InputError("iStrm must be an open text stream, such as open(path) or io.StringIO(text)")
+        raise InputError(
+            "iStrm must be an open text stream, such as open(path) or io.StringIO(text)"
+        )
     settings: dict[str, Any] = dict(_DEFAULTS)
     for name, default in _DEFAULTS.items():
         try:

@@ -67,7 +67,9 @@ class Session:
         if self.solution is None:
             raise StateError("there is no solution to read; call SolveMP first")
         if feasible and self.solution.status is MasterStatus.INFEASIBLE:
-            raise StateError("SolveMP returned kUnfsbl, so there is no step; read ReadMult or Readd")
+            raise StateError(
+                "SolveMP returned kUnfsbl, so there is no step; read ReadMult or Readd"
+            )
         return self.solution
 
     def one_component(self, wFi: int | None) -> int | None:

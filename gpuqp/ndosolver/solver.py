@@ -55,8 +55,11 @@ class QPPenaltyMP(Changes):
                 raise InputError(f"the bundle is on {self.device}; pass an oracle to start anew")
             old.master.resize(size)
             return
-        self._session = Session(size, Oracle, UsAvSt, device) if size and Oracle is not None else None
+        self._session = (
+            Session(size, Oracle, UsAvSt, device) if size and Oracle is not None else None
+        )
         if old is not None:
+            old.solution = old.new_item = None
             old.master.close()
         self._configure()
 

@@ -104,7 +104,9 @@ def read_by_columns(numbers: Numbers) -> Covering:
     rows, columns = _read_header(numbers)
     heads, owners, indices = _read_lists(numbers, 2, columns, 1, rows, ("column", "row"))
     if rows > max(SMALL, len(indices)):
-        numbers.fail(0, f"the header claims {rows:,} rows, but columns cover {len(indices):,} at most")
+        numbers.fail(
+            0, f"the header claims {rows:,} rows, but columns cover {len(indices):,} at most"
+        )
     return Covering.from_pairs(rows, numbers.values[heads - 1], indices, owners)
 
 

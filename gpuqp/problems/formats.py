@@ -40,7 +40,9 @@ def parse(
         except FormatError as fault:
             faults[name] = fault
     if len(fits) > 1:
-        raise InputError(f"{text.name}: the content fits {' and '.join(fits)}; choose with --format")
+        raise InputError(
+            f"{text.name}: the content fits {' and '.join(fits)}; choose with --format"
+        )
     if not fits:
         raise faults[format] if format else _likeliest(faults, numbers)
     (found,) = fits.values()

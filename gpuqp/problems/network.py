@@ -80,7 +80,11 @@ def generate(nodes: int, arcs: int, commodities: int, seed: int = 0) -> Network:
 
     arcs, ring = max(arcs, nodes), np.arange(nodes)
     (tails, heads), demands = pairs(arcs), amounts(5, 50, commodities)
-    units, capacities, fixed = amounts(1, 10, arcs), amounts(200, 800, arcs), amounts(100, 600, arcs)
+    units, capacities, fixed = (
+        amounts(1, 10, arcs),
+        amounts(200, 800, arcs),
+        amounts(100, 600, arcs),
+    )
     tails[ring], heads[ring], capacities[ring] = ring, (ring + 1) % nodes, demands.sum()
     fixed[ring] *= 3
     return Network(nodes, tails, heads, units, capacities, fixed, *pairs(commodities), demands)

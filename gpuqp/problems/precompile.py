@@ -3,20 +3,22 @@
 import numpy as np
 
 from gpuqp import MasterProblem, minimize
+from gpuqp.backend import select_backend
 from gpuqp.problems import assignment, covering, network, tsp
 
 
-def precompile() -> None:
+def precompile(device: str = "cpu") -> None:
+    xp = select_backend(device)[0].xp
     for instance in (
         covering.generate(60, 200, 0.05),
         network.generate(6, 20, 8),
         assignment.generate(3, 12),
         tsp.generate(20),
     ):
-        oracle = instance.relax(primal=True)
-        arguments = {"bounds": oracle.bounds, "linear": oracle.linear, "device": "cpu"}
-        minimize(oracle, oracle.start, max_bundle=6, max_iter=30, **arguments)
-    master = MasterProblem(100, 1, bounds=(0, None), device="cpu")  # moves a large block of bounds
+        oracle = instance.relax(xp, primal=True)
+        arguments = {"bounds": oracle.bounds, "linear": oracle.linear, "device": device}
+        minimize(oracle, oracle.xp.asarray(oracle.start), max_bundle=6, max_iter=30, **arguments)
+    master = MasterProblem(100, 1, bounds=(0, None), device=device)  # moves a large block of bounds
     master.add(-np.ones(100), 0.0)
     master.solve()
 

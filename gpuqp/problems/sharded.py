@@ -25,7 +25,9 @@ class Sharded(Relaxation):
     def __call__(self, x: Floats) -> tuple[Any, ...]:
         slices, replies, solution = self._ranks.gather(x), [], []
         if slices:
-            value, subgradient, *solution = self._whole(self._whole.xp.asarray(np.concatenate(slices)))
+            value, subgradient, *solution = self._whole(
+                self._whole.xp.asarray(np.concatenate(slices))
+            )
             replies = [(to_host(value), part) for part in self._slices(subgradient)]
         return (*self._ranks.scatter(replies), *solution)
 

@@ -106,7 +106,9 @@ class Text:
         name = "standard input" if path == "-" else path
         return cls(_decode(_read_bytes(path, name), name), name)
 
-    def fail(self, offset: int, cause: str, resemblance: Resemblance = Resemblance.NONE) -> NoReturn:
+    def fail(
+        self, offset: int, cause: str, resemblance: Resemblance = Resemblance.NONE
+    ) -> NoReturn:
         line = self.content.count("\n", 0, offset) + 1
         error = FormatError(f"{self.name}: line {line}: {cause}")
         error.resemblance = resemblance
@@ -176,7 +178,9 @@ class Numbers:
             self.fail(place, f"the file ends before the number of {what}")
         value = self.values[place]
         if value != int(value) or value < least:
-            self.fail(place, f"the number of {what} must be a whole number ≥ {least}, not {value:g}")
+            self.fail(
+                place, f"the number of {what} must be a whole number ≥ {least}, not {value:g}"
+            )
         if value > MAX_COUNT:
             self.fail(place, f"{value:,.0f} {what} are more than the limit of {MAX_COUNT:,}")
         return int(value)

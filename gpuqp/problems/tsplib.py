@@ -12,7 +12,9 @@ from gpuqp.problems.tsp import Metric, Tsp
 MAX_NODES = 1_000_000
 
 _METRICS = {  # and the number of coordinates
-    **{f"{name}_{size}D": (Metric[name], size) for name in ("EUC", "MAN", "MAX") for size in (2, 3)},
+    **{
+        f"{name}_{size}D": (Metric[name], size) for name in ("EUC", "MAN", "MAX") for size in (2, 3)
+    },
     "CEIL_2D": (Metric.CEIL, 2),
     "ATT": (Metric.ATT, 2),
     "GEO": (Metric.GEO, 2),
@@ -63,7 +65,11 @@ class _File:
                 self.sections[name] = match.end(), stop
             elif words := match["value"].upper().split():
                 earlier = self.fields.get(name, words)[0]
-                if earlier != words[0] and name.startswith(("DIMENSION", "EDGE")) and ":" in match[0]:
+                if (
+                    earlier != words[0]
+                    and name.startswith(("DIMENSION", "EDGE"))
+                    and ":" in match[0]
+                ):
                     text.fail(match.start(), f"{name} is given as both {earlier} and {words[0]}")
                 self.fields[name] = words[0], match.start()
 
@@ -108,7 +114,9 @@ def _matrix(file: _File, nodes: int) -> Floats:
         matrix = numbers.values.reshape(nodes, nodes).copy()
         if (differs := matrix != matrix.T).any():
             i, j = divmod(int(differs.argmax()), nodes)
-            numbers.fail(i * nodes + j, f"the distance {i + 1}-{j + 1} differs from {j + 1}-{i + 1}")
+            numbers.fail(
+                i * nodes + j, f"the distance {i + 1}-{j + 1} differs from {j + 1}-{i + 1}"
+            )
     else:
         matrix, triangle = np.zeros((nodes, nodes)), np.tri(nodes, k=diagonal - 1, dtype=bool)
         matrix[triangle.T if upper else triangle] = numbers.values

@@ -18,15 +18,21 @@ class Bundle:
     def __init__(self, size, rows=11):
         self.rng = rng = np.random.default_rng(size)
         self.backend, types = select_backend("auto")[0], rng.permutation(np.arange(rows) % 4)
-        self.matrix = rng.integers(-99, 99, (rows, size)) * np.array([1, 101, 0.25, np.pi])[types, None]
+        self.matrix = (
+            rng.integers(-99, 99, (rows, size)) * np.array([1, 101, 0.25, np.pi])[types, None]
+        )
         self.store = ItemStore(self.backend, rows, size + 70)
-        for slot, handle in enumerate(self.store.write(self.on_device(self.matrix), types.tolist())):
+        for slot, handle in enumerate(
+            self.store.write(self.on_device(self.matrix), types.tolist())
+        ):
             self.store.assign(slot, handle)
         self.store.assign(3, 0)
         self.matrix[3], self.handles = 0, self.store.handles
         lower, upper = rng.choice([-np.inf, -1, 0], size), rng.choice([0, 1, np.inf], size)
         active, free = rng.random((2, size)) < 0.7
-        self.box = Box(lower, upper, active, free, rng.choice([0, 1], size) * ~free * 1.0, rng.random(size))
+        self.box = Box(
+            lower, upper, active, free, rng.choice([0, 1], size) * ~free * 1.0, rng.random(size)
+        )
 
     def on_device(self, array):
         return self.backend.xp.asarray(array)
@@ -75,7 +81,9 @@ def test_inspect(size):
 def test_clip(size):
     bundle = Bundle(size)
     z, box = bundle.rng.normal(size=size).round(1), bundle.box
-    d, verdicts, sums = map(to_host, bundle.backend.clip(bundle.on_device(z), 2.0, bundle.device_box))
+    d, verdicts, sums = map(
+        to_host, bundle.backend.clip(bundle.on_device(z), 2.0, bundle.device_box)
+    )
     expected = np.clip(-2 * z, box.lower, box.upper) * box.active
     mismatch = expected - np.where(box.free, -2 * z, box.held)
     inside = (box.lower < -2 * z) & (-2 * z < box.upper) & box.active
@@ -89,13 +97,18 @@ def test_clip(size):
 def test_columns():
     bundle = Bundle(130)
     backend, mask = bundle.backend, bundle.rng.random(130) < 0.6
-    columns, signs = backend.true_indices(bundle.on_device(mask), int(mask.sum())), bundle.rng.choice([-1.0, 0, 1], mask.sum())
+    columns, signs = (
+        backend.true_indices(bundle.on_device(mask), int(mask.sum())),
+        bundle.rng.choice([-1.0, 0, 1], mask.sum()),
+    )
     block, chosen = backend.gather(bundle.handles, columns), bundle.matrix[:, mask]
     assert to_host(block).tolist() == chosen.T.tolist()
     assert_close(backend.outer_products(block, bundle.on_device(signs)), chosen * signs @ chosen.T)
     backend.scatter(bundle.handles[:3], columns, bundle.on_device(np.ones((3, len(signs)))))
     for slot in range(3):
-        assert bundle.store.row(slot, 130).tolist() == np.where(mask, 1, bundle.matrix[slot]).tolist()
+        assert (
+            bundle.store.row(slot, 130).tolist() == np.where(mask, 1, bundle.matrix[slot]).tolist()
+        )
 
 
 @pytest.mark.host

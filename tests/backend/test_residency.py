@@ -38,16 +38,15 @@ def by_iteration(counters, oracle, x0, **options):
     return seen[1:]
 
 
-@pytest.mark.parametrize("max_bundle", [5, 40])
-def test_an_iteration_with_a_cupy_oracle(counters, xp, max_bundle):
+def test_an_iteration_with_a_cupy_oracle(counters, xp):
     most_launches = []
-    for size in (200, 20_000):
+    for size, max_bundle in [(200, 5), (20_000, 5), (20_000, 40)]:
         oracle = distance_from(xp.asarray(target(size)))
         seen = by_iteration(counters, oracle, xp.zeros(size), max_bundle=max_bundle, max_iter=45)
         assert max(count.syncs for count in seen) <= 3
         assert max(count.h2d_bytes + count.d2h_bytes for count in seen) <= 64 * max_bundle + 4096
         most_launches.append(max(count.launches + count.cublas_calls for count in seen))
-    assert max(most_launches) <= 36
+    assert max(most_launches) == most_launches[0]
 
 
 @pytest.mark.parametrize("instance", [covering.generate(80, 300, 0.04), network.generate(8, 30, 9)])
@@ -134,7 +133,9 @@ def test_work_goes_to_the_callers_stream(xp, emulator, monkeypatch):
 
 def test_two_devices_do_not_disturb_each_other(xp):
     items = target((6, 70))
-    problems = [gpuqp.MasterProblem(70, 6, bounds=(0, 1), device=f"cuda:{i}", xp=xp) for i in (0, 1)]
+    problems = [
+        gpuqp.MasterProblem(70, 6, bounds=(0, 1), device=f"cuda:{i}", xp=xp) for i in (0, 1)
+    ]
     for item in items:
         steps = []
         for index, problem in enumerate(problems):

@@ -31,7 +31,11 @@ def two_parts(x):
 
 
 def solve_two_parts(path, **options):
-    region = {"bounds": (-1, 5), "linear": [0, 0, 0.1, 0], "constraints": LinearConstraint([1, 0, 0, 1], ub=4)}
+    region = {
+        "bounds": (-1, 5),
+        "linear": [0, 0, 0.1, 0],
+        "constraints": LinearConstraint([1, 0, 0, 1], ub=4),
+    }
     return minimize(two_parts, np.zeros(4), checkpoint=path, **region, **options)
 
 
@@ -101,7 +105,9 @@ def test_damage_is_refused_or_harmless(path, seeds):
 
 
 def test_a_later_version_is_refused(tmp_path):
-    np.savez(tmp_path / "later.npz", header=json.dumps({"format": "gpuqp checkpoint", "version": 99}))
+    np.savez(
+        tmp_path / "later.npz", header=json.dumps({"format": "gpuqp checkpoint", "version": 99})
+    )
     assert_refused(tmp_path / "later.npz", "newer gpuqp")
 
 

@@ -27,7 +27,9 @@ def test_classic_functions(name):
 @pytest.mark.parametrize("name", CLASSICS)
 def test_five_cuts_are_enough(name):
     (oracle, start, minimum), sizes = CLASSICS[name], []
-    result = minimize(oracle, start, max_bundle=5, tol=1e-5, callback=lambda p: sizes.append(p.bundle_size))
+    result = minimize(
+        oracle, start, max_bundle=5, tol=1e-5, callback=lambda p: sizes.append(p.bundle_size)
+    )
     assert_reaches(result, minimum, 1e-5)
     assert max(sizes) <= 5
 
@@ -89,7 +91,9 @@ def test_an_impossible_tolerance_still_ends():
     assert result.fun == pytest.approx(CLASSICS["maxquad"].minimum, abs=1e-7)
 
 
-@pytest.mark.parametrize("bounds", [(0, None), (-np.inf, 0.2), Bounds(-0.3, np.arange(8) / 9), (0.5, 0.5)])
+@pytest.mark.parametrize(
+    "bounds", [(0, None), (-np.inf, 0.2), Bounds(-0.3, np.arange(8) / 9), (0.5, 0.5)]
+)
 def test_bounds_hold_at_every_call(bounds):
     lower, upper = (bounds.lb, bounds.ub) if isinstance(bounds, Bounds) else bounds
 
@@ -108,15 +112,23 @@ def test_constraints_and_a_linear_part_against_highs(components, seeds):
         slopes, heights = rng.normal(size=(components, 9, 6)), rng.normal(size=(components, 9))
         rows, linear, inside = rng.normal(size=(4, 6)), rng.normal(size=6), rng.uniform(-1, 1, 6)
         at = rows @ inside
-        constraints = [LinearConstraint(rows[:3], ub=at[:3] + 0.5), LinearConstraint(rows[3], at[3], at[3])]
+        constraints = [
+            LinearConstraint(rows[:3], ub=at[:3] + 0.5),
+            LinearConstraint(rows[3], at[3], at[3]),
+        ]
 
         def oracle(x, slopes=slopes, heights=heights, rows=rows, at=at):
             assert (rows[:3] @ x <= at[:3] + 0.5 + 1e-9).all() and abs(rows[3] @ x - at[3]) < 1e-9
             pieces = slopes @ x + heights
             return pieces.max(axis=1), slopes[np.arange(components), pieces.argmax(axis=1)]
 
-        result = minimize(oracle, np.full(6, 50.0), bounds=(-2, 2), linear=linear, constraints=constraints)
-        levels, padded = np.repeat(-np.eye(components), 9, axis=0), np.pad(rows, ((0, 0), (0, components)))
+        result = minimize(
+            oracle, np.full(6, 50.0), bounds=(-2, 2), linear=linear, constraints=constraints
+        )
+        levels, padded = (
+            np.repeat(-np.eye(components), 9, axis=0),
+            np.pad(rows, ((0, 0), (0, components))),
+        )
         exact = linprog(
             np.r_[linear, np.ones(components)],
             np.vstack([np.c_[slopes.reshape(-1, 6), levels], padded[:3]]),
@@ -138,7 +150,12 @@ def test_constraints_and_a_linear_part_against_highs(components, seeds):
 )
 def test_an_empty_region_is_infeasible(region):
     result = minimize(distance_from(0), np.zeros(2), **region)
-    assert (result.status, result.success, result.nfev, result.fun) == ("infeasible", False, 0, np.inf)
+    assert (result.status, result.success, result.nfev, result.fun) == (
+        "infeasible",
+        False,
+        0,
+        np.inf,
+    )
 
 
 @pytest.mark.parametrize(

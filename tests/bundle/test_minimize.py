@@ -145,7 +145,9 @@ def test_arrays_are_of_the_callers_module(xp, device):
         assert result.fun == pytest.approx(1.5) and result.device.startswith(device)
 
 
-@pytest.mark.parametrize("wrap", [np.array, lambda row: csr_array(row[None])], ids=["dense", "sparse"])
+@pytest.mark.parametrize(
+    "wrap", [np.array, lambda row: csr_array(row[None])], ids=["dense", "sparse"]
+)
 def test_the_primal_stays_right_through_merges_and_removals(wrap):
     """With subgradients as solutions, the components' primals add up to z, which vanishes."""
     rng = np.random.default_rng(0)
@@ -170,7 +172,9 @@ def test_memory_that_runs_out_shrinks_the_bundle():
             raise MemoryError
         return maxquad(x)
 
-    result = minimize(oracle, START, tol=1e-4, callback=lambda progress: sizes.append(progress.bundle_size))
+    result = minimize(
+        oracle, START, tol=1e-4, callback=lambda progress: sizes.append(progress.bundle_size)
+    )
     assert result.status == "optimal" and max(sizes) == 13 > max(sizes[-10:])
 
 
@@ -178,7 +182,9 @@ class TestWarmStart:
     @pytest.fixture
     def solve(self):
         oracle = covering.generate(60, 300, 0.06).relax()
-        return lambda x0=oracle.start, **options: minimize(oracle, x0, **{"bounds": (0, None)} | options)
+        return lambda x0=oracle.start, **options: minimize(
+            oracle, x0, **{"bounds": (0, None)} | options
+        )
 
     def test_a_tighter_tolerance_goes_on(self, solve):
         loose, cold = solve(tol=1e-2), solve()
@@ -189,7 +195,10 @@ class TestWarmStart:
         parent, calls = solve(), np.zeros(2)
         for branch in np.argsort(parent.x)[-4:]:
             bounds = 0, np.where(np.arange(60) == branch, parent.x[branch] / 2, np.inf)
-            cold, warm = solve(parent.x, bounds=bounds), solve(parent.x, bounds=bounds, warm_start=parent)
+            cold, warm = (
+                solve(parent.x, bounds=bounds),
+                solve(parent.x, bounds=bounds, warm_start=parent),
+            )
             assert warm.status == "optimal" and warm.fun == pytest.approx(cold.fun, rel=2e-6)
             calls += warm.nfev, cold.nfev
         assert calls[0] < calls[1]

@@ -45,7 +45,9 @@ def test_solve_prints_one_json_object_and_no_progress(run, format, device):
     assert (code, errors, facts["status"]) == (0, [], "optimal")
     assert facts["bound"] == pytest.approx(exact_bound(sample(format)[0]), rel=1e-6)
     assert facts["seconds"] == pytest.approx(facts["master_seconds"] + facts["oracle_seconds"])
-    assert facts["device"].startswith(device) and facts["oracle_calls"] > 1 < facts["num_multipliers"]
+    assert (
+        facts["device"].startswith(device) and facts["oracle_calls"] > 1 < facts["num_multipliers"]
+    )
 
 
 @pytest.mark.skipif(not INSTANCES.exists(), reason="needs the public instances")
@@ -75,10 +77,14 @@ def test_standard_input(run, monkeypatch):
 
 def test_maximising_gives_an_upper_bound(run):
     instance = sample("gap")[0]
-    exact = -assignment_bound(assignment.Assignment(-instance.costs, instance.weights, instance.capacities))
+    exact = -assignment_bound(
+        assignment.Assignment(-instance.costs, instance.weights, instance.capacities)
+    )
     facts = run("solve", "gap", "--maximise", "--json", "--tol", 1e-6)[1]
     assert facts["sense"] == "max" and facts["bound"] == pytest.approx(exact, rel=1e-6)
-    assert run("solve", "gap", "--maximise", "--json", "--target", 2 * exact)[1]["status"] == "target"
+    assert (
+        run("solve", "gap", "--maximise", "--json", "--target", 2 * exact)[1]["status"] == "target"
+    )
 
 
 @pytest.mark.parametrize(
@@ -123,27 +129,38 @@ def test_an_unusable_device_gets_code_1(run):
 
 def test_output_after_a_resumed_run(run):
     run("solve", "scp", "--checkpoint", "state", "--max-iter", 6)
-    assert run("solve", "rail", "--checkpoint", "state", "--max-iter", 1)[0] == 0  # the same instance
-    facts = run("solve", "scp", "--checkpoint", "state", "--tol", 1e-6, "--output", "out", "--json")[1]
+    assert (
+        run("solve", "rail", "--checkpoint", "state", "--max-iter", 1)[0] == 0
+    )  # the same instance
+    facts = run(
+        "solve", "scp", "--checkpoint", "state", "--tol", 1e-6, "--output", "out", "--json"
+    )[1]
     instance, matrix = sample("scp")[0], incidence(sample("scp")[0])
     with np.load("out") as saved:
         u, x = saved["multipliers"], saved["primal"]
         assert saved["version"] == 1 and saved["bound"] == facts["bound"] and facts["resumed"]
-    assert u.sum() + (instance.costs - u @ matrix).clip(max=0).sum() == pytest.approx(facts["bound"])
+    assert u.sum() + (instance.costs - u @ matrix).clip(max=0).sum() == pytest.approx(
+        facts["bound"]
+    )
     assert (matrix @ x).min() > 1 - 1e-4
     Path("other").write_text(sample("scp", seed=1)[1])
     assert run("solve", "other", "--checkpoint", "state")[0] == 2
 
 
 def test_saved_potentials_are_in_the_instances_units(run):
-    net, bound = sample("network")[0], run("solve", "network", "--output", "out.npz", "--json")[1]["bound"]
+    net, bound = (
+        sample("network")[0],
+        run("solve", "network", "--output", "out.npz", "--json")[1]["bound"],
+    )
     with np.load("out.npz") as saved:
         potentials = saved["multipliers"].reshape(net.num_nodes, -1)
     every = np.arange(len(net.demands))
     value = net.demands @ (potentials[net.destinations, every] - potentials[net.origins, every])
     reduced = net.unit_costs[:, None] + potentials[net.tails] - potentials[net.heads]
     assert net.capacities.min() >= net.demands.sum()  # so no knapsack binds
-    assert value + (net.fixed_costs + reduced.clip(max=0) @ net.demands).clip(max=0).sum() == pytest.approx(bound)
+    assert value + (net.fixed_costs + reduced.clip(max=0) @ net.demands).clip(
+        max=0
+    ).sum() == pytest.approx(bound)
 
 
 @pytest.mark.host
@@ -184,7 +201,10 @@ def test_help_and_bad_files_do_not_wait_for_numba(run):
 
 @pytest.mark.host
 def test_the_first_run_says_that_it_is_compiling(run, tmp_path):
-    command, cold = [sys.executable, "-m", "gpuqp", "solve", "scp"], environment(NUMBA_CACHE_DIR=tmp_path / "c")
+    command, cold = (
+        [sys.executable, "-m", "gpuqp", "solve", "scp"],
+        environment(NUMBA_CACHE_DIR=tmp_path / "c"),
+    )
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=cold) as child:
         assert "compiling" in child.stderr.readline()
         child.kill()

@@ -85,7 +85,9 @@ def test_nearly_parallel_constraints(angle):
     master.assert_solves(master.build().solve())
 
 
-@pytest.mark.parametrize(("limit", "status"), [(1.0, "optimal"), (0.0, "optimal"), (-1e-9, "infeasible")])
+@pytest.mark.parametrize(
+    ("limit", "status"), [(1.0, "optimal"), (0.0, "optimal"), (-1e-9, "infeasible")]
+)
 def test_zero_constraint_row(limit, status):
     problem = MasterProblem(2, 2)
     problem.add([[1.0, 2.0], [0.0, 0.0]], [0, limit], [1, 0])
@@ -126,7 +128,9 @@ def test_slope_is_the_derivative_in_t(rng):
     problem = random_master(rng, count=2, bounded=True, constraints=2).build()
     first = problem.solve()
     problem.t = 1 + 1e-6
-    assert (problem.solve().model_value - first.model_value) / 1e-6 == pytest.approx(first.slope, 1e-5)
+    assert (problem.solve().model_value - first.model_value) / 1e-6 == pytest.approx(
+        first.slope, 1e-5
+    )
 
 
 def test_readings_outlast_changes_of_the_bundle(rng):
@@ -139,7 +143,9 @@ def test_readings_outlast_changes_of_the_bundle(rng):
     for k in (1, 2):
         mine = master.components == k
         assert solution.aggregate(k) == pytest.approx(theta[mine] @ master.items[mine])
-        assert solution.component_values[k] == pytest.approx((master.items @ d - master.errors)[mine].max())
+        assert solution.component_values[k] == pytest.approx(
+            (master.items @ d - master.errors)[mine].max()
+        )
     assert solution.products == pytest.approx([d.sum()])
     problem.solve()
     assert solution.d.tolist() == d.tolist()
@@ -195,7 +201,8 @@ def test_q_is_rebuilt_when_huge_entries_leave_it(rng):
 
 
 @pytest.mark.parametrize(
-    ("entry", "size"), [(-128, 1), (128, 2), (-32769, 4), (0.5, 4), (2**24 + 1, 8), (0.1, 8), (1e-50, 8)]
+    ("entry", "size"),
+    [(-128, 1), (128, 2), (-32769, 4), (0.5, 4), (2**24 + 1, 8), (0.1, 8), (1e-50, 8)],
 )
 def test_items_are_stored_exactly_in_the_narrowest_type(entry, size):
     problem, item = MasterProblem(640, 1), np.ones(640)

@@ -11,7 +11,9 @@ class Mirror:
 
     def __init__(self, rng, count, bounded, constraints):
         self.rng = rng
-        self.master = random_master(rng, 15, 8, count, bounded, constraints, linear=rng.normal(size=15))
+        self.master = random_master(
+            rng, 15, 8, count, bounded, constraints, linear=rng.normal(size=15)
+        )
         self.problem = self.master.build(spare=200)
         self.names = np.arange(len(self.master.items))
         self.solution = self.problem.solve()
@@ -19,7 +21,10 @@ class Mirror:
     def add(self):
         master, count = self.master, self.rng.integers(1, 4)
         items = self.rng.normal(size=(count, 15)).round(self.rng.choice([0, 15]))
-        errors, components = self.rng.exponential(size=count), self.rng.integers(1, master.count + 1, count)
+        errors, components = (
+            self.rng.exponential(size=count),
+            self.rng.integers(1, master.count + 1, count),
+        )
         self.names = np.r_[self.names, self.problem.add(items, errors, components)]
         master.items, master.errors = np.vstack([master.items, items]), np.r_[master.errors, errors]
         master.components = np.r_[master.components, components]
@@ -71,9 +76,18 @@ def test_every_solve_closes_the_gap(count, bounded, constraints, seeds):
     for seed in seeds(10):
         rng = np.random.default_rng(seed)
         mirror = Mirror(rng, count, bounded, constraints)
-        changes = [mirror.add, mirror.add, mirror.remove, mirror.merge, mirror.move, mirror.change_t]
+        changes = [
+            mirror.add,
+            mirror.add,
+            mirror.remove,
+            mirror.merge,
+            mirror.move,
+            mirror.change_t,
+        ]
         for _ in range(40):
             rng.choice(changes + [mirror.change_bounds] * bounded)()
             mirror.solution = mirror.problem.solve()
             mirror.master.assert_solves(mirror.solution, mirror.names, tolerance=1e-12)
-            assert mirror.problem.errors[mirror.names] == pytest.approx(mirror.master.errors, abs=1e-9)
+            assert mirror.problem.errors[mirror.names] == pytest.approx(
+                mirror.master.errors, abs=1e-9
+            )

@@ -17,7 +17,10 @@ COMM, SIZE, COMPONENTS = MPI.COMM_WORLD, 13, 3
 # Uneven slices; with three ranks, an empty one.
 MINE = slice(*{1: [0, 13], 2: [0, 4, 13], 3: [0, 9, 9, 13]}[COMM.size][COMM.rank : COMM.rank + 2])
 RNG = np.random.default_rng(0)
-SLOPES, HEIGHTS = RNG.integers(-3, 4, (COMPONENTS, 30, SIZE)) * 1.0, RNG.normal(size=(COMPONENTS, 30))
+SLOPES, HEIGHTS = (
+    RNG.integers(-3, 4, (COMPONENTS, 30, SIZE)) * 1.0,
+    RNG.normal(size=(COMPONENTS, 30)),
+)
 SLOPES[1, :, :4] *= np.pi  # narrow on some ranks only
 LINEAR, ROWS = RNG.normal(size=SIZE), RNG.normal(size=(2, SIZE))
 
@@ -27,12 +30,21 @@ def oracle(x, comm=COMM, mine=MINE):
     pieces = (comm.allreduce(pieces) if comm else pieces) + HEIGHTS
     chosen = pieces.argmax(axis=1)
     rounding = 1 + 1e-15 * COMM.rank  # as if the ranks summed in different orders
-    return pieces.max(axis=1) * rounding, SLOPES[range(COMPONENTS), chosen, mine], np.eye(30)[chosen]
+    return (
+        pieces.max(axis=1) * rounding,
+        SLOPES[range(COMPONENTS), chosen, mine],
+        np.eye(30)[chosen],
+    )
 
 
 def solve(function=oracle, comm=COMM, mine=MINE, **options):
-    region = {"bounds": (-0.1, 1), "constraints": LinearConstraint(ROWS[:, mine], -0.2, [0.1, -0.2])}
-    return gpuqp.minimize(function, np.ones(SIZE)[mine], linear=LINEAR[mine], comm=comm, **region, **options)
+    region = {
+        "bounds": (-0.1, 1),
+        "constraints": LinearConstraint(ROWS[:, mine], -0.2, [0.1, -0.2]),
+    }
+    return gpuqp.minimize(
+        function, np.ones(SIZE)[mine], linear=LINEAR[mine], comm=comm, **region, **options
+    )
 
 
 def summary(result):
@@ -66,7 +78,9 @@ def master():
 def on_last_rank(action):
     """An oracle that goes wrong on one rank, in its fifth call."""
     calls = iter(range(1, 10**6))
-    return lambda x: (action if next(calls) == 5 and COMM.rank == COMM.size - 1 else tuple)(oracle(x))
+    return lambda x: (action if next(calls) == 5 and COMM.rank == COMM.size - 1 else tuple)(
+        oracle(x)
+    )
 
 
 def endings():
@@ -110,7 +124,9 @@ class Counting:
 
     def __getattr__(self, name):
         def call(*arguments):
-            self.bytes += sum(len(MPI.pickle.dumps(a)) for a in arguments if not isinstance(a, MPI.Op))
+            self.bytes += sum(
+                len(MPI.pickle.dumps(a)) for a in arguments if not isinstance(a, MPI.Op)
+            )
             return getattr(self.comm, name)(*arguments)
 
         return call
@@ -126,7 +142,9 @@ def traffic():
             return COMM.allreduce(abs(x - centre).sum()), np.sign(x - centre)
 
         options = {"max_bundle": 10, "max_iter": 25, "comm": COMM}
-        gpuqp.minimize(distance, 0 * centre, callback=lambda _, m=marks: m.append(counting.bytes), **options)
+        gpuqp.minimize(
+            distance, 0 * centre, callback=lambda _, m=marks: m.append(counting.bytes), **options
+        )
         found.append(int(np.diff(marks).max()))
     ranks._comm = counting.comm
     return found

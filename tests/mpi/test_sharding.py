@@ -59,9 +59,16 @@ def test_a_sharded_master():
 @pytest.mark.host
 def test_whatever_ends_one_rank_ends_all():
     found = agreed(3, "endings")
-    for fault, cause in {"exception": "Zero", "value": "nan", "subgradient": "nan", "shape": "shape"}.items():
+    for fault, cause in {
+        "exception": "Zero",
+        "value": "nan",
+        "subgradient": "nan",
+        "shape": "shape",
+    }.items():
         message, best = found[fault]
-        assert "call 5" in message and "rank 2" in message and cause in message and np.isfinite(best)
+        assert (
+            "call 5" in message and "rank 2" in message and cause in message and np.isfinite(best)
+        )
     assert (found["callback"]["status"], found["callback"]["nfev"]) == ("stopped", 4)
     assert found["clock"]["status"] == "time_limit"
     assert found["callback error"] and found["afterwards"] == "optimal"
@@ -77,7 +84,10 @@ def test_a_rank_that_leaves_the_oracles_collective_aborts_the_job():
 def test_a_checkpoint_resumes_on_other_ranks(tmp_path):
     first = agreed(2, "checkpoint", tmp_path / "state", 8)
     assert agreed(1, "checkpoint", tmp_path / "state", 0)["fun"] == first["fun"]
-    last, fresh = agreed(3, "checkpoint", tmp_path / "state", 999), agreed(1, "checkpoint", tmp_path / "new", 999)
+    last, fresh = (
+        agreed(3, "checkpoint", tmp_path / "state", 999),
+        agreed(1, "checkpoint", tmp_path / "new", 999),
+    )
     assert last["status"] == "optimal" and last["primal"] and last["nfev"] < fresh["nfev"]
     assert last["fun"] == pytest.approx(fresh["fun"], rel=2e-6)
 

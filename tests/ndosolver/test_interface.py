@@ -68,7 +68,12 @@ def test_readings_by_component():
     assert np.array(solver.ReadMult(3, True)) == pytest.approx(np.array([[2, 4], [2, 1]]))
     assert [solver.ReadGid(name) for name in (0, 2, None, 10)] == pytest.approx([-4, 1, -1, -1])
     assert [solver.BSize(k) for k in (0, 1, 2, 3, 4, None)] == [0, 1, 0, 2, 3, 3]
-    assert (solver.BCSize(), solver.BCSize(1), solver.MaxName(1), solver.WComponent(1)) == (1, 0, 1, None)
+    assert (solver.BCSize(), solver.BCSize(1), solver.MaxName(1), solver.WComponent(1)) == (
+        1,
+        0,
+        1,
+        None,
+    )
     assert (solver.ReadDt(2), solver.ReadDStart(2)) == pytest.approx((1.5, 6))
     assert 0 < solver.EpsilonD() < 1e-12
 
@@ -77,7 +82,12 @@ def test_counts_of_variables():
     solver = solver_for(Described([0, -np.inf, 0, -np.inf], [1, 2, np.inf, np.inf], spare=3))
     assert (solver.NumNNVars(), solver.NumBxdVars()) == (2, 3)
     assert [solver.IsNN(i) for i in range(4)] == [True, False, True, False]
-    assert (solver.GetMaxBSize(), solver.GetMaxSGLen(), solver.GetCrrSGLen(), solver.GetNrFi()) == (10, 7, 4, 1)
+    assert (solver.GetMaxBSize(), solver.GetMaxSGLen(), solver.GetCrrSGLen(), solver.GetNrFi()) == (
+        10,
+        7,
+        4,
+        1,
+    )
 
 
 def test_identical_means_every_entry_and_the_same_kind():
@@ -106,7 +116,11 @@ def test_changes_mp_sol():
         getattr(solver, check)(*arguments)
         return solver.ChangesMPSol()
 
-    assert [changes(1, "CheckSubG", 0, -1, error) for error in (1.9, 2.0, 2.1)] == [True, False, False]
+    assert [changes(1, "CheckSubG", 0, -1, error) for error in (1.9, 2.0, 2.1)] == [
+        True,
+        False,
+        False,
+    ]
     assert [changes(0, "CheckCnst", limit, [0]) for limit in (0.9, 1.0)] == [True, False]
     assert changes(2, "CheckSubG", 0, -1, 99)
 
@@ -152,7 +166,9 @@ def test_changing_a_few_variables_reads_only_their_columns(monkeypatch):
     solver.SolveMP()
     backend, widths = solver._now.master._split.backend, []
     gather = backend.gather
-    monkeypatch.setattr(backend, "gather", lambda rows, at: widths.append(len(at)) or gather(rows, at))
+    monkeypatch.setattr(
+        backend, "gather", lambda rows, at: widths.append(len(at)) or gather(rows, at)
+    )
     solver.RmvVars([3, 50])
     pivots, _ = effort(solver)
     assert max(widths) == 2 and pivots < 30
@@ -185,7 +201,12 @@ def test_the_oracles_module_is_used_for_vectors(xp):
     solver.CheckSubG(0, 0, 0)
     solver.SetItem(0)
     solver.SolveMP()
-    for vector in (solver.Readd(), solver.ReadZ(), solver.ReadGi(0), solver.MakeLambda1(xp.zeros(2), 1)):
+    for vector in (
+        solver.Readd(),
+        solver.ReadZ(),
+        solver.ReadGi(0),
+        solver.MakeLambda1(xp.zeros(2), 1),
+    ):
         assert isinstance(vector, xp.ndarray) and abs(vector).tolist() == [0, 3]
     assert isinstance(solver.ReadLinErr(), np.ndarray)
 
@@ -280,8 +301,14 @@ MISUSES = [
     (RuntimeError, "CheckSubG or CheckCnst", unchecked),
     (RuntimeError, "UsAvSt", lambda s: s.SetActvSt([0])),
     (RuntimeError, "SetDim", lambda s: gpuqp.QPPenaltyMP().SolveMP()),
-    *[(ValueError, "not easy", lambda s, m=m: getattr(s, m)(1)) for m in ("ReadDualEasy", "ChgRLHS")],
-    *[(ValueError, "not easy", lambda s, m=m: getattr(s, m)(1)) for m in ("ReadReducedCostsEasy", "ChgLUBD")],
+    *[
+        (ValueError, "not easy", lambda s, m=m: getattr(s, m)(1))
+        for m in ("ReadDualEasy", "ChgRLHS")
+    ],
+    *[
+        (ValueError, "not easy", lambda s, m=m: getattr(s, m)(1))
+        for m in ("ReadReducedCostsEasy", "ChgLUBD")
+    ],
     (ValueError, "not easy", lambda s: s.ChgCosts(1, [0, 0])),
 ]
 

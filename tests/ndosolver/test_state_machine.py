@@ -60,7 +60,11 @@ class Machine(RuleBasedStateMachine):
         self.solver.SetItemBse(places)
 
     def enter(self, item, kind, owner, error, checked):
-        twins = [n for n in sorted(self.errors) if self.kinds[n] == kind and (self.items[n] == item).all()]
+        twins = [
+            n
+            for n in sorted(self.errors)
+            if self.kinds[n] == kind and (self.items[n] == item).all()
+        ]
         assert checked[:2] == (twins[0] if twins else None, pytest.approx(error))
         unused = sorted(set(range(self.capacity)) - set(self.errors))
         if twins:
@@ -69,7 +73,12 @@ class Machine(RuleBasedStateMachine):
             self.solver.SetItem(name := int(self.rng.choice(unused)))
         else:
             return
-        self.items[name], self.errors[name], self.kinds[name], self.owners[name] = item, error, kind, owner
+        self.items[name], self.errors[name], self.kinds[name], self.owners[name] = (
+            item,
+            error,
+            kind,
+            owner,
+        )
 
     @rule(tau=st.sampled_from([0, -1, 0.5]), sparse=st.booleans())
     def add_subgradient(self, tau, sparse):
@@ -142,7 +151,9 @@ class Machine(RuleBasedStateMachine):
     def some_items(self):
         """A wFi, and the names that it stands for."""
         which = self.rng.choice([None, *range(self.count + 2)])
-        wanted = range(1 if which else 0, self.count + 1) if which in (None, self.count + 1) else [which]
+        wanted = (
+            range(1 if which else 0, self.count + 1) if which in (None, self.count + 1) else [which]
+        )
         return which, [name for name, owner in self.owners.items() if owner in wanted]
 
     @with_items
@@ -251,12 +262,18 @@ class Machine(RuleBasedStateMachine):
     @invariant()
     def bundle_matches(self):
         solver = self.solver
-        assert (solver.BSize(), solver.MaxName()) == (len(self.errors), max(self.errors, default=-1) + 1)
+        assert (solver.BSize(), solver.MaxName()) == (
+            len(self.errors),
+            max(self.errors, default=-1) + 1,
+        )
         assert solver.NumNNVars() == np.isfinite(self.lower).sum()
         for name, error in self.errors.items():
             assert solver.ReadGi(name).tolist() == self.items[name].tolist()
             assert solver.ReadLinErr()[name] == pytest.approx(error, abs=1e-9)
-            assert (solver.WComponent(name), solver.IsSubG(name)) == (self.owners[name], self.kinds[name] > 0)
+            assert (solver.WComponent(name), solver.IsSubG(name)) == (
+                self.owners[name],
+                self.kinds[name] > 0,
+            )
         if self.rng.random() < 0.6:  # so that some changes pile up between solves
             self.solve()
 

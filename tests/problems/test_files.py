@@ -73,7 +73,9 @@ def test_every_cut_is_refused(format):
 @given(data=st.data())
 def test_any_edit_gives_an_instance_or_a_clear_error(format, data):
     words = re.split(r"(\s+)", sample(format)[1])
-    junk = st.sampled_from(["", "0", "-1", "1e999", "2.5", "nan", "1-2", "1e", ".", "9" * 30, "7 7", "#"])
+    junk = st.sampled_from(
+        ["", "0", "-1", "1e999", "2.5", "nan", "1-2", "1e", ".", "9" * 30, "7 7", "#"]
+    )
     words[data.draw(st.integers(0, len(words) - 1))] = data.draw(junk | st.text(max_size=3))
     try:
         oracle = read_text("".join(words), data.draw(st.sampled_from([None, *FORMATS]))).relax()
@@ -146,7 +148,10 @@ def test_unreadable_files(tmp_path, monkeypatch):
 def test_decimal_costs_and_weights():
     assert read_text("2 2\n1.5 2.25e1\n1 1\n2 1 2\n").costs.tolist() == [1.5, 22.5]
     instance = read_text("2 3\n1.5 2 3\n4 5 6\n0.2 0.4 0.1\n30 60 90\n0.3 100\n")
-    assert instance.weights.tolist() == [[2, 4, 1], [1, 2, 3]] and instance.capacities.tolist() == [3, 3]
+    assert instance.weights.tolist() == [[2, 4, 1], [1, 2, 3]] and instance.capacities.tolist() == [
+        3,
+        3,
+    ]
 
 
 def test_a_file_of_several_assignment_problems():

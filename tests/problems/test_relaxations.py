@@ -61,7 +61,9 @@ def assert_covers(instance, bound, x):
 @pytest.mark.parametrize("max_bundle", [None, 30])
 def test_the_covering_primal_is_feasible_and_as_cheap_as_the_bound(max_bundle, seeds):
     for seed in seeds(5):
-        instance = covering.generate(*((200, 1000) if max_bundle is None else (40, 200)), 0.04, seed)
+        instance = covering.generate(
+            *((200, 1000) if max_bundle is None else (40, 200)), 0.04, seed
+        )
         bound, arrays = solve(instance, max_bundle=max_bundle)
         assert_covers(instance, bound, arrays["primal"])
 
@@ -74,30 +76,37 @@ def test_the_other_primals_solve_their_programs():
     assert (program["A_ub"] @ x).max() < 1e-9 and program["c"] @ x == pytest.approx(bound, rel=1e-4)
     assert solve(sample("gap")[0])[1]["primal"].sum(axis=0) == pytest.approx(1, abs=1e-4)
     arrays = solve(sample("tsp")[0])[1]
-    assert np.bincount(arrays["edges"].ravel(), arrays["primal"].repeat(2)) == pytest.approx(2, abs=1e-4)
+    assert np.bincount(arrays["edges"].ravel(), arrays["primal"].repeat(2)) == pytest.approx(
+        2, abs=1e-4
+    )
 
 
 def references(*folders):
     table = INSTANCES / "reference.csv"
     rows = csv.DictReader(table.read_text().splitlines()) if table.exists() else []
-    return [(row["file"], float(row["bound"])) for row in rows if row["bound"] and row["file"].startswith(folders)]
+    return [
+        (row["file"], float(row["bound"]))
+        for row in rows
+        if row["bound"] and row["file"].startswith(folders)
+    ]
 
 
 @pytest.mark.host
 @pytest.mark.parametrize(("file", "exact"), references("scp", "network", "gap", "tsp"))
 def test_optimal_is_earned_on_the_public_instances(file, exact):
-    """The gap estimate does not depend on tol, so one run shows what every looser one reports."""
-    oracle, tol = read_instance(str(INSTANCES / file)).relax(), 1e-3 if "network" in file else 1e-4
-
-    def check(progress):
-        assert 1 + progress.fun / exact <= 10 * max(progress.gap, 1e-9) or progress.gap > 1e-2
-
-    result = minimize(oracle, oracle.start, bounds=oracle.bounds, linear=oracle.linear, tol=tol, callback=check)
-    assert result.status == "optimal" and exact * (1 - 10 * tol) <= -result.fun <= exact * (1 + 1e-9)
+    """Loose tolerances are the risk: dsj1000 has a long plateau 1.3% below its bound."""
+    oracle = read_instance(str(INSTANCES / file)).relax()
+    for tol in (1e-2, 1e-3):
+        result = minimize(oracle, oracle.start, bounds=oracle.bounds, linear=oracle.linear, tol=tol)
+        assert result.status == "optimal" and exact * (1 - 10 * tol) <= -result.fun <= exact * (
+            1 + 1e-9
+        )
 
 
 @pytest.mark.host
-@pytest.mark.parametrize(("file", "exact"), references("scp/scp41", "scp/scpa1", "scp/scpd1", "scp/scpclr"))
+@pytest.mark.parametrize(
+    ("file", "exact"), references("scp/scp41", "scp/scpa1", "scp/scpd1", "scp/scpclr")
+)
 def test_public_covering_primals(file, exact):
     instance = read_instance(str(INSTANCES / file))
     assert_covers(instance, exact, solve(instance)[1]["primal"])

@@ -25,7 +25,9 @@ def pseudo_euclidean(a, b):
 
 
 def geographical(a, b):
-    (lat, lon), (lat2, lon2) = ([3.141592 * (int(v) + 5 * (v - int(v)) / 3) / 180 for v in p] for p in (a, b))
+    (lat, lon), (lat2, lon2) = (
+        [3.141592 * (int(v) + 5 * (v - int(v)) / 3) / 180 for v in p] for p in (a, b)
+    )
     q1, q2, q3 = math.cos(lon - lon2), math.cos(lat - lat2), math.cos(lat + lat2)
     return int(6378.388 * math.acos(min(1, 0.5 * ((1 + q1) * q2 - (1 - q1) * q3))) + 1)
 
@@ -92,10 +94,14 @@ def explicit(distances, layout, more=""):
     places = [(i, j) for i in range(NODES) for j in range(NODES)]
     places = [(j, i) for i, j in places] if "COL" in layout else places
     numbers = " ".join(str(distances[place]) for place in places if listed(*place))
-    return read(f"EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n{more}EDGE_WEIGHT_SECTION\n{numbers}\n")
+    return read(
+        f"EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n{more}EDGE_WEIGHT_SECTION\n{numbers}\n"
+    )
 
 
-@pytest.mark.parametrize("layout", [*LAYOUTS, *(name.replace("ROW", "COL") for name in list(LAYOUTS)[1:])])
+@pytest.mark.parametrize(
+    "layout", [*LAYOUTS, *(name.replace("ROW", "COL") for name in list(LAYOUTS)[1:])]
+)
 def test_layouts(layout, distances):
     assert explicit(distances, layout).matrix.tolist() == distances.tolist()
 
@@ -118,7 +124,10 @@ SQUARE = "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 1\n3 1 1\n4 1
         (SQUARE.replace("EUC_2D", "SPECIAL"), "SPECIAL is not one of"),
         (SQUARE.replace("4 1 0", "2 1 0"), "line 8: node 2 is listed twice"),
         (SQUARE + "5 2 2\n", "line 9: 3 numbers are left over"),
-        (SQUARE + "FIXED_EDGES_SECTION\n1 2\n2 3\n3 1\n-1", "line 12: no tour has the fixed edge 1-3"),
+        (
+            SQUARE + "FIXED_EDGES_SECTION\n1 2\n2 3\n3 1\n-1",
+            "line 12: no tour has the fixed edge 1-3",
+        ),
         (SQUARE + "FIXED_EDGES_SECTION\n1 2\n", "ended by -1"),
         (SQUARE + "EDGE_DATA_SECTION\n1 2\n", "EDGE_DATA_SECTION is not supported"),
         ("DIMENSION: 5\n" + SQUARE, "both 4 and 5"),

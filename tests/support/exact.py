@@ -13,10 +13,15 @@ def assignment_bound(instance):
     """Over all of each agent's feasible sets of jobs."""
     agents, jobs = instance.costs.shape
     subsets = np.array(list(product([0, 1], repeat=jobs)))
-    fitting = [subsets[subsets @ w <= c] for w, c in zip(instance.weights, instance.capacities, strict=True)]
+    fitting = [
+        subsets[subsets @ w <= c]
+        for w, c in zip(instance.weights, instance.capacities, strict=True)
+    ]
     owner = np.repeat(np.eye(agents), [len(sets) for sets in fitting], axis=1)
     costs = np.concatenate([sets @ c for sets, c in zip(fitting, instance.costs, strict=True)])
-    return linprog(costs, A_eq=np.vstack([np.vstack(fitting).T, owner]), b_eq=np.ones(jobs + agents)).fun
+    return linprog(
+        costs, A_eq=np.vstack([np.vstack(fitting).T, owner]), b_eq=np.ones(jobs + agents)
+    ).fun
 
 
 def subtour_bound(distances, fixed=()):

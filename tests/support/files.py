@@ -26,13 +26,18 @@ def scp_text(instance):
 
 
 def rail_text(instance):
-    columns = [[c, len(rows), *(rows + 1)] for c, rows in zip(instance.costs, _columns(instance), strict=True)]
+    columns = [
+        [c, len(rows), *(rows + 1)]
+        for c, rows in zip(instance.costs, _columns(instance), strict=True)
+    ]
     return _lines([instance.num_rows, len(instance.costs)], *columns)
 
 
 def network_text(net):
     unused = np.ones((len(net.tails), 2))
-    arcs = np.c_[net.tails + 1, net.heads + 1, net.unit_costs, net.capacities, net.fixed_costs, unused]
+    arcs = np.c_[
+        net.tails + 1, net.heads + 1, net.unit_costs, net.capacities, net.fixed_costs, unused
+    ]
     commodities = np.c_[net.origins + 1, net.destinations + 1, net.demands]
     return _lines([net.num_nodes, len(arcs), len(commodities)], *arcs, *commodities)
 
@@ -43,7 +48,9 @@ def gap_text(instance):
 
 def tsp_text(instance):
     nodes = instance.num_nodes
-    head = f"NAME: test\nTYPE: TSP\nDIMENSION: {nodes}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    head = (
+        f"NAME: test\nTYPE: TSP\nDIMENSION: {nodes}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    )
     return head + _lines(*np.c_[np.arange(1, nodes + 1), instance.coordinates[:2].T]) + "EOF\n"
 
 

@@ -52,7 +52,9 @@ class Master:
         if not self.filled:
             return 0.0
         cuts = self.items @ d - self.errors
-        values = [max(cuts[self.components == k].max(), self.floors.get(k, -np.inf)) for k in self.filled]
+        values = [
+            max(cuts[self.components == k].max(), self.floors.get(k, -np.inf)) for k in self.filled
+        ]
         return max(self.linear @ d + sum(values), self.floors.get(None, -np.inf))
 
     def primal_value(self, d):
@@ -81,7 +83,9 @@ class Master:
         allowed = 1e-11 * (norms[:-1] * length + abs(self.errors)) + UNDERFLOW
         assert (self.items @ d - self.errors <= allowed)[rows].all()
         primal, dual = self.primal_value(d), self.dual_value(theta, floor_multipliers)
-        assert abs(primal - dual) <= tolerance * (abs(primal) + self.t * norms.max() ** 2) + UNDERFLOW
+        assert (
+            abs(primal - dual) <= tolerance * (abs(primal) + self.t * norms.max() ** 2) + UNDERFLOW
+        )
 
     def assert_solves(self, solution, names=None, tolerance=1e-9):
         assert solution.status == "optimal"
@@ -105,7 +109,9 @@ class Master:
                 rows.append((-unit[-1] if k is None else -levels[k], -floor))
         fixed = self.lower == self.upper
         rows += [(unit[j], self.upper[j]) for j in np.flatnonzero(np.isfinite(self.upper) & ~fixed)]
-        rows += [(-unit[j], -self.lower[j]) for j in np.flatnonzero(np.isfinite(self.lower) & ~fixed)]
+        rows += [
+            (-unit[j], -self.lower[j]) for j in np.flatnonzero(np.isfinite(self.lower) & ~fixed)
+        ]
         cones = [clarabel.NonnegativeConeT(len(rows)), clarabel.ZeroConeT(int(fixed.sum()))]
         rows += [(unit[j], self.lower[j]) for j in np.flatnonzero(fixed)]
         settings = clarabel.DefaultSettings()

@@ -59,7 +59,11 @@ class AssignmentRelaxation(Relaxation):
     def __init__(self, instance: Assignment, primal: bool) -> None:
         (agents, jobs), columns = instance.costs.shape, instance.capacities.max() + 1
         self._problem = instance.costs, instance.weights, instance.capacities
-        self._scratch = np.empty((2, columns)), np.empty((jobs, columns), bool), np.empty(jobs, np.int64)
+        self._scratch = (
+            np.empty((2, columns)),
+            np.empty((jobs, columns), bool),
+            np.empty(jobs, np.int64),
+        )
         self._primal, self.linear = primal, -np.ones(jobs)
         self.ceiling = float(instance.costs.max(axis=0).sum())
         self.start = np.sort(instance.costs, axis=0)[min(1, agents - 1)]

@@ -41,7 +41,9 @@ class CoveringRelaxation(Relaxation):
         # Columns of one length side by side make the inner loop's end predictable.
         order = np.argsort(lengths, kind="stable")
         starts = np.r_[0, lengths[order].cumsum()]
-        entries = np.arange(starts[-1]) + np.repeat(instance.starts[order] - starts[:-1], lengths[order])
+        entries = np.arange(starts[-1]) + np.repeat(
+            instance.starts[order] - starts[:-1], lengths[order]
+        )
         self._place = np.argsort(order)
         self._costs, self._starts = xp.asarray(instance.costs[order]), xp.asarray(starts)
         self._rows = xp.asarray(instance.rows[entries].astype(np.uint32))

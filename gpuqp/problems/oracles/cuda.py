@@ -14,7 +14,9 @@ def _launch(name: str, threads: int, *arguments: Any) -> None:
     load_kernels(__package__, "kernels.cu")(name, (blocks_for(threads),), BLOCK, *arguments)
 
 
-def choose_columns(costs: Array, starts: Array, rows: Array, u: Array) -> tuple[Array, Array, Array]:
+def choose_columns(
+    costs: Array, starts: Array, rows: Array, u: Array
+) -> tuple[Array, Array, Array]:
     """−L(u), the chosen columns, and how often each row is covered beyond once."""
     gains, excess = cupy.empty(len(costs)), cupy.full(len(u), -1.0)
     _launch("choose_columns", len(costs), costs, starts, rows, len(costs), u, gains, excess)
@@ -35,7 +37,9 @@ class ArcOpener:
         arcs, count, (nodes, commodities) = self._arcs, len(self._arcs.tails), potentials.shape
         network = arcs.tails, arcs.heads, arcs.unit_costs, self._demands, potentials, commodities
         choices = cupy.empty((count, 3))
-        _launch("choose_arcs", 32 * count, *network, arcs.capacities, arcs.fixed_costs, count, choices)
+        _launch(
+            "choose_arcs", 32 * count, *network, arcs.capacities, arcs.fixed_costs, count, choices
+        )
         graph = self._starts, self._incident, nodes
         _launch("add_flows", inflow.size, *network, *graph, choices, inflow, len(plan), plan)
         return choices[:, 2].sum()

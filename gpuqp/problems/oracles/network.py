@@ -8,7 +8,6 @@ The variables are the potentials times a scale for each commodity, nodes × comm
 
 import heapq
 import math
-import os
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -113,7 +112,11 @@ def _open_arcs(
     """Add the open arcs' flows to `inflow`, and return their total value."""
     total = 0.0
     for a in range(len(arcs.tails)):
-        tail, head, value = potentials[arcs.tails[a]], potentials[arcs.heads[a]], arcs.fixed_costs[a]
+        tail, head, value = (
+            potentials[arcs.tails[a]],
+            potentials[arcs.heads[a]],
+            arcs.fixed_costs[a],
+        )
         if len(plan.starts):
             plan.starts[a + 1] = plan.starts[a]
         if value + _uncapacitated_value(arcs.unit_costs[a], tail, head, demands) >= 0.0:
@@ -164,7 +167,7 @@ def _starting_potentials(network: Network) -> Floats:
     """Optimal if flow paid its share of each arc's fixed cost and had no limits. Of the many such
     potentials, the mean of the two extreme ones is nearest to the final ones."""
     shares = network.fixed_costs / np.where(network.capacities > 0, network.capacities, math.inf)
-    lengths = (network.unit_costs + float(os.environ.get("SH", 1)) * shares).clip(0)
+    lengths = (network.unit_costs + shares).clip(0)
     forward, backward = (_path_potentials(network, lengths, way) for way in (False, True))
     potentials = (forward - backward) / 2
     return potentials - potentials.mean(axis=0)
@@ -176,7 +179,7 @@ class NetworkRelaxation(Relaxation):
         demands, every = network.demands, np.arange(len(network.demands))
         # Scales near √demand took the fewest calls. Powers of two up to 1 keep whole flows whole,
         # so that subgradients are stored as small integers.
-        scales = 2.0 ** np.round(float(os.environ.get("POW", 0.5)) * np.log2(np.where(demands > 0, demands, 1)))
+        scales = 2.0 ** np.round(0.5 * np.log2(np.where(demands > 0, demands, 1)))
         scales /= scales.max()
         supply = np.zeros((network.num_nodes, len(demands)))
         supply[network.origins, every] += demands
@@ -186,7 +189,9 @@ class NetworkRelaxation(Relaxation):
         self._sack = Knapsack(np.empty(len(demands), np.int64), *np.empty((2, len(demands))))
         self.start = (_starting_potentials(network) * scales).ravel()
         most_flow = np.minimum(network.capacities, demands.sum())
-        self.ceiling = float((network.fixed_costs.clip(0) + network.unit_costs.clip(0) * most_flow).sum())
+        self.ceiling = float(
+            (network.fixed_costs.clip(0) + network.unit_costs.clip(0) * most_flow).sum()
+        )
         self._plan_shape = len(network.tails) * primal, len(demands) + 1
         if xp is np:
             cells, rows = math.prod(self._plan_shape), self._plan_shape[0] + primal
@@ -200,12 +205,16 @@ class NetworkRelaxation(Relaxation):
         potentials, inflow = x.reshape(self._supply.shape) * self._units, self._supply.copy()
         value, plan = (self._supply * potentials).sum(), None
         if self.xp is np:
-            value -= _open_arcs(self._arcs, self._demands, potentials, self._sack, inflow, self._plan)
+            value -= _open_arcs(
+                self._arcs, self._demands, potentials, self._sack, inflow, self._plan
+            )
         else:
             plan = self.xp.zeros(self._plan_shape)
             value -= self._on_device(potentials, inflow, plan)
         inflow *= self._units
-        return (value, inflow.ravel(), self._sparse(plan)) if self._primal else (value, inflow.ravel())
+        return (
+            (value, inflow.ravel(), self._sparse(plan)) if self._primal else (value, inflow.ravel())
+        )
 
     def _sparse(self, dense: Array) -> Any:
         """The last call's plan, on the host."""

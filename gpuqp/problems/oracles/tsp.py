@@ -51,8 +51,6 @@ def _geographical(latitude: float, longitude: float, other: float, other_longitu
 
 @step
 def _by_offsets(metric: int, dx: float, dy: float, dz: float) -> float:
-    if metric == Metric.CEIL.value:
-        return np.ceil(np.sqrt(dx * dx + dy * dy))
     if metric == Metric.ATT.value:
         return np.ceil(np.sqrt((dx * dx + dy * dy) / 10.0))
     if metric == Metric.MAN.value:
@@ -68,12 +66,20 @@ def _by_offsets(metric: int, dx: float, dy: float, dz: float) -> float:
 @step
 def _measure(graph: Graph, node: int, outside: Outside, count: int) -> None:
     """The distances from `node` to the first `count` outside nodes."""
-    xs, ys, zs, lengths = outside.numbers[X], outside.numbers[Y], outside.numbers[Z], outside.lengths
+    xs, ys, zs, lengths = (
+        outside.numbers[X],
+        outside.numbers[Y],
+        outside.numbers[Z],
+        outside.lengths,
+    )
     x, y, z = graph.coordinates[X, node], graph.coordinates[Y, node], graph.coordinates[Z, node]
     if graph.metric == Metric.EUC.value:
         for k in range(count):
             squared = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 + (zs[k] - z) ** 2
             lengths[k] = _nearest_integer(np.sqrt(squared))
+    elif graph.metric == Metric.CEIL.value:
+        for k in range(count):
+            lengths[k] = np.ceil(np.sqrt((xs[k] - x) ** 2 + (ys[k] - y) ** 2))
     elif graph.metric == Metric.EXPLICIT.value:
         for k in range(count):
             lengths[k] = graph.matrix[node, outside.nodes[k]]
@@ -102,12 +108,25 @@ def _offer_edges(graph: Graph, node: int, penalty: float, outside: Outside, coun
 
 
 @step
+def _place_of_least(keys: Floats) -> int:
+    """Four running minima, since one would wait for itself at every entry."""
+    a = b = c = d = keys[0]
+    for quarter in range(len(keys) // 4):
+        k = 4 * quarter
+        a, b, c, d = min(a, keys[k]), min(b, keys[k + 1]), min(c, keys[k + 2]), min(d, keys[k + 3])
+    least = min(a, b, c, d)
+    for key in keys[len(keys) // 4 * 4 :]:
+        least = min(least, key)
+    for k in range(len(keys)):
+        if keys[k] == least:
+            return k
+    return 0
+
+
+@step
 def _take_cheapest(outside: Outside, count: int, edge: Ints) -> float:
     """Move the cheapest node behind the others. Writes its edge, and returns the length."""
-    keys, k, least = outside.numbers[KEY], 0, np.inf
-    for other in range(count):
-        if keys[other] < least:
-            k, least = other, keys[other]
+    k = _place_of_least(outside.numbers[KEY, :count])
     last, node, length = count - 1, outside.nodes[k], outside.numbers[LENGTH, k]
     edge[0], edge[1] = node, outside.nearest[k]
     for row in outside.numbers:
@@ -167,7 +186,9 @@ class HeldKarpRelaxation(Relaxation):
         if instance.metric is Metric.GEO:
             coordinates = _radians(coordinates)
         self._graph = Graph(int(instance.metric), coordinates, instance.matrix, partners)
-        self._outside = Outside(*np.zeros((3, nodes), np.int64), np.zeros((6, nodes)), np.zeros(nodes))
+        self._outside = Outside(
+            *np.zeros((3, nodes), np.int64), np.zeros((6, nodes)), np.zeros(nodes)
+        )
         self._primal, self.start = primal, np.zeros(nodes)
 
     def __call__(self, penalties: Floats) -> tuple[Any, ...]:

@@ -1,0 +1,94 @@
+"""Run the benchmarks and print their tables in Markdown."""
+
+import argparse
+import os
+import platform
+import re
+import sys
+import time
+from importlib import import_module, metadata
+from pathlib import Path
+
+# Some machines pin OpenBLAS to an old kernel, which would slow the unit and the peers.
+for _variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+    os.environ.pop(_variable, None)
+
+SECTIONS = (
+    "warm_step",
+    "components",
+    "oracle_calls",
+    "recorded_masters",
+    "end_to_end",
+    "host_share",
+    "commands",
+    "sharding",
+)
+_PACKAGES = "numpy", "scipy", "numba", "daqp", "piqp", "clarabel", "highspy"
+
+
+def _parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}")
+    parser.add_argument("--device", default="cpu", help="cpu (default), cuda or cuda:N")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to check for errors")
+    usual = Path(__file__).parents[2] / "shared" / "instances"
+    parser.add_argument(
+        "--instances", type=Path, default=usual, help="the folder with reference.csv"
+    )
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the oracle calls")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {min(unknown)}")
+    if arguments.plot and arguments.sections and "oracle_calls" not in arguments.sections:
+        parser.error("--plot needs the section oracle_calls")
+    return arguments
+
+
+def _hardware(backend: object) -> str:
+    from gpuqp.backend.host import usable_cores
+
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    hardware = f"{named[1] if named else platform.machine()}, {usable_cores()} cores"
+    if backend.name != "cpu":
+        gpu = backend.xp.cuda.runtime.getDeviceProperties(backend.index)["name"].decode()
+        hardware += f"; {gpu} with CuPy {backend.xp.__version__}"
+    return hardware
+
+
+def main() -> None:
+    arguments = _parse()
+    from bench.common import Setting
+    from gpuqp import GpuqpError
+    from gpuqp.backend import select_backend
+    from gpuqp.problems.precompile import precompile
+
+    try:
+        backend = select_backend(arguments.device)[0]
+    except GpuqpError as error:
+        sys.exit(f"bench: {error}")
+    if "Emulated" in (hardware := _hardware(backend)):
+        sys.exit("bench: refusing to time the emulator, whose speed says nothing about a GPU")
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+    print(f"{hardware}. Python {platform.python_version()}, {versions}.\n")
+    start = time.perf_counter()
+    precompile(backend.name)
+    print(
+        f"Compiling or loading the kernels took {time.perf_counter() - start:.1f} s, not timed below.\n"
+    )
+    setting, tables = Setting(backend, arguments.quick, arguments.instances), []
+    has_files = arguments.quick or (arguments.instances / "reference.csv").exists()
+    for section in arguments.sections or SECTIONS:
+        if not has_files and section not in ("warm_step", "components", "sharding"):
+            print(f"{section} is skipped: it needs the public instances; see --instances.\n")
+            continue
+        with backend.scope():
+            for table in import_module(f"bench.{section}").run(setting):
+                print(table, flush=True)
+                tables.append(table)
+    if arguments.plot and has_files:
+        import_module("bench.figure").draw(tables, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""What every benchmark shares: the settings, timing, instances and tables."""
+
+import csv
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gpuqp import Result, minimize
+from gpuqp.backend import Backend
+from gpuqp.problems import Instance, assignment, covering, network, read_instance, tsp
+
+_STAND_INS = {  # for the quick mode, by the folder of the public instance
+    "scp": lambda: covering.generate(40, 150, 0.08),
+    "network": lambda: network.generate(7, 25, 6),
+    "gap": lambda: assignment.generate(3, 15),
+    "tsp": lambda: tsp.generate(30),
+}
+
+
+@dataclass
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: list[Sequence[object]] = field(default_factory=list)
+
+    def add(self, *cells: object) -> None:
+        self.rows.append(cells)
+
+    def __str__(self) -> str:
+        lines = [self.columns, ["---"] * len(self.columns), *self.rows]
+        body = "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
+        return f"### {self.title}\n\n{body}\n"
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+
+
+@dataclass
+class Setting:
+    backend: Backend
+    quick: bool
+    instances: Path
+
+    def synchronise(self) -> None:
+        if self.backend.name != "cpu":
+            self.backend.xp.cuda.Device().synchronize()
+
+    def seconds(self, work: Callable[[], object]) -> float:
+        self.synchronise()
+        start = time.perf_counter()
+        work()
+        self.synchronise()
+        return time.perf_counter() - start
+
+    def median_seconds(self, work: Callable[[], object], repeats: int = 7) -> float:
+        return statistics.median(self.seconds(work) for _ in range(repeats))
+
+    def instance(self, file: str) -> Instance:
+        if self.quick:
+            return _STAND_INS[file.split("/")[0]]()
+        return read_instance(str(self.instances / file))
+
+    def references(self) -> list[dict[str, str]]:
+        """The rows of reference.csv that have a bound."""
+        if self.quick:
+            calls = {"ndosolver_calls_1e-4": "100", "ndosolver_calls_1e-6": "100"}
+            bounds = {name: -self.solve(make(), tol=1e-8).fun for name, make in _STAND_INS.items()}
+            return [{"file": name, "bound": str(bound)} | calls for name, bound in bounds.items()]
+        rows = csv.DictReader((self.instances / "reference.csv").read_text().splitlines())
+        return [row for row in rows if row["bound"]]
+
+    def solve(self, instance: Instance, x0: Any = None, **options: Any) -> Result:
+        oracle = instance.relax(self.backend.xp)
+        options = {"bounds": oracle.bounds, "linear": oracle.linear} | options
+        start = oracle.xp.asarray(oracle.start if x0 is None else x0)
+        return minimize(oracle, start, device=self.backend.name, **options)
+
+
+def short_name(file: str) -> str:
+    return (
+        Path(file)
+        .name.removesuffix(".txt")
+        .removesuffix(".dat")
+        .removesuffix(".tsp")
+        .removesuffix(".dow")
+    )
+
+
+@contextmanager
+def wrapped(owner: object, name: str, wrap: Callable[[Any], Any]) -> Iterator[None]:
+    """Replace a method by wrap(method) for a while, to watch the solver from outside."""
+    original = getattr(owner, name)
+    setattr(owner, name, wrap(original))
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)
