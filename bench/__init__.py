@@ -1,1 +1,1 @@
-"""gpuqp's benchmarks: python -m bench. docs/benchmarks.md has the method and the current figures."""
+"""gpuqp's benchmarks: python -m bench. docs/benchmarks.md has the method and the figures."""

@@ -73,9 +73,8 @@ def main() -> None:
     print(f"{hardware}. Python {platform.python_version()}, {versions}.\n")
     start = time.perf_counter()
     precompile(backend.name)
-    print(
-        f"Compiling or loading the kernels took {time.perf_counter() - start:.1f} s, not timed below.\n"
-    )
+    seconds = time.perf_counter() - start
+    print(f"Compiling or loading the kernels took {seconds:.1f} s, which no table includes.\n")
     setting, tables = Setting(backend, arguments.quick, arguments.instances), []
     has_files = arguments.quick or (arguments.instances / "reference.csv").exists()
     for section in arguments.sections or SECTIONS:

@@ -91,7 +91,7 @@ def run(setting: Setting) -> Iterator[Table]:
         "Growth of a warm step", ("Items", "Variables", "Gaussian, ms", "MB", "Integers, ms", "MB")
     )
     wider = [(items, size * factor) for factor in (1, 3, 10)]
-    for shape in wider + [(items * factor, size) for factor in (4, 10)]:
+    for shape in wider + [(items * factor, size // 5) for factor in (1, 4, 10)]:
         cells = []
         for case in (FREE, INTEGERS):
             load = Workload(setting, case, *shape)

@@ -1,3 +1,3 @@
-from gpuqp.cli import main
+from gpuqp.cli import console
 
-raise SystemExit(main())
+raise SystemExit(console())

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -71,6 +72,7 @@ class Compilation(event.Listener):
     def __init__(self) -> None:
         self.seconds, self.depth, self._start = 0.0, 0, 0.0
         self.announce: Callable[[], object] | None = None  # called once, when compiling begins
+        self.elsewhere: dict[str, Callable[[], object]] = {}  # by kernel: wait for another process
 
     def on_start(self, _event: object) -> None:
         announce, self.announce = self.announce, None
@@ -97,6 +99,23 @@ _CACHE = _prepare_cache()
 # Compiled code never allocates. That lets `_nrt=False` drop the atomic reference counts, which
 # would cost more than the arithmetic of a small pivot.
 _COMMON = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Wraps a constant argument, for which Numba would otherwise compile the callee once more.
+variable: Any = np.int64
+
+
+class _QuickCache(caching.FunctionCache):
+    """Loads compiled code without first setting up the compiler, which takes most of a second
+    and which code without allocations does not need."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if wait := compilation.elsewhere.pop(self._py_func.__name__, None):
+            compilation.on_start(None)
+            try:
+                wait()
+            finally:
+                compilation.on_end(None)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 @cache
@@ -109,7 +128,10 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Its own arithmetic rounds alike on every processor."""
     # Numba checks only the function's own file, and would keep stale callees after an upgrade.
     function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
-    return numba.njit(cache=_CACHE, fastmath=False, **_COMMON)(function)
+    compiled = numba.njit(fastmath=False, **_COMMON)(function)
+    if _CACHE:
+        compiled._cache = _QuickCache(function)
+    return compiled
 
 
 def step(function: Function) -> Function:

@@ -76,7 +76,7 @@ def add_rows(out: Floats, weights: Floats, matrix: Floats, first_column: int) ->
 def add_outer_products(
     out: Floats, block: Floats, signs: Floats, weights: Floats, first: int, stride: int
 ) -> None:
-    """out += blockᵀ·diag(signs)·block, on the rows first, first + stride, ...
+    """out += blockᵀ·diag(signs)·block, in the upper triangle of the rows first, first + stride, ...
 
     `weights` is scratch of the length of `signs`.
     """
@@ -84,4 +84,4 @@ def add_outer_products(
     for i in range(first, size, stride):
         for c in range(len(signs)):
             weights[c] = signs[c] * block[c, i]
-        add_rows(out[i, :size], weights, block, 0)
+        add_rows(out[i, i:size], weights, block, i)

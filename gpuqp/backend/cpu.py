@@ -11,6 +11,7 @@ from gpuqp.backend import base, cpu_kernels, host
 from gpuqp.backend.base import Backend, Box
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
+_SPARSE_RATIO = 12  # a vector with at most one nonzero in this many is multiplied by index
 _OUTER_DEPTH = 64  # rows of a block at a time, to keep them in cache
 _LEADING_COLUMNS = np.empty(0, np.int64)
 _NO_SCOPE = nullcontext()
@@ -65,15 +66,15 @@ class CpuBackend(Backend):
         return out
 
     def _write_products(self, handles: Ints, vectors: Floats, out: Floats, first: int) -> None:
-        sparse, rows = vectors.shape[1] // cpu_kernels.SPARSE_RATIO, len(handles)
+        scratch, rows = len(vectors) + vectors.shape[1] // _SPARSE_RATIO, len(handles)
         parts = self._parts(rows * vectors.size)
         if parts < 2:
-            cpu_kernels.products(handles, vectors, np.empty(sparse, np.int64), out, first)
+            cpu_kernels.products(handles, vectors, np.empty(scratch, np.int64), out, first)
             return
 
         def multiply(part: int) -> None:
             start, stop = rows * part // parts, rows * (part + 1) // parts
-            places = np.empty(sparse, np.int64)
+            places = np.empty(scratch, np.int64)
             cpu_kernels.products(handles[start:stop], vectors, places, out, first + start)
 
         host.in_parallel(multiply, parts)
@@ -121,7 +122,7 @@ class CpuBackend(Backend):
                 simd.add_outer_products(out, block[rows], signs[rows], weights[:depth], part, parts)
 
         host.in_parallel(add, parts)
-        return out
+        return out + np.triu(out, 1).T
 
     def true_indices(self, mask: Array, count: int) -> Ints:
         return np.flatnonzero(mask)[:count]

@@ -9,16 +9,14 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import base
 from gpuqp.backend.base import FLOAT32, FLOAT64, INT8, INT16, TYPE_BITS, Box
-from gpuqp.jit import kernel, step
+from gpuqp.jit import kernel, step, variable
 from gpuqp.simd import add_four, dot, dot_four, fill
 
 TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
-SPARSE_RATIO = 12  # a vector with at most one nonzero in this many is multiplied by index
 
 
 @intrinsic
@@ -37,6 +35,8 @@ def _view(_context: Any, pointer: Any, _length: Any) -> Any:
     vector = types.Array(pointer.dtype, 1, "C")
 
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        from numba.np.arrayobj import populate_array  # slow to import, and only for compiling
+
         array = context.make_array(vector)(context, builder)
         size = context.get_constant(types.intp, pointer.dtype.bitwidth // 8)
         populate_array(array, arguments[0], [arguments[1]], [size], size, meminfo=None)
@@ -74,15 +74,19 @@ def _next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
 
 @step
 def _dense_products_typed(
-    witness: Any, row_type: int, handles: Ints, x: Floats, out: Floats
+    witness: Any, row_type: int, handles: Ints, vectors: Floats, chosen: Ints, out: Floats
 ) -> None:
-    for start in range(0, len(x), TILE):
-        stop = min(start + TILE, len(x))
-        count, a, b, c, d = _next_four(handles, row_type, np.int64(0))
+    """Each piece of four rows is read once, and meets all the chosen vectors while in cache."""
+    size, tile = vectors.shape[1], TILE if len(chosen) == 1 else TILE // 8
+    for start in range(0, size if len(chosen) else 0, tile):
+        stop = min(start + tile, size)
+        count, a, b, c, d = _next_four(handles, row_type, variable(0))
         while count:
             rows = _rows(witness, (handles[a], handles[b], handles[c], handles[d]), start, stop)
-            xa, xb, xc, xd = dot_four(x[start:stop], rows)
-            out[a], out[b], out[c], out[d] = out[a] + xa, out[b] + xb, out[c] + xc, out[d] + xd
+            for k in chosen:
+                xa, xb, xc, xd = dot_four(vectors[k, start:stop], rows)
+                sums = out[k, a] + xa, out[k, b] + xb, out[k, c] + xc, out[k, d] + xd
+                out[k, a], out[k, b], out[k, c], out[k, d] = sums
             count, a, b, c, d = _next_four(handles, row_type, d + 1)
 
 
@@ -112,29 +116,33 @@ def _list_nonzeros(x: Floats, places: Ints) -> int:
 
 
 @step
-def _sparse_products(handles: Ints, x: Floats, places: Ints, out: Floats) -> None:
-    for i in range(len(handles)):
-        if handles[i] != 0:
-            total = 0.0
-            for j in places:
-                total += x[j] * _entry(handles[i], j)
-            out[i] = total
+def _sparse_product(handle: int, x: Floats, places: Ints) -> float:
+    total = 0.0
+    for j in places:
+        total += x[j] * _entry(handle, j)
+    return total
 
 
 @kernel
-def products(handles: Ints, vectors: Floats, places: Ints, out: Floats, first: int) -> None:
-    """out[:, first:first + len(handles)] = vectors @ Gᵀ. `places` is scratch."""
+def products(handles: Ints, vectors: Floats, scratch: Ints, out: Floats, first: int) -> None:
+    """out[:, first:first + len(handles)] = vectors @ Gᵀ.
+
+    `scratch` has a place for each vector, and then for the nonzeros of one that counts as sparse.
+    """
+    places, target, dense = scratch[len(vectors) :], out[:, first:], 0
     for k in range(len(vectors)):
-        x, target = vectors[k], out[k, first : first + len(handles)]
-        fill(target, 0.0)
-        count = _list_nonzeros(x, places)
-        if count >= 0:
-            _sparse_products(handles, x, places[:count], target)
-            continue
-        _dense_products_typed(np.int8(0), np.int64(INT8), handles, x, target)
-        _dense_products_typed(np.int16(0), np.int64(INT16), handles, x, target)
-        _dense_products_typed(np.float32(0), np.int64(FLOAT32), handles, x, target)
-        _dense_products_typed(np.float64(0), np.int64(FLOAT64), handles, x, target)
+        count = _list_nonzeros(vectors[k], places)
+        for i in range(len(handles)):
+            sparse = count > 0 and handles[i] != 0
+            target[k, i] = _sparse_product(handles[i], vectors[k], places[:count]) if sparse else 0
+        if count < 0:
+            scratch[dense] = k
+            dense += 1
+    chosen = scratch[:dense]
+    _dense_products_typed(np.int8(0), variable(INT8), handles, vectors, chosen, target)
+    _dense_products_typed(np.int16(0), variable(INT16), handles, vectors, chosen, target)
+    _dense_products_typed(np.float32(0), variable(FLOAT32), handles, vectors, chosen, target)
+    _dense_products_typed(np.float64(0), variable(FLOAT64), handles, vectors, chosen, target)
 
 
 @step
@@ -142,7 +150,7 @@ def _combine_typed(
     witness: Any, row_type: int, handles: Ints, weights: Floats, out: Floats, start: int
 ) -> None:
     stop = start + len(out)
-    count, a, b, c, d = _next_four(handles, row_type, np.int64(0))
+    count, a, b, c, d = _next_four(handles, row_type, variable(0))
     while count:
         rows = _rows(witness, (handles[a], handles[b], handles[c], handles[d]), start, stop)
         wb, wc, wd = weights[b] * (count > 1), weights[c] * (count > 2), weights[d] * (count > 3)
@@ -158,10 +166,10 @@ def combine(handles: Ints, weights: Floats, used: Ints, out: Floats, first: int,
     for start in range(first, last, TILE):
         tile = out[start : min(start + TILE, last)]
         fill(tile, 0.0)
-        _combine_typed(np.int8(0), np.int64(INT8), used, weights, tile, start)
-        _combine_typed(np.int16(0), np.int64(INT16), used, weights, tile, start)
-        _combine_typed(np.float32(0), np.int64(FLOAT32), used, weights, tile, start)
-        _combine_typed(np.float64(0), np.int64(FLOAT64), used, weights, tile, start)
+        _combine_typed(np.int8(0), variable(INT8), used, weights, tile, start)
+        _combine_typed(np.int16(0), variable(INT16), used, weights, tile, start)
+        _combine_typed(np.float32(0), variable(FLOAT32), used, weights, tile, start)
+        _combine_typed(np.float64(0), variable(FLOAT64), used, weights, tile, start)
 
 
 @kernel

@@ -11,7 +11,7 @@ import pickle
 import sys
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from mpi4py import MPI
@@ -50,7 +50,7 @@ class MpiRanks(Ranks):
             raise InputError(f"comm must be an mpi4py intracommunicator, not {comm!r}")
         if comm.Get_attr(_KEY) is None:
             comm.Set_attr(_KEY, cls(comm))
-        return comm.Get_attr(_KEY)
+        return cast(MpiRanks, comm.Get_attr(_KEY))
 
     def free(self) -> None:
         self._comm.Free()

@@ -164,7 +164,7 @@ class Checkpoint:
         return self._ranks.scatter(pieces).astype(np.float64)
 
     def _solutions(self, cuts: int, same_slices: bool) -> list[Any]:
-        """Solutions that differed between ranks mean nothing under other slices, and are unknown."""
+        """Solutions that differed between ranks mean nothing under other slices."""
         by_rank: list[dict[int, dict[str, Array]]] = [defaultdict(dict) for _ in self._sizes]
         for member in self._file.namelist() if self._file is not None else ():
             if member.startswith("solution/"):

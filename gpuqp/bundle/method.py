@@ -14,7 +14,7 @@ from gpuqp.arrays import Array, Floats
 from gpuqp.bundle import proximal
 from gpuqp.bundle.cuts import Cuts, bundle_size
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle import Oracle, Point
+from gpuqp.bundle.oracle import Oracle
 from gpuqp.bundle.proximal import Proximity
 from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import Status

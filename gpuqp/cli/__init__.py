@@ -1,5 +1,6 @@
 """The command line. Commands import what they need, so that --help and errors come at once."""
 
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -8,6 +9,15 @@ from gpuqp.cli.arguments import build_parser
 from gpuqp.errors import GpuqpError, InputError, OracleError
 
 VALID_BOUND, FAILURE, BAD_INPUT = range(3)
+
+
+def console() -> int:
+    """`main` for a process of its own, where collecting Numba's many objects only wastes time."""
+    gc.set_threshold(100_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from gpuqp.arrays import to_host
-from gpuqp.backend import Ranks, ranks_of, select_backend
+from gpuqp.backend import Ranks, host, ranks_of, select_backend
 from gpuqp.bundle import Progress, Result, Status, archive, minimize
 from gpuqp.bundle.display import ProgressLine
-from gpuqp.cli import plot, report
+from gpuqp.cli import plot, report, startup
 from gpuqp.errors import InputError
 from gpuqp.jit import compilation
 from gpuqp.problems import Instance, Relaxation
@@ -32,6 +32,11 @@ class Job:
         if self.is_root:
             self.line.clear()
             print(f"gpuqp: {message}", file=sys.stderr, flush=True)
+
+    def _on_compiling(self) -> None:
+        self._say("compiling the solver, which only a first run needs to do")
+        if self.ranks.size == 1 and host.usable_cores() > 1:
+            startup.compile_pivots_elsewhere()
 
     def _check_files(self) -> None:
         """Before the run, which would be lost otherwise."""
@@ -56,7 +61,7 @@ class Job:
     def run(self) -> bool:
         arguments = self.arguments
         self.ranks.on_root(self._check_files)
-        compilation.announce = lambda: self._say("compiling the solver; only a first run does this")
+        compilation.announce = self._on_compiling
         backend, _ = select_backend(arguments.device, self.ranks)
         resumed = self.is_root and bool(arguments.checkpoint) and arguments.checkpoint.exists()
         with backend.scope():

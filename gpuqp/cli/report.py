@@ -13,6 +13,7 @@ from gpuqp.jit import compilation
 from gpuqp.problems import Instance, Relaxation
 
 OUTPUT_VERSION = 1
+_TIMES = "{seconds:.2f} (oracle {oracle_seconds:.2f}, master {master_seconds:.2f})"
 
 
 def facts(instance: Instance, result: Result, bound: float | None, size: int) -> dict[str, Any]:
@@ -46,9 +47,7 @@ def show(facts: dict[str, Any], as_json: bool) -> None:
             "none" if bound is None else f"{bound:.10g}"
         ),
         "oracle calls": f"{facts['oracle_calls']:,}" + " after the checkpoint" * facts["resumed"],
-        "seconds": "{seconds:.2f} (oracle {oracle_seconds:.2f}, master {master_seconds:.2f})".format(
-            **facts
-        ),
+        "seconds": _TIMES.format(**facts),
     }
     print("\n".join(f"{name:<14}{value}" for name, value in rows.items()), flush=True)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.jit import kernel, step
+from gpuqp.jit import kernel, step, variable
 from gpuqp.master import factor, tolerances
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, Dual
 from gpuqp.master.factor import FACTORED, NOWHERE, SIZE, STALE, Base
@@ -81,7 +81,7 @@ def _adopt_multipliers(dual: Dual, base: Base, top: int) -> None:
 def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
     gradient, mass, objective, t = dual.gradient[:top], 0.0, -rules.held_term, rules.t
     fill(gradient, 0.0)
-    add_rows(gradient, dual.theta[:top], dual.gram, np.int64(0))
+    add_rows(gradient, dual.theta[:top], dual.gram, variable(0))
     for slot in range(top):
         mass += dual.theta[slot] * dual.reach[slot]
     for slot in range(top):

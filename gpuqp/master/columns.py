@@ -4,6 +4,8 @@ The columns are first held at zero, which takes them out of Q. Then they can be 
 and the next solve's rounds bring in those that should be free.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gpuqp.arrays import Array, Ints
@@ -22,11 +24,11 @@ def _hold_at_zero(split: Split, columns: Array) -> None:
 
 
 def _narrowest_types(split: Split, values: Array) -> Ints:
-    limits = [np.iinfo(np.int8), np.iinfo(np.int16), np.finfo(np.float32)]
+    limits: list[Any] = [np.iinfo(np.int8), np.iinfo(np.int16), np.finfo(np.float32)]
     row_types = np.zeros(len(values), np.int64)
     for row_type, limit in zip(ROW_TYPES[:FLOAT64], limits, strict=True):
         rounded = values.clip(float(limit.min), float(limit.max)).astype(row_type)
-        row_types += split.backend.download((rounded != values).any(axis=1))
+        row_types += split.backend.download((rounded != values).any(axis=1)) > 0
     return row_types
 
 

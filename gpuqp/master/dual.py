@@ -139,7 +139,7 @@ def merge(dual: Dual, top: int, slots: Ints, weights: Floats) -> None:
 
 @kernel
 def shift_errors(dual: Dual, products: Floats, fraction: float, changes: Floats) -> None:
-    """Move the centre by Δ, where G·Δ = fraction·products and component k changes by changes[k−1]."""
+    """Move the centre by Δ, with G·Δ = fraction·products. `changes` is by component, from 1."""
     for slot in range(1, len(products)):
         group, moved = dual.group[slot], fraction * products[slot]
         if slot <= len(changes):  # a lower bound follows even while its component is empty

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
-from gpuqp.jit import kernel, step, vectorised
+from gpuqp.jit import kernel, step, variable, vectorised
 from gpuqp.master import tolerances
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, Dual, square_matrix
 from gpuqp.simd import add_four, add_rows, dot, dot_four
@@ -296,4 +296,4 @@ def follow_split(dual: Dual, base: Base, block: Floats, signs: Floats) -> None:
     for slot in range(top):
         for c in range(len(signs)):
             base.scratch[c] = signs[c] * block[c, slot]
-        add_rows(dual.gram[slot, :top], base.scratch[: len(signs)], block, 0)
+        add_rows(dual.gram[slot, :top], base.scratch[: len(signs)], block, variable(0))

@@ -133,7 +133,7 @@ class MasterSolution:
         """Σ θ_i·α_i for each component, after a zero for the linear part."""
         model = self._groups >= LINEAR
         terms = (self._theta * self._errors)[model]
-        return np.bincount(self._groups[model], terms, self._first_item - 1)
+        return np.bincount(self._groups[model], terms, self._first_item - 1).astype(np.float64)
 
     @property
     def component_values(self) -> Floats:

@@ -127,7 +127,7 @@ class Split:
         weights = weigh(self.ledger.dual, theta)
         if self.ranks.size > 1:
             totals, weights = self.ranks.sum(local).tolist(), self.ranks.broadcast(weights)
-        return Trial(theta, t, z, d, verdicts, int(to_hold + to_free), *totals, *weights)
+        return Trial._make((theta, t, z, d, verdicts, int(to_hold + to_free), *totals, *weights))
 
     def clear(self) -> None:
         """Hold every variable at zero, which needs no memory and is right from any state."""

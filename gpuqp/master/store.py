@@ -102,7 +102,7 @@ class ItemStore:
                     handle = self._take_row(row_type)
                     target, place = self._places[handle]
                     target.rows[place] = source.rows[row]
-                    self.assign(slot, handle)
+                    self.assign(int(slot), handle)
 
     def row(self, slot: int, size: int) -> Array:
         """A view of the slot's first `size` entries, in their stored type."""

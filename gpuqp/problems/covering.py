@@ -38,7 +38,7 @@ class Covering(Instance):
 
 def _walk(numbers: Numbers, place: int, lists: int, lead: int, limit: int) -> tuple[Ints, int]:
     """The places of the counts of up to `lists` lists, and where the last good one ends."""
-    values, size, heads = memoryview(numbers.values), len(numbers), []
+    values, size, heads = numbers.values.data, len(numbers), []
     for _ in range(lists):
         head = place + lead
         if head >= size or not 0 <= values[head] <= limit or values[head] % 1:

@@ -1,10 +1,20 @@
 """Fill Numba's cache with every kernel: python -m gpuqp.problems.precompile."""
 
+from typing import Any
+
 import numpy as np
 
 from gpuqp import MasterProblem, minimize
 from gpuqp.backend import select_backend
+from gpuqp.backend.ranks import SINGLE
+from gpuqp.master.ledger import Ledger
+from gpuqp.master.settings import Settings
 from gpuqp.problems import assignment, covering, network, tsp
+
+
+def precompile_pivots() -> None:
+    for _ in Ledger(1, 1, SINGLE).solve(1.0, Settings(), held_norm=0.0, rays=True):
+        pass
 
 
 def precompile(device: str = "cpu") -> None:
@@ -16,7 +26,11 @@ def precompile(device: str = "cpu") -> None:
         tsp.generate(20),
     ):
         oracle = instance.relax(xp, primal=True)
-        arguments = {"bounds": oracle.bounds, "linear": oracle.linear, "device": device}
+        arguments: dict[str, Any] = {
+            "bounds": oracle.bounds,
+            "linear": oracle.linear,
+            "device": device,
+        }
         minimize(oracle, oracle.xp.asarray(oracle.start), max_bundle=6, max_iter=30, **arguments)
     master = MasterProblem(100, 1, bounds=(0, None), device=device)  # moves a large block of bounds
     master.add(-np.ones(100), 0.0)

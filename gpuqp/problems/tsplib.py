@@ -36,7 +36,8 @@ _FIELDS = (
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "FIXED_EDGES", "DISPLAY_DATA", "TOUR")
 _FLAGS = re.MULTILINE | re.IGNORECASE
 _KEYWORD = re.compile(
-    rf"^ *+(?:(?P<section>[A-Z_]+_SECTION|FIXED_EDGES)\b *:?|(?P<field>{_FIELDS}|EOF)\b *:?(?P<value>.*))",
+    r"^ *+(?:(?P<section>[A-Z_]+_SECTION|FIXED_EDGES)\b *:?"
+    rf"|(?P<field>{_FIELDS}|EOF)\b *:?(?P<value>.*))",
     _FLAGS,
 )
 _TELLTALE = re.compile(r"^ *+(?:DIMENSION *:|EDGE_WEIGHT_|NODE_COORD_|TYPE *: *A?TSP\b)", _FLAGS)

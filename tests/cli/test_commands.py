@@ -194,7 +194,8 @@ def test_a_terminal_shows_progress(run):
 
 @pytest.mark.host
 def test_help_and_bad_files_do_not_wait_for_numba(run):
-    code = "import sys, gpuqp.cli\ntry: gpuqp.cli.main(sys.argv[1:])\nfinally: print({!r} in sys.modules)"
+    code = "import sys, gpuqp.cli\ntry: gpuqp.cli.main(sys.argv[1:])\n"
+    code += "finally: print({!r} in sys.modules)"
     assert python("-c", code.format("numpy"), "--help").stdout.endswith("False\n")
     assert python("-c", code.format("numba"), "solve", "scp", "--format", "gap").stdout == "False\n"
 

@@ -1,4 +1,4 @@
-"""Every mutating call in random order, against Clarabel on the primal problem built from scratch."""
+"""Every mutating call in random order, against Clarabel on the primal built from scratch."""
 
 import numpy as np
 import pytest

@@ -95,7 +95,8 @@ def explicit(distances, layout, more=""):
     places = [(j, i) for i, j in places] if "COL" in layout else places
     numbers = " ".join(str(distances[place]) for place in places if listed(*place))
     return read(
-        f"EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n{more}EDGE_WEIGHT_SECTION\n{numbers}\n"
+        f"EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+        f"{more}EDGE_WEIGHT_SECTION\n{numbers}\n"
     )
 
 

@@ -186,9 +186,8 @@ class HeldKarpRelaxation(Relaxation):
         if instance.metric is Metric.GEO:
             coordinates = _radians(coordinates)
         self._graph = Graph(int(instance.metric), coordinates, instance.matrix, partners)
-        self._outside = Outside(
-            *np.zeros((3, nodes), np.int64), np.zeros((6, nodes)), np.zeros(nodes)
-        )
+        names, places, nearest = np.zeros((3, nodes), np.int64)
+        self._outside = Outside(names, places, nearest, np.zeros((6, nodes)), np.zeros(nodes))
         self._primal, self.start = primal, np.zeros(nodes)
 
     def __call__(self, penalties: Floats) -> tuple[Any, ...]:

@@ -1,0 +1,18 @@
+"""Shorten the wait for Numba. This suits only a process that is gpuqp's own."""
+
+import atexit
+import subprocess
+import sys
+
+from gpuqp.jit import compilation
+
+_PIVOTS = "from gpuqp.problems.precompile import precompile_pivots; precompile_pivots()"
+
+
+def compile_pivots_elsewhere() -> None:
+    """They are half of all compiling and are needed last, so another core can have them ready."""
+    command, quiet = [sys.executable, "-P", "-c", _PIVOTS], subprocess.DEVNULL
+    helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+    compilation.elsewhere["pivot"] = helper.wait
+    atexit.register(helper.wait)
+    atexit.register(helper.kill)
