@@ -10,6 +10,7 @@ from gpuqp.problems import FORMATS
 from tests.support import ROOT
 from tests.support.exact import exact_bound
 from tests.support.files import sample
+from tests.support.pages import code_of
 from tests.support.processes import python
 
 pytestmark = pytest.mark.skipif(mpiexec(1) is None, reason="needs mpi4py and the mpich wheel")
@@ -119,8 +120,6 @@ def test_a_bad_file_is_reported_once():
 @pytest.mark.host
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_the_manuals_stochastic_program_against_highs(ranks, tmp_path):
-    from tests.test_docs import code_of
-
     check = """
 from scipy.optimize import linprog
 count = len(DEMANDS)

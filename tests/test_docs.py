@@ -1,0 +1,69 @@
+"""The code in the README and the manual runs, and says what is true."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import gpuqp
+from tests.support import ROOT
+from tests.support.pages import code_of
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run(page, with_cupy=False):
+    names = {}
+    exec(compile(code_of(ROOT / page, with_cupy), page, "exec"), names)
+    return names
+
+
+def test_readme():
+    result = run("README.md")["result"]
+    assert result.status == "optimal" and result.fun == pytest.approx(3.0)
+
+
+def facility_location_optimum(opening, serving):
+    sites, customers = serving.shape
+    linking = np.c_[np.eye(serving.size), -np.repeat(np.eye(sites), customers, axis=0)]
+    served = np.c_[np.tile(np.eye(customers), sites), np.zeros((customers, sites))]
+    costs = np.r_[serving.ravel(), opening]
+    return linprog(costs, linking, np.zeros(serving.size), served, np.ones(customers), (0, 1)).fun
+
+
+def test_tutorial(device):
+    names = run("docs/tutorial.md", with_cupy=device != "cpu")
+    exact = facility_location_optimum(names["opening"], names["serving"])
+    assert names["bound"] == pytest.approx(exact, rel=1e-6)
+    assert names["cost"] == pytest.approx(exact, rel=1e-4)
+    assert names["shares"].sum(axis=0) == pytest.approx(1, abs=1e-4)
+    assert -names["by_site"].fun == pytest.approx(exact, rel=1e-6)
+    assert names["by_site"].nfev < names["result"].nfev
+    if device != "cpu":
+        assert -names["on_gpu"].fun == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize("page", ["docs/master.md", "docs/qppenaltymp.md"])
+def test_bundle_loops(page):
+    assert run(page)["x"] == pytest.approx([1, 0, 3], abs=1e-6)
+
+
+def test_restarts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = run("docs/restarts.md")
+    assert (names["root"].fun, names["child"].fun) == pytest.approx((1, 2))
+
+
+@pytest.mark.host
+def test_every_public_method_is_in_the_manual():
+    for kind, page in [(gpuqp.QPPenaltyMP, "qppenaltymp.md"), (gpuqp.MasterProblem, "master.md")]:
+        text = (ROOT / "docs" / page).read_text()
+        assert [name for name in dir(kind) if name[0] != "_" and f"`{name}" not in text] == []
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
