@@ -33,6 +33,11 @@ class Snapshot:
     def membership(self) -> np.ndarray:
         return (self.components == np.arange(1, self.components.max() + 1)[:, None]) * 1.0
 
+    def step(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """θ and d. A master solve must deliver both, and gpuqp's time includes that."""
+        z = self.linear + theta[: len(self.errors)] @ self.items
+        return theta, np.maximum(-self.t * z, self.lower)
+
     def relative_gap(self, theta: np.ndarray) -> float:
         """Of the multipliers, once made feasible, and of the step that they give."""
         theta = theta[: len(self.errors)].clip(0)
@@ -40,7 +45,7 @@ class Snapshot:
         if not (sums > 0).all():
             return np.inf
         theta = theta / sums[self.components - 1]
-        d = np.maximum(-self.t * (self.linear + theta @ self.items), self.lower)
+        d = self.step(theta)[1]
         cuts = self.items @ d - self.errors
         model = np.where(self.membership > 0, cuts, -np.inf).max(axis=1).sum()
         return (model - theta @ cuts) / abs(self.linear @ d + model + d @ d / (2 * self.t))

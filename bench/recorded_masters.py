@@ -84,8 +84,8 @@ def peer_seconds(setting: Setting, masters: list[Snapshot], name: str, warm: boo
         times: list[float] = []
         for master in masters:
             solve, answer = PEERS[name](form(master), warm), []
-            seconds = setting.seconds(lambda s=solve, a=answer: a.append(s()))
-            if not master.relative_gap(answer[0]) <= ACCURACY:
+            seconds = setting.seconds(lambda s=solve, a=answer, m=master: a.append(m.step(s())))
+            if not master.relative_gap(answer[0][0]) <= ACCURACY:
                 break
             times.append(seconds)
         else:

@@ -25,7 +25,12 @@ class DeviceError(GpuqpError, RuntimeError):
 
 
 class OutOfMemoryError(GpuqpError, MemoryError):
-    """Memory ran out during a call, which then changed nothing."""
+    """Memory ran out during a call, which then changed nothing.
+
+    From `minimize`, `result` holds the best point found before, if there is one.
+    """
+
+    result: Result | None = None
 
 
 class TooLargeError(InputError, MemoryError):

@@ -15,7 +15,7 @@ from gpuqp.bundle.oracle import Oracle
 from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import Progress, Result, Status
 from gpuqp.bundle.snapshot import Snapshot
-from gpuqp.errors import OracleError
+from gpuqp.errors import OracleError, OutOfMemoryError
 from gpuqp.jit import clock
 
 _SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
@@ -46,7 +46,7 @@ class Run:
             self._ready &= not self.region.ranks.any(self.interrupts.tore)
             status = Status.STOPPED
             self._save()
-        except OracleError as error:
+        except (OracleError, OutOfMemoryError) as error:
             if self.method.best is not None:
                 self._save()
                 error.result = self._result(Status.STOPPED, x0)
@@ -99,7 +99,9 @@ class Run:
             except MemoryError as error:
                 ranks.share_failure(error)
                 if not method.cuts.shrink():
-                    raise
+                    raise OutOfMemoryError(
+                        f"even the smallest bundle does not fit: {error}"
+                    ) from error
                 continue
             if status is not None:
                 return (self._limit() or status) if status is Status.STOPPED else status

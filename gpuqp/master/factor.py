@@ -82,35 +82,40 @@ def _write_hessian(dual: Dual, base: Base, slot: int, members: Ints, out: Floats
 
 @step
 def solve_forward(factor: Floats, x: Floats) -> None:
-    """x ← R⁻ᵀx, four rows at a time."""
-    size = len(x)
-    for first in range(0, size, 4):
-        stop = min(first + 4, size)
-        for i in range(first, stop):
-            x[i] /= factor[i, i]
-            for j in range(i + 1, stop):
-                x[j] -= x[i] * factor[i, j]
-        if stop < size:
-            a, b, c, d = first, first + 1, first + 2, first + 3
-            rows = factor[a, stop:], factor[b, stop:], factor[c, stop:], factor[d, stop:]
-            add_four(x[stop:], (-x[a], -x[b], -x[c], -x[d]), rows)
+    """x ← R⁻ᵀx, four rows at a time. Dividing 1 by the pivots need not wait for x."""
+    whole = len(x) // 4 * 4
+    for i in range(0, whole, 4):
+        a, b, c, d = factor[i, i:], factor[i + 1, i:], factor[i + 2, i:], factor[i + 3, i:]
+        rest = x[i:]
+        xa = rest[0] * (1 / a[0])
+        xb = (rest[1] - xa * a[1]) * (1 / b[1])
+        xc = (rest[2] - xa * a[2] - xb * b[2]) * (1 / c[2])
+        xd = (rest[3] - xa * a[3] - xb * b[3] - xc * c[3]) * (1 / d[3])
+        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
+        add_four(rest[4:], (-xa, -xb, -xc, -xd), (a[4:], b[4:], c[4:], d[4:]))
+    for i in range(whole, len(x)):
+        for j in range(whole, i):
+            x[i] -= x[j] * factor[j, i]
+        x[i] /= factor[i, i]
 
 
 @step
 def solve_backward(factor: Floats, x: Floats) -> None:
-    """x ← R⁻¹x, four rows at a time."""
-    size = len(x)
-    for first in range((size - 1) // 4 * 4, -1, -4):
-        stop = min(first + 4, size)
-        if stop < size:
-            a, b, c, d = first, first + 1, first + 2, first + 3
-            rows = factor[a, stop:], factor[b, stop:], factor[c, stop:], factor[d, stop:]
-            xa, xb, xc, xd = dot_four(x[stop:], rows)
-            x[a], x[b], x[c], x[d] = x[a] - xa, x[b] - xb, x[c] - xc, x[d] - xd
-        for i in range(stop - 1, first - 1, -1):
-            for j in range(i + 1, stop):
-                x[i] -= factor[i, j] * x[j]
-            x[i] /= factor[i, i]
+    """x ← R⁻¹x, likewise."""
+    whole = len(x) // 4 * 4
+    for i in range(len(x) - 1, whole - 1, -1):
+        for j in range(i + 1, len(x)):
+            x[i] -= factor[i, j] * x[j]
+        x[i] /= factor[i, i]
+    for i in range(whole - 4, -1, -4):
+        a, b, c, d = factor[i, i:], factor[i + 1, i:], factor[i + 2, i:], factor[i + 3, i:]
+        rest = x[i:]
+        known = dot_four(rest[4:], (a[4:], b[4:], c[4:], d[4:]))
+        xd = (rest[3] - known[3]) * (1 / d[3])
+        xc = (rest[2] - known[2] - c[3] * xd) * (1 / c[2])
+        xb = (rest[1] - known[1] - b[3] * xd - b[2] * xc) * (1 / b[1])
+        xa = (rest[0] - known[0] - a[3] * xd - a[2] * xc - a[1] * xb) * (1 / a[0])
+        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
 
 
 @step
