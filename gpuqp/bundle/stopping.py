@@ -18,7 +18,7 @@ from gpuqp.master import MasterSolution
 
 _LEAST_RADIUS = 0.02  # of the problem's length scale; the centre's recent travel may be more
 _BALANCE_RADIUS = 0.1  # likewise, for the t rule
-_ZERO = 1e-3  # of the function's variation: the scale of a value that cannot be told from zero
+_ZERO = 1e-4  # of the function's variation: the scale of a value that cannot be told from zero
 # ‖z‖ over the subgradients' length. Above the first, z may be the slope of a long, flat valley
 # that leads beyond any radius. The second is about the least that Q resolves reliably.
 _FLAT, _CANCELLED = 3e-3, 1e-5

@@ -8,11 +8,32 @@ from typing import Any
 
 import numpy as np
 
+from gpuqp import arrays
 from gpuqp.arrays import Array, Ints
 from gpuqp.backend.base import FLOAT64, ROW_TYPES, Box
+from gpuqp.errors import InputError
+from gpuqp.master.dual import LINEAR
 from gpuqp.master.split import Split
 
 _CANCELLED = 1e-4  # a squared norm that shrinks by more than this has lost too many digits
+
+
+def checked_entries(
+    split: Split, names: Ints, entries: Any, linear: Any, width: int
+) -> tuple[Ints, Array]:
+    """Slots and their new entries on the device, the linear part's first if given."""
+    slots = split.ledger.occupied_slots(names)
+    values = arrays.real_array(np.zeros((0, width)) if entries is None else entries, "entries")
+    if values.shape != (len(slots), width):
+        raise InputError(f"entries must have shape {(len(slots), width)}, not {values.shape}")
+    values = split.backend.copy_in(values)
+    if linear is not None:
+        row = split.backend.copy_in(arrays.vector(linear, width, "linear"))
+        slots, values = np.append(LINEAR, slots), split.backend.xp.vstack([row[None], values])
+    with np.errstate(over="ignore"):
+        if not split.backend.xp.isfinite((values * values).sum()):
+            raise InputError("the new entries must be finite, and so must their squares")
+    return slots, values
 
 
 def _hold_at_zero(split: Split, columns: Array) -> None:

@@ -13,12 +13,11 @@ keeps them in step, `active_set` solves for one split, `rounds` finds the right 
 `floor` adds the global lower bound. This module checks arguments and keeps the parts consistent.
 """
 
-import functools
 import math
 from collections.abc import Callable, Generator
 from dataclasses import fields, replace
 from types import ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -26,10 +25,11 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import host, ranks_of, select_backend
 from gpuqp.backend.base import FLOAT64
-from gpuqp.errors import GpuqpError, InputError, OutOfMemoryError, StateError
+from gpuqp.errors import InputError, StateError
 from gpuqp.jit import clock
 from gpuqp.master import capacity, columns, tolerances
 from gpuqp.master.candidates import Candidates, find_identical, measure
+from gpuqp.master.collective import collective
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, shift_errors
 from gpuqp.master.floor import solve_above
 from gpuqp.master.ledger import Ledger
@@ -40,29 +40,6 @@ from gpuqp.master.split import Split
 from gpuqp.master.status import MasterStatus
 from gpuqp.master.store import ItemStore
 from gpuqp.master.variables import Variables
-
-Method = TypeVar("Method", bound=Callable[..., Any])
-
-
-def _collective(method: Method) -> Method:
-    """Run a method on the solver's device, and let all ranks succeed or fail together."""
-
-    @functools.wraps(method)
-    def run(self: "MasterProblem", *args: Any, **kwargs: Any) -> Any:
-        split = self._split
-        try:
-            with split.backend.scope():
-                result = method(self, *args, **kwargs)
-            split.ranks.check_in()
-        except BaseException as error:
-            split.ranks.share_failure(error)
-            if isinstance(error, MemoryError) and not isinstance(error, GpuqpError):
-                message = f"{split.backend.name} is out of memory ({error}); remove some items"
-                raise OutOfMemoryError(message) from error
-            raise
-        return result
-
-    return cast(Method, run)
 
 
 class MasterProblem:
@@ -171,7 +148,7 @@ class MasterProblem:
         if changed != self._settings:
             self._settings, self._paused = changed, None
 
-    @_collective
+    @collective
     def resize(self, max_items: int) -> None:
         """Change the number of names, keeping the items."""
         split, ledger = self._split, self._split.ledger
@@ -231,13 +208,13 @@ class MasterProblem:
             vectors, *measure(self._split, vectors, step), self._version, self._layout
         )
 
-    @_collective
+    @collective
     def inspect(self, items: Array | Candidates) -> Candidates:
         """Look at one vector or at rows of them, for their `products` with d and their
         `squared_norms`. Passing the result to `add` spares it a second pass over the bundle."""
         return self._measured(items)
 
-    @_collective
+    @collective
     def find_identical(self, item: Array | Candidates, component: int = 1) -> int | None:
         """The name of an item of this component that equals `item` in every entry."""
         split, candidates = self._split, self._measured(item)
@@ -246,7 +223,7 @@ class MasterProblem:
         slot = find_identical(split, candidates, 0, split.ledger.groups_of(component, 1)[0])
         return None if slot is None else slot - split.ledger.first_item
 
-    @_collective
+    @collective
     def add(
         self,
         items: Array | Candidates,
@@ -287,7 +264,7 @@ class MasterProblem:
             self._solution._note_entry(new_slots, products, split.ledger.top)
         self._changed()
 
-    @_collective
+    @collective
     def remove(self, names: Any) -> None:
         split = self._split
         slots = split.ledger.occupied_slots(names)
@@ -302,7 +279,7 @@ class MasterProblem:
         split.store.compact()
         self._paused = None
 
-    @_collective
+    @collective
     def merge(self, names: Any) -> Floats:
         """Replace subgradients of one component by their average, weighted by the last solution's
         multipliers, so that it stays optimal. The first name is kept. Returns the weights."""
@@ -330,13 +307,13 @@ class MasterProblem:
             row = split.store.row(slot, split.variables.size).astype(np.float64)
             return split.backend.export(split.variables.from_columns(row), self._xp)
 
-    @_collective
+    @collective
     def set_errors(self, names: Any, errors: Any) -> None:
         dual, slots = self._split.ledger.dual, self._split.ledger.occupied_slots(names)
         dual.errors[slots] = arrays.host_floats(errors, len(slots), "errors")
         dual.magnitude[slots], self._paused = abs(dual.errors[slots]), None
 
-    @_collective
+    @collective
     def set_linear(self, linear: Array | Candidates) -> None:
         ledger, candidates = self._split.ledger, self._measured(linear)
         if len(candidates) != 1:
@@ -355,7 +332,7 @@ class MasterProblem:
         slot = arrays.integer(component, "component", 1, ledger.components + 1)
         return -float(ledger.dual.errors[slot]) if ledger.has_lower_bound[slot] else -math.inf
 
-    @_collective
+    @collective
     def set_lower_bound(self, value: float, component: int | None = None) -> None:
         """`value` is relative to the function's value at the centre, and follows its moves."""
         ledger = self._split.ledger
@@ -371,7 +348,7 @@ class MasterProblem:
 
     # Solving and moving
 
-    @_collective
+    @collective
     def solve(
         self, time_limit: float | None = None, stop: Callable[[], bool] | None = None
     ) -> MasterSolution:
@@ -415,7 +392,7 @@ class MasterProblem:
             )
         return self._solution
 
-    @_collective
+    @collective
     def move(
         self,
         value_changes: Any,
@@ -449,7 +426,7 @@ class MasterProblem:
 
     # Variables
 
-    @_collective
+    @collective
     def set_bounds(self, bounds: Any) -> None:
         """Replace the bounds on the step."""
         variables = self._split.variables
@@ -458,7 +435,7 @@ class MasterProblem:
         variables.set_bounds(variables.to_columns(lower), variables.to_columns(upper))
         self._paused = None
 
-    @_collective
+    @collective
     def set_active(self, indices: Any, active: bool = True) -> None:
         """Let variables move, or force their step to zero. All are active at first."""
         variables = self._split.variables
@@ -467,24 +444,7 @@ class MasterProblem:
         self._drop_solution()
         variables.box.active[variables.columns_of(chosen)] = bool(active)
 
-    def _columns_for(
-        self, names: Ints, entries: Any, linear: Any, width: int
-    ) -> tuple[Ints, Array]:
-        """Slots and their new entries on the device, the linear part's first if given."""
-        split, slots = self._split, self._split.ledger.occupied_slots(names)
-        values = arrays.real_array(np.zeros((0, width)) if entries is None else entries, "entries")
-        if values.shape != (len(slots), width):
-            raise InputError(f"entries must have shape {(len(slots), width)}, not {values.shape}")
-        values = split.backend.copy_in(values)
-        if linear is not None:
-            row = split.backend.copy_in(arrays.vector(linear, width, "linear"))
-            slots, values = np.append(LINEAR, slots), split.backend.xp.vstack([row[None], values])
-        with np.errstate(over="ignore"):
-            if not split.backend.xp.isfinite((values * values).sum()):
-                raise InputError("the new entries must be finite, and so must their squares")
-        return slots, values
-
-    @_collective
+    @collective
     def add_variables(
         self, count: int, entries: Any = None, *, linear: Any = None, bounds: Any = None
     ) -> None:
@@ -496,19 +456,19 @@ class MasterProblem:
                 f"{split.variables.size + count}; raise max_variables"
             )
         linear = np.zeros(count) if linear is None else linear
-        slots, values = self._columns_for(self.names, entries, linear, count)
+        slots, values = columns.checked_entries(split, self.names, entries, linear, count)
         added = split.variables.new_box(*arrays.bound_pair(bounds, count), active=True)
         split.ranks.check_in()
         self._drop_solution()
         self._layout = object()
         columns.append(split, added, slots, values)
 
-    @_collective
+    @collective
     def set_entries(self, indices: Any, names: Any, entries: Any, *, linear: Any = None) -> None:
         """Rewrite some variables' entries in some items, one row of `entries` for each name."""
         split = self._split
         chosen = arrays.index_set(indices, split.variables.size, "the variables")
-        slots, values = self._columns_for(names, entries, linear, len(chosen))
+        slots, values = columns.checked_entries(split, names, entries, linear, len(chosen))
         split.ranks.check_in()
         if self._solution is not None:
             self._solution._note_departure(slots)
@@ -516,7 +476,7 @@ class MasterProblem:
         self._changed()
         columns.rewrite(split, chosen, slots, values)
 
-    @_collective
+    @collective
     def remove_variables(self, indices: Any) -> None:
         """Remove variables. The others keep their order, and are renumbered from 0."""
         chosen = arrays.index_set(indices, self._split.variables.size, "the variables")

@@ -33,16 +33,17 @@ class Session:
         size = arrays.integer(oracle.GetNumVar(), "GetNumVar()")
         self.max_variables = arrays.integer(oracle.GetMaxNumVar(), "GetMaxNumVar()", size)
         self.components = arrays.integer(oracle.GetNrFi(), "GetNrFi()", 1)
-        bounds = arrays.bound_pair(oracle.GetBounds(), size)
         self.master = MasterProblem(
             size,
             max_items,
             components=self.components,
-            bounds=bounds,
             max_variables=self.max_variables,
             device=device,
             xp=self.xp,
         )
+        # Only now, so that a bundle that cannot fit is refused before n calls of GetUC.
+        bounds = arrays.bound_pair(oracle.GetBounds(), size)
+        self.master.set_bounds(bounds)
         self.has_lower = self.has_bound = self.xp.zeros(0, bool)
         self.note_bounds(*bounds)
         self.active: Ints | None = np.zeros(0, np.int64) if use_active_set else None

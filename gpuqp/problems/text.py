@@ -86,8 +86,10 @@ def _decode(data: bytes, name: str) -> str:
         if encoding is not None:
             raise InputError(f"{name}: byte {error.start}: not valid {encoding}") from None
         text = data.decode("latin-1")  # any code page will do: only titles can differ
-    if "\0" in text:
-        raise InputError(f"{name}: not a text file; unpack it first, unless it is plain gzip")
+    if (place := text.find("\0")) >= 0:
+        line = text.count("\n", 0, place) + 1
+        cause = "a zero byte, so this is not a text file; only plain gzip is unpacked"
+        raise InputError(f"{name}: line {line}: {cause}")
     return text
 
 
