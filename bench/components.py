@@ -17,7 +17,8 @@ def run(setting: Setting) -> Iterator[Table]:
         master = MasterProblem(size, items + count, components=count, device=setting.backend.name)
         errors = np.sqrt(size * count) * rng.exponential(size=items + count)
         rows, owners = rng.normal(size=(items + count, size)), np.arange(items + count) % count + 1
-        master.add(rows[:items], errors[:items], owners[:items])
+        master.add(rows, errors, owners)
+        master.remove(range(items, items + count))  # Q has grown to its full size
         master.solve()
         adding = setting.seconds(lambda m=master, new=rows[items:]: m.add(new, 0.0))
         found = []

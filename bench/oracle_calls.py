@@ -54,7 +54,7 @@ def _stopping_alone(setting: Setting) -> Table:
 def _warm_restarts(setting: Setting) -> Table:
     """A cold run starts at the parent's best point too, so only the bundle differs."""
     table = Table("Oracle calls of a restart", ("Instance", "Change", "Cold", "Warm"))
-    for file in ("scp/scpa1.txt", "scp/scpnrg1.txt"):
+    for file in ("scp/scpa1.txt", "scp/scpd1.txt", "scp/scpnrg1.txt"):
         instance = setting.instance(file)
         loose, parent = setting.solve(instance, tol=1e-3), setting.solve(instance)
         x = to_host(parent.x)

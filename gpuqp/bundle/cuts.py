@@ -12,6 +12,7 @@ from gpuqp.master import MasterProblem, MasterSolution, capacity
 from gpuqp.master.candidates import Candidates
 
 _MAX_IDLE = 70  # iterations that a cut stays without a multiplier
+_GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_COMPONENT = 2000, 25  # cuts
 _RESTORED_AT_ONCE = 16
@@ -99,12 +100,17 @@ class Cuts:
             errors = (
                 earlier.errors[cuts] + (values - earlier.values)[components - 1] - ranks.sum(moved)
             )
-            self.add(self.master.inspect(rows), errors, earlier.solutions[cuts], components)
+            names = self.add(self.master.inspect(rows), errors, earlier.solutions[cuts], components)
+            self._last_used[names] += _GRACE
 
     def note(self, solution: MasterSolution) -> None:
         count = len(solution.multipliers)
         self.weights[:count] = solution.multipliers
-        self._last_used[:count][solution.multipliers > 0] = self._clock
+        np.maximum(
+            self._last_used[:count],
+            self._clock * (solution.multipliers > 0),
+            out=self._last_used[:count],
+        )
 
     def _forget(self, names: Ints) -> None:
         self.weights[names] = 0
