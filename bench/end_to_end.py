@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import Any
 
 import highspy
@@ -13,7 +15,7 @@ from bench.linear_programs import covering_program, network_program
 from gpuqp.problems.covering import Covering
 
 FILES = "network/c53.dat", "network/c64.dat", "scp/rail507.txt", "scp/scpnrg1.txt", "scp/scp41.txt"
-_TIME_LIMIT = 600.0
+_PATIENCE, _LEAST_LIMIT = 16, 10.0  # HiGHS gets this many times gpuqp's time, or these seconds
 
 
 def highs_seconds(program: dict[str, Any], method: str, limit: float) -> tuple[float, float | None]:
@@ -48,15 +50,23 @@ def run(setting: Setting) -> Iterator[Table]:
         "Faster HiGHS / gpuqp",
     )
     table = Table("Seconds to a bound", columns)
+    bounds = {row["file"]: float(row["bound"]) for row in setting.references()}
     for file in FILES:
-        instance = setting.instance(file)
+        instance, exact = (
+            setting.instance(file),
+            bounds[file.split("/")[0] if setting.quick else file],
+        )
         program = (covering_program if isinstance(instance, Covering) else network_program)(
             instance
         )
-        simplex, exact = highs_seconds(program, "simplex", _TIME_LIMIT)
-        assert exact is not None
-        interior, value = highs_seconds(program, "ipm", max(simplex, 10.0))
         ours = setting.solve(instance, target=-exact * (1 - 1e-4)).seconds
-        shown = f"> {interior:.0f}" if value is None else interior
-        table.add(short_name(file), ours, simplex, shown, min(simplex, interior) / ours)
+        limit = max(_PATIENCE * ours, _LEAST_LIMIT)
+        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+            runs = list(pool.map(highs_seconds, [program] * 2, ["simplex", "ipm"], [limit] * 2))
+        assert all(value is None or abs(value - exact) <= 1e-5 * exact for _, value in runs)
+        shown = [f"> {limit:.0f}" if value is None else seconds for seconds, value in runs]
+        solved = [seconds / ours for seconds, value in runs if value is not None]
+        table.add(
+            short_name(file), ours, *shown, min(solved) if solved else f"> {limit / ours:.0f}"
+        )
     yield table

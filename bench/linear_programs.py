@@ -27,13 +27,12 @@ def network_program(network: Network) -> dict[str, Any]:
         -sparse.diags_array(network.capacities),
     ]
     linking = [sparse.eye_array(arcs * commodities), -sparse.kron(by_arc, network.demands[:, None])]
+    most = np.r_[np.tile(network.demands, arcs), np.ones(arcs)]  # boxes help the dual simplex
     return {
         "c": np.r_[np.repeat(network.unit_costs, commodities), network.fixed_costs],
         "A_ub": sparse.block_array([capacity, linking]),
         "b_ub": np.zeros(arcs * (commodities + 1)),
         "A_eq": sparse.hstack([conservation, sparse.csr_array((nodes * commodities, arcs))]),
         "b_eq": (supply * network.demands).ravel(),
-        "bounds": np.c_[
-            np.zeros(arcs * (commodities + 1)), np.r_[[np.inf] * (arcs * commodities), [1] * arcs]
-        ],
+        "bounds": np.c_[np.zeros(len(most)), most],
     }
