@@ -118,7 +118,8 @@ class Rounds:
         """Whether the step is the one that the host assumed, to rounding or as near as asked."""
         mismatch = math.sqrt(trial.mismatch_squared)
         # A first round moves even slightly wrong variables: they may be what makes the mass large.
-        if mismatch <= (0.0 if first else tolerances.NOISE * trial.t * trial.mass):
+        noise = 0.0 if first else tolerances.NOISE * trial.t * trial.mass
+        if mismatch <= noise and not (first and trial.to_hold):
             return True
         if not self.settings.optimality or self.split.ledger.counts[CONSTRAINT]:
             return False
