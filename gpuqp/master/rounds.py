@@ -118,8 +118,7 @@ class Rounds:
         """Whether the step is the one that the host assumed, to rounding or as near as asked."""
         mismatch = math.sqrt(trial.mismatch_squared)
         # A first round moves even slightly wrong variables: they may be what makes the mass large.
-        noise = 0.0 if first else tolerances.NOISE * trial.t * trial.mass
-        if mismatch <= noise and not (first and trial.to_hold):
+        if mismatch <= (0.0 if first else tolerances.NOISE * trial.t * trial.mass):
             return True
         if not self.settings.optimality or self.split.ledger.counts[CONSTRAINT]:
             return False
