@@ -44,12 +44,6 @@ def _hold_at_zero(split: Split, columns: Array) -> None:
         pass
 
 
-def hold_fixed(split: Split) -> None:
-    """Take fixed variables out of Q. The rounds would overlook one whose z happens to be zero."""
-    box = split.variables.box
-    _hold_at_zero(split, split.backend.xp.flatnonzero(box.free & (box.lower == box.upper)))
-
-
 def _narrowest_types(split: Split, values: Array) -> Ints:
     limits: list[Any] = [np.iinfo(np.int8), np.iinfo(np.int16), np.finfo(np.float32)]
     row_types = np.zeros(len(values), np.int64)

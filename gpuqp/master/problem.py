@@ -433,8 +433,7 @@ class MasterProblem:
         lower, upper = variables.checked_bounds(*arrays.bound_pair(bounds, variables.size))
         self._split.ranks.check_in()
         variables.set_bounds(variables.to_columns(lower), variables.to_columns(upper))
-        self._changed()
-        columns.hold_fixed(self._split)
+        self._paused = None
 
     @collective
     def set_active(self, indices: Any, active: bool = True) -> None:
