@@ -259,7 +259,7 @@ def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array, sums: Floa
             continue
         d[j] = min(max(wanted, box.lower[j]), box.upper[j]) if active else 0.0
         mismatch = d[j] - (wanted if free else box.held[j])
-        hold = (not inside) & ((mismatch != 0.0) | (free & (not active)))
+        hold = (not inside) & (free | (mismatch != 0.0))
         verdicts[j] = hold * base.HOLD + inside * base.FREE
         to_hold, to_free = to_hold + hold, to_free + inside
         free_squared += d[j] * d[j] * free

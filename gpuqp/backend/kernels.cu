@@ -139,7 +139,7 @@ extern "C" __global__ void clip(const double* z, double t, i64 n, const double* 
     const double d = active[j] ? fmin(fmax(wanted, lower[j]), upper[j]) : 0;
     const double mismatch = d - (free[j] ? wanted : held[j]);
     const bool inside = active[j] && lower[j] < wanted && wanted < upper[j];
-    const bool to_hold = !inside && (mismatch != 0 || (free[j] && !active[j]));
+    const bool to_hold = !inside && (free[j] || mismatch != 0);
     const bool to_free = inside && !free[j];
     step[j] = d;
     verdicts[j] = to_hold ? HOLD : to_free ? FREE : STAYS;

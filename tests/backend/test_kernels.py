@@ -87,7 +87,7 @@ def test_clip(size):
     expected = np.clip(-2 * z, box.lower, box.upper) * box.active
     mismatch = expected - np.where(box.free, -2 * z, box.held)
     inside = (box.lower < -2 * z) & (-2 * z < box.upper) & box.active
-    hold, free = ~inside & ((mismatch != 0) | (box.free & ~box.active)), inside & ~box.free
+    hold, free = ~inside & (box.free | (mismatch != 0)), inside & ~box.free
     assert d.tolist() == expected.tolist()
     assert verdicts.tolist() == (base.HOLD * hold + base.FREE * free).tolist()
     terms = d**2, d**2 * box.free, d**2 * (d != -2 * z), -d * (z + d / 2), mismatch**2, hold, free
