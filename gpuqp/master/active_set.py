@@ -15,7 +15,7 @@ import numpy as np
 
 from gpuqp.arrays import Floats
 from gpuqp.jit import kernel, step, variable
-from gpuqp.master import factor, tolerances
+from gpuqp.master import factor, rays, tolerances
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, Dual
 from gpuqp.master.factor import FACTORED, NOWHERE, SIZE, STALE, Base
 from gpuqp.simd import add_rows, dot, fill
@@ -31,8 +31,8 @@ class Rules(NamedTuple):
     optimality: float  # relative to the objective; a subgradient violated by less stays out
     feasibility: float  # relative, of a constraint
     early_break: float  # the newest item violated by this × members × objective enters first
-    held_term: float  # a bound on ‖d_H‖²/2t, by which the objective is below the host's
-    ray_leak: float  # negative to report no ray
+    held_norm: float  # a bound on ‖d_H‖; the objective is ‖d_H‖²/2t below the host's
+    ray_growth: float  # a flat step is a ray if it would multiply the mass by this
     work: float  # multiply-adds after which to pause
 
 
@@ -42,7 +42,7 @@ class Pricing(NamedTuple):
     tally: Floats
 
 
-PIVOTS, WORK, OBJECTIVE, MODEL_VALUE, BEND = range(5)  # the tally
+PIVOTS, WORK, OBJECTIVE, MODEL_VALUE, BEND, MOVING, TALLY_SIZE = range(7)  # the tally
 
 
 @step
@@ -79,13 +79,14 @@ def _adopt_multipliers(dual: Dual, base: Base, top: int) -> None:
 
 @step
 def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
-    gradient, mass, objective, t = dual.gradient[:top], 0.0, -rules.held_term, rules.t
+    gradient, mass, t = dual.gradient[:top], 0.0, rules.t
+    objective = -0.5 * rules.held_norm**2 / t
     fill(gradient, 0.0)
     add_rows(gradient, dual.theta[:top], dual.gram, variable(0))
     for slot in range(top):
         mass += dual.theta[slot] * dual.reach[slot]
     for slot in range(top):
-        error, held = dual.errors[slot], dual.held_products[slot]
+        error, held = dual.errors[slot] + dual.relief[slot], dual.held_products[slot]
         gradient[slot] = t * gradient[slot] + (error - held)
         pricing.noise[slot] = t * mass * dual.reach[slot] + abs(error) + abs(held)
         objective += 0.5 * dual.theta[slot] * (gradient[slot] + error - held)
@@ -96,6 +97,7 @@ def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
 def _threshold(dual: Dual, pricing: Pricing, rules: Rules, slot: int, key: int) -> float:
     noise = rules.noise * (pricing.noise[slot] + pricing.noise[key])
     if dual.group[slot] == CONSTRAINT:
+        noise += rules.noise * rules.held_norm * np.sqrt(dual.squared_norms[slot])  # if it cancels
         return noise + rules.feasibility * dual.magnitude[slot]
     return noise + rules.optimality * pricing.tally[OBJECTIVE]
 
@@ -141,23 +143,6 @@ def _newton_direction(dual: Dual, base: Base, t: float) -> None:
 
 
 @step
-def _is_ray(dual: Dual, base: Base, rules: Rules) -> bool:
-    """Whether the direction is flat and, rounding apart, only raises constraints' multipliers."""
-    size = base.state[SIZE]
-    rising = other = ridge_curvature = 0.0
-    for p in range(size):
-        slot = base.members[p]
-        length = rules.t * base.direction[p] * np.sqrt(factor.scale_of(dual, base, slot))
-        ridge_curvature += base.ridge[0] * length**2
-        if dual.group[slot] == CONSTRAINT and length > 0.0:
-            rising = max(rising, length)
-        else:
-            other = max(other, abs(length))
-    flat = ridge_curvature >= tolerances.FLAT * dot(base.rhs[:size], base.rhs[:size])
-    return flat and other < rules.ray_leak * rising
-
-
-@step
 def _ratio_test(dual: Dual, base: Base) -> tuple[float, int]:
     """The longest step up to 1 that keeps θ ≥ 0, and the slot that ends it."""
     length, blocking = 1.0, NOWHERE
@@ -190,7 +175,7 @@ def _descend(dual: Dual, base: Base, pricing: Pricing, rules: Rules) -> int:
         pricing.tally[PIVOTS] += 1
         pricing.tally[WORK] += 2 * (base.state[SIZE] + 16) ** 2
         _newton_direction(dual, base, rules.t)
-        if base.by_group[CONSTRAINT] != 0.0 and _is_ray(dual, base, rules):
+        if base.by_group[CONSTRAINT] != 0.0 and rays.is_ray(dual, base, rules.ray_growth):
             return RAY
         length, blocking = _ratio_test(dual, base)
         _advance(dual, base, length)
@@ -226,7 +211,7 @@ def _next_candidate(
 
 @step
 def _gradient_at(dual: Dual, slot: int, top: int, t: float) -> float:
-    linear = dual.errors[slot] - dual.held_products[slot]
+    linear = dual.errors[slot] + dual.relief[slot] - dual.held_products[slot]
     return t * dot(dual.theta[:top], dual.gram[slot]) + linear
 
 
@@ -275,6 +260,28 @@ def _complete_factor(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top
 
 
 @step
+def _moving_part(dual: Dual, base: Base) -> float:
+    """The squared distance of the keys' sum from the members' span; NaN with no constraint."""
+    members, keys = base.members[: base.state[SIZE]], base.keys[:CONSTRAINT]
+    constrained = False
+    for slot in members:
+        constrained |= dual.group[slot] == CONSTRAINT
+    if not constrained:
+        return np.nan
+    squared, products = 0.0, base.scratch[: len(members)]
+    fill(products, 0.0)
+    for key in keys:
+        if key != NOWHERE:
+            row = dual.gram[key]
+            for other in keys:
+                squared += row[other] if other != NOWHERE else 0.0
+            for p in range(len(members)):
+                products[p] += row[members[p]] - row[base.keys[dual.group[members[p]]]]
+    factor.solve_forward(base.factor, products)
+    return squared - dot(products, products)
+
+
+@step
 def _summarise(dual: Dual, base: Base, pricing: Pricing, top: int) -> None:
     """The model's value, and the squared length of the part of d that does not grow with t."""
     value, offsets = 0.0, base.scratch[: base.state[SIZE]]
@@ -288,6 +295,7 @@ def _summarise(dual: Dual, base: Base, pricing: Pricing, top: int) -> None:
         offsets[p] -= dual.held_products[slot] - dual.held_products[key]
     factor.solve_forward(base.factor, offsets)
     pricing.tally[MODEL_VALUE], pricing.tally[BEND] = value, dot(offsets, offsets)
+    pricing.tally[MOVING] = _moving_part(dual, base)
 
 
 @kernel

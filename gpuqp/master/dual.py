@@ -29,6 +29,7 @@ class Dual(NamedTuple):
     stamp: Ints  # the order of entry
     theta: Floats
     errors: Floats  # α
+    relief: Floats  # added to a constraint's α in the present solve; see farkas.py
     held_products: Floats  # g_H·d_H
     gradient: Floats  # as last priced
     reach: Floats  # the largest ‖g_F‖ since Q was built: the scale of the row's rounding
@@ -164,7 +165,7 @@ def weigh(dual: Dual, theta: Floats) -> tuple[float, float, float, float, float]
     for slot in range(len(theta)):
         weight = theta[slot]
         if weight > 0.0:
-            error += weight * dual.errors[slot]
+            error += weight * (dual.errors[slot] + dual.relief[slot])
             size += weight * (abs(dual.errors[slot]) + abs(dual.held_products[slot]))
             mass += weight * dual.reach[slot]
             present_mass += weight * np.sqrt(max(dual.gram[slot, slot], 0.0))

@@ -8,8 +8,9 @@ in s, so the share s at which it meets the bound comes from a few safeguarded Ne
 import math
 from collections.abc import Generator
 
-from gpuqp.master import tolerances
-from gpuqp.master.rounds import Outcome, Rounds
+from gpuqp.master import repair, tolerances
+from gpuqp.master.outcome import Outcome
+from gpuqp.master.rounds import Rounds
 from gpuqp.master.status import MasterStatus
 
 
@@ -18,8 +19,9 @@ def solve_above(
 ) -> Generator[None, None, Outcome]:
     """Solve with the model kept at or above `floor`, trying `share` first."""
     low, high = 0.0, math.inf  # shares at which the model is above and below the floor
-    for _ in range(tolerances.MAX_SHARE_STEPS):
-        outcome = (yield from rounds.solve(share * t))._replace(share=share)
+    for count in range(tolerances.MAX_SHARE_STEPS):
+        rounds.share = share
+        outcome = (yield from repair.solve(rounds, share * t))._replace(share=share)
         if outcome.status is not MasterStatus.OPTIMAL:
             return outcome
         excess = outcome.model_value - floor
@@ -28,12 +30,14 @@ def solve_above(
         if met or low == 1 or high == tolerances.LEAST_SHARE or low >= high * (1 - 1e-14):
             return outcome
         newton = share - excess / (outcome.slope * t) if outcome.slope else excess * math.inf
-        share = _next_share(newton, low, high)
+        trusted = count < tolerances.TRUSTED_SHARE_STEPS or count % 2
+        share = _next_share(newton if trusted else share, low, high)
         yield
     return outcome._replace(status=MasterStatus.STALLED)
 
 
 def _next_share(newton: float, low: float, high: float) -> float:
+    """Newton's share if it is strictly within the bracket, and else a bisection."""
     share = min(max(newton, tolerances.LEAST_SHARE), 1.0)
     if low < share < high:
         return share

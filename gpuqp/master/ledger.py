@@ -1,12 +1,13 @@
 """Everything that the host knows of the bundle. Nothing here is sized by the variables."""
 
+import math
 from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Ranks
 from gpuqp.errors import InputError, StateError
 from gpuqp.master import active_set, factor, tolerances
@@ -27,6 +28,7 @@ class HostResult(NamedTuple):
     pivots: int
     model_value: float
     bend: float
+    moving: float
 
 
 class Ledger:
@@ -38,6 +40,8 @@ class Ledger:
         self.counts = [0] * (components + 2)  # of the caller's items, by group
         self.has_lower_bound = [False] * (components + 1)
         self.pivots = self.repairs = 0  # in the present solve
+        self.centre_noise = 0.0  # how far rounding may have carried the centre, in all its moves
+        self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
         self._stamp = 0
         self._work = _LONGEST_SLICE
         self._allocate(self.first_item + max_items)
@@ -46,7 +50,7 @@ class Ledger:
         self.dual, self.base, self._pricing = (
             empty_dual(slots, self.top),
             factor.empty_base(slots, self.top, self.components),
-            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(5)),
+            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(active_set.TALLY_SIZE)),
         )
 
     def resize(self, max_items: int) -> None:
@@ -68,6 +72,22 @@ class Ledger:
                 self.dual._replace(gram=gram),
                 self.base._replace(factor=triangle),
             )
+
+    @property
+    def norms(self) -> Floats:
+        """‖g‖ by slot, over all variables."""
+        return np.sqrt(self.dual.squared_norms[: self.top])
+
+    @property
+    def is_constraint(self) -> Array:
+        return self.dual.group[: self.top] == CONSTRAINT
+
+    @property
+    def relieved_errors(self) -> Floats:
+        return self.dual.errors[: self.top] + self.dual.relief[: self.top]
+
+    def error_along(self, direction: Floats) -> float:
+        return math.fsum(direction * self.relieved_errors)
 
     def live_slots(self) -> Ints:
         """Of the caller's items."""
@@ -158,6 +178,23 @@ class Ledger:
         self.dual.group[slots[0]], self.dual.theta[slots[0]] = group, theta
         self.counts[group] -= len(slots) - 1
 
+    def follow_move(
+        self, products: Floats, fraction: float, changes: Floats, length: float, terms: float
+    ) -> None:
+        """Move the centre by a step of this length, which was summed from terms of this size."""
+        edits.shift_errors(self.dual, products, fraction, changes)
+        self.centre_noise += tolerances.NOISE * length
+        if self.counts[CONSTRAINT]:
+            self.centre_noise = max(self.centre_noise, 2 * self._overshoot(length + terms))
+
+    def _overshoot(self, terms: float) -> float:
+        """The centre's distance from the furthest constraint that it violates only by rounding."""
+        slots = np.flatnonzero(self.is_constraint & (self.norms > 0))
+        norms = self.norms[slots]
+        distances = -self.dual.errors[slots] / norms
+        rounding = tolerances.OVERSHOOT * (terms + self.dual.magnitude[slots] / norms)
+        return float(distances[distances <= rounding + self.centre_noise].max(initial=0.0))
+
     def follow_columns(self, block: Floats, signs: Floats) -> None:
         """Q += blockᵀ·diag(signs)·block, for a few columns."""
         if len(signs) > 2 + self.base.state[factor.SIZE] // 12:
@@ -176,6 +213,20 @@ class Ledger:
         self.dual.held_products[:] = self.dual.reach[:] = 0
         self.base.state[factor.STALE] = 1
 
+    def adopt_multipliers(self, theta: Floats) -> None:
+        self.dual.theta[: self.top] = theta
+        self.base.state[factor.STALE] = 1
+
+    def forget_constraint_multipliers(self) -> None:
+        self.adopt_multipliers(self.dual.theta[: self.top] * ~self.is_constraint)
+
+    def relieve(self, amounts: Floats | float) -> None:
+        self.dual.relief[: self.top] += amounts * self.is_constraint
+
+    def begin_solve(self) -> None:
+        self.pivots = self.repairs = 0
+        self.dual.relief.fill(0)
+
     def pace(self, seconds: float) -> None:
         """Pause often enough for a time limit of `seconds`."""
         self._work = min(_LONGEST_SLICE, max(_SHORTEST_SLICE, seconds * _WORK_PER_SECOND))
@@ -183,30 +234,30 @@ class Ledger:
     def _pivot(self, rules: tuple[float, ...]) -> HostResult:
         dual, top = self.dual, self.top
         ending = active_set.pivot(dual, self.base, self._pricing, top, rules)
-        pivots, _, _, model_value, bend = self._pricing.tally.tolist()
+        pivots, _, _, *summary = self._pricing.tally.tolist()
         theta = self._ray() if ending == RAY else dual.theta[:top].copy()
-        return HostResult(ending, theta, dual.gradient[:top].copy(), int(pivots), model_value, bend)
+        return HostResult(ending, theta, dual.gradient[:top].copy(), int(pivots), *summary)
 
     def _ray(self) -> Floats:
         size, ray = self.base.state[factor.SIZE], np.zeros(self.top)
         ray[self.base.members[:size]] = self.base.direction[:size]
-        return np.where(self.dual.group[: self.top] == CONSTRAINT, np.maximum(ray, 0), 0)
+        return ray
 
     def solve(
-        self, t: float, settings: Settings, held_norm: float, rays: bool
+        self, t: float, settings: Settings, held_norm: float, vain_rays: int
     ) -> Generator[None, None, HostResult]:
         """Solve the dual for the present split, yielding whenever it may be paused.
 
         Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.
         """
-        optimality, held_term = 0.5 * settings.optimality / self.components, held_norm**2 / (2 * t)
+        optimality, pricing = 0.5 * settings.optimality / self.components, settings.pricing
         feasibility = max(settings.feasibility, tolerances.FEASIBILITY)
-        leak = tolerances.RAY_LEAK if rays else -1.0
+        growth = tolerances.RAY_GROWTH[vain_rays]
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
                 work = min(self._work, 8.0 * self.top * (self.top + 16) ** 2)
-                rules = t, noise, optimality, feasibility, settings.pricing, held_term, leak, work
+                rules = t, noise, optimality, feasibility, pricing, held_norm, growth, work
                 result = self.ranks.on_root(lambda: self._pivot(rules))  # noqa: B023
                 self.pivots += result.pivots
                 if self.ranks.size > 1:

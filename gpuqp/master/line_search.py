@@ -1,75 +1,76 @@
 """The true dual objective along a direction, across changes of the split.
 
 It is convex, piecewise quadratic and C¹. Along θ + s·p, with y = Gᵀp, its slope is
-α·p − y·clip(−t·(z + s·y)).
+α·p − y·clip(−t·(z + s·y)). That is linear between the *kinks*, the steps at which a variable
+meets a bound. Samples of the kinks narrow a bracket until none is left in it, and there the root
+is exact. No grid of steps would do: at a large t a variable crosses its whole box in a tiny one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
-from gpuqp.master import tolerances
 from gpuqp.master.split import Split, Trial
 
-_GRID = 10  # slopes for each wait on the device
-_MAX_GRIDS = 8
-_CLOSE_ENOUGH = 0.1  # the share of the gain that the choice within a bracket may lose
-_LONGEST_RAY = 1e30  # times the shortest step that could be optimal
+_SAMPLE = 10  # kinks for each wait on the device, over all ranks
+_WAITS_PER_SAMPLE = 3
 
 
-def _error_slope(split: Split, direction: Floats) -> float:
-    return math.fsum(direction * split.ledger.dual.errors[: len(direction)])
+class _Point(NamedTuple):
+    step: float
+    slope: float
 
 
-def minimise_along(
+def best_step(
     split: Split, start: Trial, direction: Floats, y: Array, longest: float
-) -> tuple[Trial, int]:
-    """The trial at about the best step up to `longest`, and the waits that it took."""
+) -> tuple[float, int]:
+    """The step up to `longest` with the least objective, and the waits that it took."""
     xp, box, t = split.backend.xp, split.variables.box, start.t
-    y_active, constant = y * box.active, _error_slope(split, direction)
+    y, constant = y * box.active, split.ledger.error_along(direction)
 
-    def slopes(steps: Floats) -> Floats:
-        steps_at = (xp.clip(-t * (start.z + s * y), box.lower, box.upper) for s in steps.tolist())
-        return constant - split.total(xp.stack([(y_active * d).sum() for d in steps_at]))
+    def points_at(steps: list[float]) -> list[_Point]:
+        moved = (xp.clip(-t * (start.z + s * y), box.lower, box.upper) for s in steps)
+        slopes = constant - split.total(xp.stack([(y * d).sum() for d in moved]))
+        return list(map(_Point, steps, slopes.tolist()))
 
-    along, curvature = split.total(xp.stack([(y * start.d).sum(), t * (y * y_active).sum()]))
-    low, low_slope, waits = 0.0, constant - along, 2
-    if low_slope >= 0 or curvature == 0:
-        return split.evaluate(start.theta, t, start.z), waits
-    shortest = min(-low_slope / curvature, longest)  # optimal if every variable were free
-    gain = -0.5 * low_slope * shortest  # the objective falls by at least this
-    steps = np.geomspace(shortest, min(longest, _LONGEST_RAY * shortest), _GRID)
-    for _ in range(_MAX_GRIDS):
-        steps = split.ranks.broadcast(steps)  # powers may round differently on other processors
-        found, waits = slopes(steps), waits + 1
-        k = int((found >= 0).argmax())
-        if found[k] < 0 or steps[k] == shortest:
-            best = steps[-1] if found[k] < 0 else shortest
-            break
-        low, low_slope = (steps[k - 1], found[k - 1]) if k else (low, low_slope)
-        width, gain = steps[k] - low, max(gain, -low_slope * low)
-        best = low + width * low_slope / (low_slope - found[k])
-        if width * max(found[k], -low_slope) <= _CLOSE_ENOUGH * gain:
-            break
-        spacing = np.geomspace if steps[k] > 4 * low else np.linspace
-        steps = spacing(low, steps[k], _GRID + 1)[1:]
-    theta = np.maximum(start.theta + best * direction, 0)
-    return split.evaluate(theta, t, start.z + best * y), waits
+    (low, *ends), waits = points_at([0.0] if longest == math.inf else [0.0, longest]), 1
+    high = ends[0] if ends else _Point(math.inf, math.inf)
+    if low.slope >= 0 or high.slope <= 0:
+        return 0.0 if low.slope >= 0 else longest, waits
+    kinks = _kinks(split, start, y)
+    while True:
+        kinks, waits = kinks[(low.step < kinks) & (kinks < high.step)], waits + _WAITS_PER_SAMPLE
+        if not (steps := _sample(split, kinks)):
+            return _root(split, t, y, low, high), waits
+        for point in points_at(steps):
+            if point.slope >= 0:
+                high = point
+                break
+            low = point
 
 
-def significant_part(split: Split, ray: Floats) -> Array:
-    """Gᵀ·ray, with the entries that are only rounding set to zero."""
-    y = split.combine(ray)
-    mass = math.fsum(ray * np.sqrt(split.ledger.dual.squared_norms[: len(ray)]))
-    return y * (abs(y) > tolerances.RAY_RESIDUAL * mass)
+def _kinks(split: Split, start: Trial, y: Array) -> Array:
+    """Two for each variable, in no order. Those that don't exist are infinite or NaN."""
+    box = split.variables.box
+    with np.errstate(all="ignore"):
+        sides = [-(bound / start.t + start.z) / y for bound in (box.lower, box.upper)]
+    return split.backend.xp.concatenate(sides)
 
 
-def proves_infeasibility(split: Split, ray: Floats, feasibility: float) -> bool:
-    """Farkas: whether even the least y·d over the box exceeds α·ray."""
+def _sample(split: Split, kinks: Array) -> list[float]:
+    """A few of every rank's kinks, increasing."""
+    stride = len(kinks) // max(2, _SAMPLE // split.ranks.size) + 1
+    mine = split.backend.download(kinks[stride // 2 :: stride].copy()).tolist()
+    return sorted({kink for theirs in split.ranks.all_gather(mine) for kink in theirs})
+
+
+def _root(split: Split, t: float, y: Array, low: _Point, high: _Point) -> float:
+    """Of the slope, between two points with no kink between them."""
+    if high.step < math.inf:
+        return low.step + (high.step - low.step) * (low.slope / (low.slope - high.slope))
     xp, box = split.backend.xp, split.variables.box
-    y = significant_part(split, ray) * box.active
-    terms = y * xp.where(y > 0, box.lower, xp.where(y < 0, box.upper, 0))
-    least, size = split.total(xp.stack([terms.sum(), abs(terms).sum()]))
-    size += math.fsum(ray * split.ledger.dual.magnitude[: len(ray)])
-    return bool(least - _error_slope(split, ray) > max(feasibility, tolerances.FEASIBILITY) * size)
+    unbounded = xp.isinf(xp.where(y > 0, box.lower, box.upper))
+    curvature = t * float(split.total(split.backend.dot(y, y * unbounded))[0])
+    return low.step - low.slope / curvature if curvature else low.step

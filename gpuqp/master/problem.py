@@ -9,8 +9,9 @@ With items g_i, errors α_i, components k = 1..K, a linear part b and a weight t
 
 It is solved in the dual, which has one multiplier θ_i for each item; then z = b + Gᵀθ and
 d = clip(−t·z). `store` and `variables` hold the device's data and `ledger` the host's. `split`
-keeps them in step, `active_set` solves for one split, `rounds` finds the right split, and
-`floor` adds the global lower bound. This module checks arguments and keeps the parts consistent.
+keeps them in step, `active_set` solves for one split, `rounds` finds the right split, `repair`
+tries again after rounding, and `floor` adds the global lower bound. This module checks arguments
+and keeps the parts consistent.
 """
 
 import math
@@ -27,13 +28,14 @@ from gpuqp.backend import host, ranks_of, select_backend
 from gpuqp.backend.base import FLOAT64
 from gpuqp.errors import InputError, StateError
 from gpuqp.jit import clock
-from gpuqp.master import capacity, columns, tolerances
+from gpuqp.master import capacity, columns, repair, tolerances
 from gpuqp.master.candidates import Candidates, find_identical, measure
 from gpuqp.master.collective import collective
-from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR, shift_errors
+from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR
 from gpuqp.master.floor import solve_above
 from gpuqp.master.ledger import Ledger
-from gpuqp.master.rounds import Outcome, Rounds
+from gpuqp.master.outcome import Outcome
+from gpuqp.master.rounds import Rounds
 from gpuqp.master.settings import Settings
 from gpuqp.master.solution import MasterSolution
 from gpuqp.master.split import Split
@@ -365,8 +367,8 @@ class MasterProblem:
             while True:
                 next(steps)
                 if split.ranks.any(clock() >= deadline or (stop is not None and stop())):
-                    outcome = Outcome(MasterStatus.STOPPED, rounds.current_trial())
-                    outcome = outcome._replace(share=rounds.t / self._t)
+                    trial = rounds.current_trial(rounds.share * self._t)
+                    outcome = Outcome(MasterStatus.STOPPED, trial, share=rounds.share)
                     self._paused = rounds, steps
                     break
         except StopIteration as end:
@@ -378,10 +380,10 @@ class MasterProblem:
         return self._solution
 
     def _begin_solve(self) -> tuple[Rounds, Generator[None, None, Outcome]]:
-        ledger, rounds = self._split.ledger, Rounds(self._split, self._settings, self._t)
-        ledger.pivots = ledger.repairs = 0
+        ledger, rounds = self._split.ledger, Rounds(self._split, self._settings)
+        ledger.begin_solve()
         if self._floor == -math.inf or ledger.dual.group[LINEAR] == EMPTY:
-            return rounds, rounds.solve(self._t)
+            return rounds, repair.solve(rounds, self._t)
         share = self._share if self._share > tolerances.LEAST_SHARE else 1.0
         return rounds, solve_above(rounds, self._t, self._floor, share)
 
@@ -413,12 +415,14 @@ class MasterProblem:
         if step is None:
             solution = self._live_solution("a move along d")
             products = solution._slot_products()[: split.ledger.top]
+            length = abs(fraction) * solution.step_norm
             split.follow_step(solution._step, fraction)
         else:
             shift = arrays.finite_vector(step, split.variables.size, "step")
-            products = split.follow_shift(fraction * self._device_rows(shift, "step")[0])
+            products, length = split.follow_shift(fraction * self._device_rows(shift, "step")[0])
             fraction = 1.0
-        shift_errors(split.ledger.dual, products, fraction, changes)
+        terms = 0.0 if self._solution is None else self._solution._step_terms
+        split.ledger.follow_move(products, fraction, changes, length, terms)
         if self._floor > -math.inf:
             usual = math.fsum(changes) + fraction * products[LINEAR]
             self._floor -= float(usual if total_change is None else total_change)

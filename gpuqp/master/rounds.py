@@ -2,48 +2,25 @@
 
 A *round* solves the dual for the present split, computes the step, and moves every variable that
 is on the wrong side. This is Newton's method on the true, piecewise quadratic dual. Where a full
-step does not lower that, a line search does, which rules out cycling.
+step does not lower that, a line search does, which rules out cycling. With constraints, the dual
+of a split may be unbounded; then a line search along its ray finds the variables to move.
 
 The solvers here are generators: they yield where they may be paused, and return the outcome.
 """
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from gpuqp.arrays import Floats
-from gpuqp.master import line_search, tolerances
+from gpuqp.arrays import Array, Floats
+from gpuqp.master import farkas, line_search, tolerances
 from gpuqp.master.active_set import RAY, STUCK
-from gpuqp.master.dual import CONSTRAINT, LINEAR
-from gpuqp.master.ledger import HostResult
+from gpuqp.master.dual import CONSTRAINT
+from gpuqp.master.outcome import Outcome, infeasible, judge, optimal
 from gpuqp.master.settings import Settings
 from gpuqp.master.split import Split, Trial
-from gpuqp.master.status import MasterStatus
-
-
-class Outcome(NamedTuple):
-    status: MasterStatus
-    trial: Trial
-    host: HostResult | None = None  # present if the host's gradient belongs to the trial's step
-    ray: Floats | None = None
-    slope: float = 0.0  # of the model's value in t
-    share: float = 1.0  # one minus the multiplier of the global lower bound
-
-    @property
-    def model_value(self) -> float:
-        """From whichever side cancels less."""
-        trial = self.trial
-        value = -trial.sigma - trial.step_squared / trial.t
-        if self.host is not None and abs(trial.error) + abs(trial.bound_term) > 100 * abs(value):
-            return self.host.model_value
-        return value
-
-    @property
-    def product_noise(self) -> float:
-        return tolerances.NOISE * self.trial.t * self.trial.mass * self.trial.model_reach
 
 
 @dataclass(slots=True)
@@ -52,114 +29,94 @@ class Rounds:
 
     split: Split
     settings: Settings
-    t: float  # in use at the moment
     count: int = 0
+    share: float = 1.0  # of t that is being tried; see floor.py
+    strongest_ray: farkas.Ray | None = None  # of those that were relieved
 
-    def solve(self, t: float) -> Generator[None, None, Outcome]:
-        """Repair is to rebuild Q from the items, with no limit on the size of a block."""
-        self.t = t
-        outcome = yield from self._iterate()
-        if outcome.status is MasterStatus.STALLED or _is_worn(outcome):
-            self.split.ledger.repairs += 1
-            self.settings = replace(self.settings, max_held=0, max_freed=0)
-            self.split.clear()
-            trial = self.split.evaluate(outcome.trial.theta, t, outcome.trial.z)
-            yield from self.split.adapt(trial, 0, 0)
-            outcome = yield from self._iterate()
-        return outcome
-
-    def _iterate(self) -> Generator[None, None, Outcome]:
+    def iterate(self, t: float) -> Generator[None, None, Outcome]:
         split, settings = self.split, self.settings
         best: Trial | None = None
-        idle, rays, limited = 0, True, bool(settings.max_held or settings.max_freed)
-        limit = tolerances.MAX_ROUNDS
-        if limited:
-            limit += 4 * sum(split.ranks.all_gather(split.variables.size))
-        for _ in range(limit):
+        idle = vain_rays = 0
+        settled = False  # whether the split is all that the last trial asked for
+        for _ in range(self._round_limit()):
             self.count += 1
-            host = yield from split.ledger.solve(self.t, settings, split.held_peak, rays)
+            host = yield from split.ledger.solve(t, settings, split.held_peak, vain_rays)
             if host.ending == RAY:
-                start = best or self.current_trial()
-                if line_search.proves_infeasibility(split, host.theta, settings.feasibility):
-                    return Outcome(MasterStatus.INFEASIBLE, start, ray=host.theta)
-                trial = self._search(start, host.theta, split.combine(host.theta), math.inf)
-                rays = trial.to_hold + trial.to_free > 0
+                start = best or self.current_trial(t)
+                ray = farkas.examine(split, host.theta, settings.feasibility)
+                if ray.rules_out(start, tolerances.RADIUS_AT_ONCE):
+                    return infeasible(start, ray)
+                trial = self._follow_ray(start, ray)
+                vain_rays = 0 if trial.moves or ray.margin > 0 else vain_rays + 1
             else:
-                trial, rays = split.evaluate(host.theta, self.t), True
+                trial, vain_rays = split.evaluate(host.theta, t), 0
                 if host.ending == STUCK:
-                    return self._judge(trial, host)
-                if self._fits_split(trial, first=best is None):
+                    return judge(split, settings, trial, host)
+                if self._fits_split(trial, settled):
                     if split.refresh_if_worn(trial):
                         continue
-                    return _optimal(trial, host)
+                    return optimal(trial, host)
                 if best is not None:
-                    gain = best.objective - trial.objective
-                    noise = max(_objective_noise(best), _objective_noise(trial))
-                    if gain < -noise:
-                        trial = self._search(best, trial.theta - best.theta, trial.z - best.z, 1.0)
-                    idle = idle + 1 if abs(gain) <= noise and not limited else 0
+                    trial, gained = self._no_worse(best, trial)
+                    idle = 0 if gained or not settled else idle + 1
                     if idle >= tolerances.MAX_IDLE_ROUNDS:
-                        return self._judge(trial, host)
+                        return judge(split, settings, trial, host)
             best = trial
-            yield from split.adapt(trial, settings.max_held, settings.max_freed)
+            settled = yield from split.adapt(trial, settings.max_held, settings.max_freed)
             yield
-        return self._judge(split.evaluate(trial.theta, self.t, trial.z), host)
+        return judge(split, settings, split.evaluate(trial.theta, t), host)
 
-    def current_trial(self) -> Trial:
+    def current_trial(self, t: float) -> Trial:
         ledger = self.split.ledger
-        return self.split.evaluate(ledger.dual.theta[: ledger.top].copy(), self.t)
+        return self.split.evaluate(ledger.dual.theta[: ledger.top].copy(), t)
 
-    def _search(self, start: Trial, direction: Floats, y: Floats, longest: float) -> Trial:
-        trial, waits = line_search.minimise_along(self.split, start, direction, y, longest)
-        self.count += (waits + 1) // 2
-        return trial
+    def _round_limit(self) -> int:
+        if not (self.settings.max_held or self.settings.max_freed):
+            return tolerances.MAX_ROUNDS
+        variables = sum(self.split.ranks.all_gather(self.split.variables.size))
+        return tolerances.MAX_ROUNDS + tolerances.LIMITED_ROUNDS_PER_VARIABLE * variables
 
-    def _fits_split(self, trial: Trial, first: bool) -> bool:
+    def _fits_split(self, trial: Trial, settled: bool) -> bool:
         """Whether the step is the one that the host assumed, to rounding or as near as asked."""
-        mismatch = math.sqrt(trial.mismatch_squared)
-        # A first round moves even slightly wrong variables: they may be what makes the mass large.
-        if mismatch <= (0.0 if first else tolerances.NOISE * trial.t * trial.mass):
+        mismatch, ledger = math.sqrt(trial.mismatch_squared), self.split.ledger
+        if settled and mismatch <= tolerances.NOISE * trial.t * trial.mass:
             return True
-        if not self.settings.optimality or self.split.ledger.counts[CONSTRAINT]:
+        # Until then even slightly wrong variables move: they may be what makes the rounding large.
+        if mismatch == 0:
+            return not trial.to_hold
+        if not self.settings.optimality or ledger.counts[CONSTRAINT]:
             return False
-        ledger = self.split.ledger
-        longest = math.sqrt(ledger.dual.squared_norms[: ledger.top].max())
-        gap = 2 * (ledger.components + 1) * longest * mismatch
+        gap = 2 * (ledger.components + 1) * float(ledger.norms.max()) * mismatch
         return gap <= 0.5 * self.settings.optimality * abs(trial.objective)
 
-    def _judge(self, trial: Trial, host: HostResult) -> Outcome:
-        """Decide the status from the items themselves: the duality gap, and feasibility."""
-        dual, top = self.split.ledger.dual, self.split.ledger.top
-        group, norms = dual.group[:top], np.sqrt(dual.squared_norms[:top])
-        slack = dual.errors[:top] - self.split.products(trial.d[None])[0]
-        least = np.full(self.split.ledger.components + 1, np.inf)
-        np.minimum.at(least, group[group >= LINEAR], slack[group >= LINEAR])
-        gap = math.fsum(trial.theta * slack) - math.fsum(least[np.isfinite(least)])
-        length = trial.t * trial.mass + math.sqrt(trial.step_squared)
-        scale = length * trial.mass + abs(trial.objective)
-        allowed = tolerances.ACCEPTED_GAP * (length * norms + dual.magnitude[:top])
-        feasible = (slack >= -allowed)[group == CONSTRAINT].all()
-        if feasible and abs(gap) <= max(tolerances.ACCEPTED_GAP, self.settings.optimality) * scale:
-            return _optimal(trial, host)._replace(host=None)
-        return Outcome(MasterStatus.STALLED, trial)
+    def _no_worse(self, best: Trial, trial: Trial) -> tuple[Trial, bool]:
+        """The trial or, if it is worse, the best point on the way; and whether that is progress."""
+        noise = max(_objective_noise(best), _objective_noise(trial))
+        if trial.objective <= best.objective + noise:
+            return trial, trial.objective < best.objective - noise
+        direction, y = trial.theta - best.theta, trial.z - best.z
+        trial = self._advance(best, direction, y, self._search(best, direction, y, 1.0))
+        return trial, trial.moves > 0 or trial.objective < best.objective - _objective_noise(best)
 
+    def _follow_ray(self, start: Trial, ray: farkas.Ray) -> Trial:
+        self.split.ledger.relieve(ray.relief)
+        if ray.radius > (0.0 if self.strongest_ray is None else self.strongest_ray.radius):
+            self.strongest_ray = ray
+        step = self._search(start, ray.weights, ray.significant, math.inf)
+        return self._advance(start, ray.weights, ray.y, step)
 
-def _optimal(trial: Trial, host: HostResult) -> Outcome:
-    slope = -max(trial.free_squared - host.bend, 0.0) / trial.t / trial.t
-    return Outcome(MasterStatus.OPTIMAL, trial, host, None, slope)
+    def _search(self, start: Trial, direction: Floats, y: Array, longest: float) -> float:
+        step, waits = line_search.best_step(self.split, start, direction, y, longest)
+        self.count += (waits + 2) // 2
+        return step
+
+    def _advance(self, start: Trial, direction: Floats, y: Array, step: float) -> Trial:
+        theta = np.maximum(start.theta + step * direction, 0)
+        if self.split.ledger.counts[CONSTRAINT]:  # the host's own may be far out along a ray
+            self.split.ledger.adopt_multipliers(theta)
+        return self.split.evaluate(theta, start.t, start.z + step * y)
 
 
 def _objective_noise(trial: Trial) -> float:
     terms = trial.error_size + abs(trial.bound_term) + math.sqrt(trial.step_squared) * trial.mass
     return tolerances.NOISE * terms
-
-
-def _is_worn(outcome: Outcome) -> bool:
-    """Whether large entries have left Q, and the rounding that they left behind matters."""
-    trial = outcome.trial
-    return (
-        trial.mass > tolerances.WORN_MASS * trial.present_mass
-        and outcome.status is MasterStatus.OPTIMAL
-        and tolerances.NOISE * trial.t * trial.mass**2
-        > tolerances.SIGNIFICANT * abs(trial.objective)
-    )

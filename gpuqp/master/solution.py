@@ -7,10 +7,11 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, integer
 from gpuqp.errors import InputError, StateError
-from gpuqp.master import line_search, tolerances
+from gpuqp.master import tolerances
 from gpuqp.master.candidates import Candidates
 from gpuqp.master.dual import CONSTRAINT, EMPTY, LINEAR
-from gpuqp.master.rounds import Outcome
+from gpuqp.master.farkas import Ray
+from gpuqp.master.outcome import Outcome
 from gpuqp.master.split import Split
 from gpuqp.master.status import MasterStatus
 
@@ -46,6 +47,7 @@ class MasterSolution:
         self.model_value, self.sigma = outcome.model_value, trial.sigma
         self.step_norm = math.sqrt(trial.step_squared)
         self.mass = outcome.share * trial.mass
+        self._step_terms = t * self.mass if self.status is MasterStatus.OPTIMAL else 0.0
         self._groups = ledger.dual.group[: ledger.top].copy()
         self._errors = ledger.dual.errors[: ledger.top].copy()
         self._theta, self._step, self._share = trial.theta, trial.d, outcome.share
@@ -59,9 +61,9 @@ class MasterSolution:
         self._values: Floats | None = None
         self._products: Floats | None = None
         significant = tolerances.SIGNIFICANT * abs(self.model_value)
-        if outcome.host is not None and outcome.product_noise <= significant:
+        if outcome.gradient is not None and outcome.product_noise <= significant:
             exact = trial.mismatch_squared == 0 and not ledger.counts[CONSTRAINT]
-            self._products = self._errors - outcome.host.gradient if exact else None
+            self._products = self._errors - outcome.gradient if exact else None
         self._split: Split | None = split  # last, so that it is freed after the vectors above
 
     def _scale_to_floor(self, floor: float) -> None:
@@ -71,9 +73,9 @@ class MasterSolution:
         if share == tolerances.LEAST_SHARE:
             self._theta[self._groups != CONSTRAINT] = self._share = 0.0
 
-    def _describe_ray(self, split: Split, ray: Floats) -> None:
-        box, self._theta = split.variables.box, ray / ray.max()
-        wanted = -line_search.significant_part(split, self._theta)
+    def _describe_ray(self, split: Split, ray: Ray) -> None:
+        box, largest = split.variables.box, float(ray.weights.max())
+        self._theta, wanted = ray.weights / largest, -ray.significant / largest
         helps = ~box.active & (((wanted > 0) & (box.upper > 0)) | ((wanted < 0) & (box.lower < 0)))
         self._step = split.backend.xp.where(helps, wanted, 0.0)
         self.step_norm = math.sqrt(split.total(split.backend.dot(self._step, self._step))[0])

@@ -45,6 +45,10 @@ class Trial(NamedTuple):
     model_reach: float
 
     @property
+    def moves(self) -> float:
+        return self.to_hold + self.to_free
+
+    @property
     def sigma(self) -> float:
         return self.error + self.bound_term
 
@@ -109,15 +113,16 @@ class Split:
             self.ledger.dual.held_products[:] *= 1 - fraction
             self.held_peak *= abs(1 - fraction)
 
-    def follow_shift(self, shift: Array) -> Floats:
-        """Move the centre by any vector, and return the items' products with it."""
-        box = self.variables.box
+    def follow_shift(self, shift: Array) -> tuple[Floats, float]:
+        """Move the centre by any vector. Return the items' products with it, and its length."""
+        box, backend = self.variables.box, self.backend
         held = box.held - shift * (box.active & ~box.free)
-        products, held_products = self.products(self.backend.xp.stack([shift, held]))
+        products, held_products = self.products(backend.xp.stack([shift, held]))
         self.variables.shift(shift, held)
         self.ledger.dual.held_products[: self.ledger.top] = held_products
-        self.held_peak = math.sqrt(self.total(self.backend.dot(held, held))[0])
-        return products
+        squares = backend.xp.concatenate([backend.dot(held, held), backend.dot(shift, shift)])
+        self.held_peak, length = np.sqrt(self.total(squares)).tolist()
+        return products, length
 
     def evaluate(self, theta: Floats, t: float, z: Array = None) -> Trial:
         z = self.combine(theta) if z is None else z
@@ -136,10 +141,11 @@ class Split:
         self.ledger.clear_gram()
         self.held_peak = 0.0
 
-    def adapt(self, trial: Trial, max_held: int, max_freed: int) -> Generator[None, None, None]:
-        """Move the variables that are on the wrong side, at most so many if a limit is set."""
+    def adapt(self, trial: Trial, max_held: int, max_freed: int) -> Generator[None, None, bool]:
+        """Move the variables that are on the wrong side, at most so many if a limit is set.
+        Return whether that was all of them."""
         columns = self.backend.true_indices(trial.verdicts != STAYS, trial.local_moves)
-        moves = trial.to_hold + trial.to_free
+        moves = trial.moves
         if 0 < max_held < trial.to_hold or 0 < max_freed < trial.to_free:
             kinds = trial.verdicts[columns]
             chosen = self._first(kinds == HOLD, max_held) | self._first(kinds == FREE, max_freed)
@@ -148,6 +154,7 @@ class Split:
         free = trial.verdicts[columns] == FREE
         yield from self.reassign(columns, free, trial.d[columns] * ~free, int(moves))
         self.held_peak = max(self.held_peak, math.sqrt(trial.bound_squared))
+        return moves == trial.moves
 
     def refresh_if_worn(self, trial: Trial) -> bool:
         """Recompute the held products if they were updated with values far above the step's."""

@@ -13,7 +13,7 @@ from gpuqp.problems import assignment, covering, network, tsp
 
 
 def precompile_pivots() -> None:
-    for _ in Ledger(1, 1, SINGLE).solve(1.0, Settings(), held_norm=0.0, rays=True):
+    for _ in Ledger(1, 1, SINGLE).solve(1.0, Settings(), held_norm=0.0, vain_rays=0):
         pass
 
 

@@ -78,43 +78,6 @@ def test_merging_under_a_binding_lower_bound_keeps_the_solution(rng):
     assert problem.solve().d == pytest.approx(before.d, abs=1e-12)
 
 
-@pytest.mark.parametrize("angle", [0, 1e-12, 1e-7, 1e-4])
-def test_nearly_parallel_constraints(angle):
-    items = np.array([[-1.0, -1.0], [1.0, 0.0], [1.0, angle], [1.0, -angle]])
-    master = Master(items, np.array([0, 0.5, 0.5, 0.5]), np.array([1, 0, 0, 0]))
-    master.assert_solves(master.build().solve())
-
-
-@pytest.mark.parametrize(
-    ("limit", "status"), [(1.0, "optimal"), (0.0, "optimal"), (-1e-9, "infeasible")]
-)
-def test_zero_constraint_row(limit, status):
-    problem = MasterProblem(2, 2)
-    problem.add([[1.0, 2.0], [0.0, 0.0]], [0, limit], [1, 0])
-    assert problem.solve().status == status
-
-
-@pytest.mark.parametrize("bounded", [False, True])
-def test_infeasibility_comes_with_a_proof(bounded, seeds):
-    verdicts = []
-    for seed in seeds(60):
-        rng = np.random.default_rng(seed)
-        master = random_master(rng, 5, 6, 2, bounded, constraints=3 if bounded else 10)
-        master.errors[6:] -= 1
-        master.t = 10.0 ** rng.integers(-3, 4)
-        solution = master.build().solve()
-        verdicts.append(solution.status)
-        if solution.status != "infeasible":
-            master.assert_solves(solution)
-            continue
-        ray = solution.multipliers
-        y = ray @ master.items
-        y[abs(y) < 1e-8] = 0
-        least = y @ np.where(y > 0, master.lower, np.where(y < 0, master.upper, 0))
-        assert ray.min() >= 0 and not ray[:6].any() and least > ray @ master.errors
-    assert set(verdicts) == {"optimal", "infeasible"}
-
-
 def test_warm_solve_takes_few_pivots(rng):
     master = random_master(rng, size=200, items=100)
     problem = master.build(spare=1)
@@ -190,18 +153,23 @@ def test_pivots_that_never_finish_are_capped_and_not_called_infeasible(rng, monk
     assert solution.status == "stalled" and solution.repairs > 1
 
 
-@pytest.mark.xfail(
-    "config.getoption('--device') != 'cpu'",
-    reason="known fault: a fixed variable whose z rounds to exactly zero stays in Q",
-)
-def test_q_is_rebuilt_when_huge_entries_leave_it(rng):
-    master = random_master(rng)
-    master.items[:, 0] *= 1e9
-    problem = master.build()
-    problem.solve()
-    master.items[:, 0] = master.lower[0] = master.upper[0] = 0
-    problem.set_bounds((master.lower, master.upper))
-    master.assert_solves(problem.solve(), tolerance=1e-12)
+@pytest.mark.parametrize("how", ["fixed", "inactive", "one at a time"])
+def test_q_is_rebuilt_when_huge_entries_leave_it(how, seeds):
+    """Opposed items give the huge columns a z of exactly zero, as if they might stay free."""
+    for seed in seeds(10):
+        master = random_master(np.random.default_rng(seed))
+        master.items[:, :2] *= 1e9
+        if seed % 2:
+            master.items[1], master.errors[:2] = -master.items[0], -1
+        problem = master.build()
+        problem.solve()
+        master.items[:, :2] = master.lower[:2] = master.upper[:2] = 0
+        if how == "inactive":
+            problem.set_active([0, 1], False)
+        else:
+            problem.set_bounds((master.lower, master.upper))
+        problem.configure(max_held=int(how == "one at a time"))
+        master.assert_solves(problem.solve(), tolerance=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -139,8 +139,9 @@ class Machine(RuleBasedStateMachine):
     @rule(fraction=st.sampled_from([0.4, 1.0]))
     def move_along_d(self, fraction):
         changes = 0.1 * self.rng.normal(size=self.count + 1)
-        self.solver.ChangeCurrPoint(fraction * self.solved_t, changes)
-        self.follow(fraction * self.d, changes)
+        tau = fraction * self.solved_t
+        self.solver.ChangeCurrPoint(tau, changes)
+        self.follow(tau / self.solved_t * self.d, changes)
 
     @rule()
     def move_freely(self):
@@ -236,6 +237,7 @@ class Machine(RuleBasedStateMachine):
             self.items.get(None),
             self.count,
             self.floors,
+            error_terms=0.1,  # as small as the moves are
         )
 
     def solve(self):

@@ -22,6 +22,7 @@ class Master:
     linear: np.ndarray = None
     count: int = 1
     floors: dict = field(default_factory=dict)  # by component; None is the global one
+    error_terms: float = 0.0  # the size of the terms that were summed in the errors, if larger
 
     def __post_init__(self):
         size = self.items.shape[1]
@@ -80,7 +81,7 @@ class Master:
         assert (d >= self.lower - slack).all() and (d <= self.upper + slack).all()
         rows = self.components == 0
         length = np.linalg.norm(d) + self.t * (norms[:-1] @ theta + norms[-1])
-        allowed = 1e-11 * (norms[:-1] * length + abs(self.errors)) + UNDERFLOW
+        allowed = 1e-11 * (norms[:-1] * length + abs(self.errors) + self.error_terms) + UNDERFLOW
         assert (self.items @ d - self.errors <= allowed)[rows].all()
         primal, dual = self.primal_value(d), self.dual_value(theta, floor_multipliers)
         assert (
@@ -91,6 +92,14 @@ class Master:
         assert solution.status == "optimal"
         theta = solution.multipliers if names is None else solution.multipliers[names]
         self.assert_optimal(solution.d, theta, solution.lower_bound_multipliers, tolerance)
+
+    def assert_refutes(self, solution):
+        """The multipliers are a ray of constraints that no step in the box can meet."""
+        assert solution.status == "infeasible"
+        ray, y = solution.multipliers, solution.multipliers @ self.items
+        assert ray.min() >= 0 and not ray[self.components > 0].any()
+        y[abs(y) <= 1e-9 * ray @ np.linalg.norm(self.items, axis=1)] = 0
+        assert y @ np.where(y > 0, self.lower, np.where(y < 0, self.upper, 0)) > ray @ self.errors
 
     def solve_with_clarabel(self):
         """The optimal d from the primal problem, or None if that is infeasible."""
@@ -116,6 +125,7 @@ class Master:
         rows += [(unit[j], self.lower[j]) for j in np.flatnonzero(fixed)]
         settings = clarabel.DefaultSettings()
         settings.verbose = False
+        settings.max_step_fraction = 0.9  # with longer steps it sometimes cycles
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
         hessian = sp.diags(np.where(np.arange(total) < size, 1 / self.t, 0.0), format="csc")
         matrix, limits = sp.csc_matrix([r for r, _ in rows]), np.array([b for _, b in rows])
