@@ -79,6 +79,7 @@ def _account(split: Split, slots: Ints, change: Array) -> None:
         row = split.store.row(slot, size).astype(np.float64)[None]
         (norm,), (probe,) = _measures(split, row, split.variables.box.probe)
         dual.squared_norms[slot], dual.probes[slot] = norm, probe
+        _, (dual.held_products[slot],) = _measures(split, row, split.variables.box.held)
 
 
 def append(split: Split, added: Box, slots: Ints, values: Array) -> None:

@@ -24,6 +24,7 @@ from gpuqp.simd import add_four, add_rows, dot, dot_four
 SIZE, FACTORED, STALE = range(3)  # members; rows of R done; whether to start again from θ
 NOWHERE = -1
 _NO_FREE_ENTRIES = 1e-20  # such a column is exactly zero, so any positive ridge will do
+_NO_ENTRIES = 1e-130  # stands for the squared norms of zero items, whose errors may be tiny
 
 
 class Base(NamedTuple):
@@ -68,7 +69,7 @@ def scale_of(dual: Dual, base: Base, slot: int) -> float:
     scale = dual.reach[slot] ** 2 + dual.reach[key] ** 2
     if scale > 0.0:
         return scale
-    return _NO_FREE_ENTRIES * (dual.squared_norms[slot] + dual.squared_norms[key] or 1.0)
+    return _NO_FREE_ENTRIES * (dual.squared_norms[slot] + dual.squared_norms[key] or _NO_ENTRIES)
 
 
 @step

@@ -17,7 +17,7 @@ from gpuqp.master.split import Split, Trial
 
 
 class Ray(NamedTuple):
-    weights: Floats  # r, by slot
+    weights: Floats  # r, by slot; the largest is 1
     y: Array
     significant: Array  # y, without the entries that are only rounding
     margin: float = -math.inf

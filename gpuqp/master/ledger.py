@@ -241,7 +241,7 @@ class Ledger:
     def _ray(self) -> Floats:
         size, ray = self.base.state[factor.SIZE], np.zeros(self.top)
         ray[self.base.members[:size]] = self.base.direction[:size]
-        return ray
+        return ray / ray.max()
 
     def solve(
         self, t: float, settings: Settings, held_norm: float, vain_rays: int

@@ -61,8 +61,9 @@ def judge(split: Split, settings: Settings, trial: Trial, host: HostResult) -> O
     np.minimum.at(least, group[group >= LINEAR], slack[group >= LINEAR])
     value = -math.fsum(least[np.isfinite(least)])
     gap = math.fsum(trial.theta * slack) + value
-    length = trial.t * trial.mass + math.sqrt(trial.step_squared)
-    scale = length * trial.mass + abs(trial.objective)
+    mass = trial.mass + tolerances.NOISE * float(ledger.norms.max())  # on zero items it has no size
+    length = trial.t * mass + math.sqrt(trial.step_squared)
+    scale = length * mass + abs(trial.objective)
     closed = abs(gap) <= max(tolerances.ACCEPTED_GAP, settings.optimality) * scale
     if closed and is_feasible(split, settings, slack, tolerances.ACCEPTED_GAP * length):
         return optimal(trial, host)._replace(gradient=None, priced_value=value)

@@ -74,8 +74,7 @@ class MasterSolution:
             self._theta[self._groups != CONSTRAINT] = self._share = 0.0
 
     def _describe_ray(self, split: Split, ray: Ray) -> None:
-        box, largest = split.variables.box, float(ray.weights.max())
-        self._theta, wanted = ray.weights / largest, -ray.significant / largest
+        box, wanted, self._theta = split.variables.box, -ray.significant, ray.weights
         helps = ~box.active & (((wanted > 0) & (box.upper > 0)) | ((wanted < 0) & (box.lower < 0)))
         self._step = split.backend.xp.where(helps, wanted, 0.0)
         self.step_norm = math.sqrt(split.total(split.backend.dot(self._step, self._step))[0])

@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 
 from gpuqp.cli import main
+from gpuqp.cli.startup import compile_pivots_elsewhere
+from gpuqp.jit import compilation
 from gpuqp.problems import FORMATS, assignment
 from tests.support import INSTANCES
 from tests.support.exact import assignment_bound, exact_bound
@@ -198,6 +200,13 @@ def test_help_and_bad_files_do_not_wait_for_numba(run):
     code += "finally: print({!r} in sys.modules)"
     assert python("-c", code.format("numpy"), "--help").stdout.endswith("False\n")
     assert python("-c", code.format("numba"), "solve", "scp", "--format", "gap").stdout == "False\n"
+
+
+@pytest.mark.host
+def test_the_compiling_helper_works():
+    """Its output is discarded, so a failure would only make first runs slower."""
+    compile_pivots_elsewhere()
+    assert compilation.elsewhere.pop("pivot")() == 0
 
 
 @pytest.mark.host

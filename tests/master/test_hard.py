@@ -92,6 +92,28 @@ def test_cold_and_warm(hardship, count, bounded, constraints, seeds):
 
 
 @pytest.mark.parametrize("hardship", HARDSHIPS)
+def test_box_that_excludes_the_centre(hardship, seeds):
+    for seed in seeds(10):
+        master = hard_master(seed, hardship, 1 + seed % 3, bounded=True, constraints=0)
+        shift = np.random.default_rng(seed).normal(size=len(master.lower))
+        master.lower, master.upper = master.lower + shift, master.upper + shift
+        master.assert_solves(master.build().solve())
+
+
+def test_optimum_on_zero_items_alone(seeds):
+    """Its mass and its objective vanish, and with them every tolerance that is relative to them."""
+    for seed in seeds(40):
+        master = hard_master(seed, zero_rows, 1 + seed % 3, bounded=True, constraints=6)
+        zero_errors(master, None)
+        master.items[: master.count], master.linear, master.floors = 0, 0 * master.linear, {1: 0.0}
+        problem = master.build()
+        for floor in (1e-50, -1e-50, 1e-200):
+            master.floors[1] = floor
+            problem.set_lower_bound(floor, 1)
+            master.assert_solves(problem.solve())
+
+
+@pytest.mark.parametrize("hardship", HARDSHIPS)
 def test_binding_lower_bounds(hardship, seeds):
     for seed in seeds(20):
         master = hard_master(seed, hardship, 3, bounded=seed % 2, constraints=3 * (seed % 3 == 0))

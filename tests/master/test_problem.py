@@ -52,6 +52,14 @@ def test_tiny_gradients(rng):
     assert 1e60 * master.build().solve().d == pytest.approx(expected, abs=1e-12)
 
 
+def test_zero_items_with_tiny_errors():
+    problem = MasterProblem(2, 2)
+    problem.add(np.zeros(2), 2e-120)
+    problem.solve()
+    problem.add(np.zeros(2), 1e-120)
+    assert problem.solve().multipliers.tolist() == [0, 1]
+
+
 def test_negative_errors_are_taken_as_given(rng):
     master = random_master(rng)
     master.errors -= 3
