@@ -21,6 +21,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--device", choices=["cpu", "emulated", "cuda"], default="cpu")
+    parser.addoption("--seeds", type=int, default=1, help="run this many times the usual seeds")
 
 
 def pytest_configure(config):
@@ -66,8 +67,8 @@ def emulator():
 @pytest.fixture(scope="session")
 def seeds(request):
     """range(count), cut to a fifth on the emulator, which is slow."""
-    emulated = request.config.getoption("--device") == "emulated"
-    return lambda count: range(max(1, count // 5) if emulated else count)
+    divisor = 5 if request.config.getoption("--device") == "emulated" else 1
+    return lambda count: range(max(1, count // divisor) * request.config.getoption("--seeds"))
 
 
 def pytest_generate_tests(metafunc):

@@ -328,3 +328,18 @@ def pivot(dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[fl
             _summarise(dual, base, pricing, top)
             ending = OPTIMAL if max(residual, barred) <= accepted else STUCK
     return ending
+
+
+@kernel
+def newton_step(dual: Dual, base: Base, gradient: Floats, t: float, change: Floats) -> None:
+    """The change of θ within the base for a gradient from elsewhere. `change` comes in as zeros."""
+    members = base.members[: base.state[SIZE]]
+    for p in range(len(members)):
+        base.rhs[p] = gradient[members[p]] - gradient[base.keys[dual.group[members[p]]]]
+    factor.solve_forward(base.factor, base.rhs[: len(members)])
+    _newton_direction(dual, base, t)
+    for p in range(len(members)):
+        change[members[p]] = base.direction[p]
+    for group in range(len(base.keys) - 1):
+        if base.keys[group] != NOWHERE:
+            change[base.keys[group]] = base.by_group[group]

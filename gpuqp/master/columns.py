@@ -75,6 +75,7 @@ def _account(split: Split, slots: Ints, change: Array) -> None:
     cancelled = dual.squared_norms[slots] + change[0] < _CANCELLED * dual.squared_norms[slots]
     dual.squared_norms[slots] += change[0]
     dual.probes[slots] += change[1]
+    split.ledger.note_new_norms(slots[change[0] != 0])
     for slot in slots[cancelled].tolist():
         row = split.store.row(slot, size).astype(np.float64)[None]
         (norm,), (probe,) = _measures(split, row, split.variables.box.probe)

@@ -195,6 +195,11 @@ class Ledger:
         rounding = tolerances.OVERSHOOT * (terms + self.dual.magnitude[slots] / norms)
         return float(distances[distances <= rounding + self.centre_noise].max(initial=0.0))
 
+    def note_new_norms(self, slots: Ints) -> None:
+        """The ridge of an item without free entries is in proportion to its norm."""
+        if not self.dual.reach[slots].all():
+            self.base.state[factor.STALE] = 1
+
     def follow_columns(self, block: Floats, signs: Floats) -> None:
         """Q += blockᵀ·diag(signs)·block, for a few columns."""
         if len(signs) > 2 + self.base.state[factor.SIZE] // 12:
@@ -216,6 +221,9 @@ class Ledger:
     def adopt_multipliers(self, theta: Floats) -> None:
         self.dual.theta[: self.top] = theta
         self.base.state[factor.STALE] = 1
+
+    def forget_multipliers(self) -> None:
+        self.adopt_multipliers(np.zeros(self.top))
 
     def forget_constraint_multipliers(self) -> None:
         self.adopt_multipliers(self.dual.theta[: self.top] * ~self.is_constraint)
@@ -242,6 +250,13 @@ class Ledger:
         size, ray = self.base.state[factor.SIZE], np.zeros(self.top)
         ray[self.base.members[:size]] = self.base.direction[:size]
         return ray / ray.max()
+
+    def newton_step(self, gradient: Floats, t: float) -> Floats:
+        """The change of θ within the base that the last solve left."""
+        change = np.zeros(self.top)
+        if self.ranks.rank == 0:
+            active_set.newton_step(self.dual, self.base, gradient, t, change)
+        return self.ranks.broadcast(change)
 
     def solve(
         self, t: float, settings: Settings, held_norm: float, vain_rays: int

@@ -63,7 +63,7 @@ def is_ray(dual: Dual, base: Base, growth: float) -> bool:
     _keep_flat_part(dual, base, ray)
     _keep_flat_part(dual, base, ray)
     rising, other = _largest_entries(dual, base, ray)
-    if rising < tolerances.FLAT**2 * whole or other >= tolerances.RAY_LEAK * rising:
+    if not (tolerances.FLAT**2 * whole <= rising < np.inf and other < tolerances.RAY_LEAK * rising):
         return False
     for p in range(len(ray)):
         counts = _length(dual, base, ray, p) > tolerances.RAY_DUST * rising

@@ -12,6 +12,7 @@ from dataclasses import replace
 from gpuqp.master import tolerances
 from gpuqp.master.dual import CONSTRAINT
 from gpuqp.master.outcome import Outcome, infeasible, is_feasible, slack_at
+from gpuqp.master.polish import polish
 from gpuqp.master.rounds import Rounds
 from gpuqp.master.split import Split, Trial
 from gpuqp.master.status import MasterStatus
@@ -46,15 +47,15 @@ def _is_worn(outcome: Outcome) -> bool:
 def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
     """The rounds' tolerances grow with the multipliers. The checks here do not."""
     split, ledger = rounds.split, rounds.split.ledger
-    outcome = yield from rounds.iterate(t)
-    if outcome.status is MasterStatus.INFEASIBLE:
+    outcome = yield from _iterate_and_polish(rounds, t)
+    if outcome.status is not MasterStatus.OPTIMAL:
         return outcome
     cancellation = _cancellation(split, outcome.trial)
     ledger.needed_cancellation = max(1.0, min(ledger.needed_cancellation, cancellation))
     inflated = cancellation > tolerances.INFLATED * ledger.needed_cancellation
     if inflated or _hides_violation(rounds, outcome.trial, tolerances.ACCEPTED_GAP):
         outcome = yield from _start_afresh(rounds, outcome.trial)
-        if outcome.status is MasterStatus.INFEASIBLE:
+        if outcome.status is not MasterStatus.OPTIMAL:
             return outcome
         ledger.needed_cancellation = _cancellation(split, outcome.trial)
         if _hides_violation(rounds, outcome.trial, tolerances.SIGNIFICANT):
@@ -63,6 +64,12 @@ def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, O
     if ray is not None and ray.rules_out(outcome.trial, tolerances.RADIUS_AT_THE_END):
         return infeasible(outcome.trial, ray)
     return outcome
+
+
+def _iterate_and_polish(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
+    outcome = yield from rounds.iterate(t)
+    cancels = _cancellation(rounds.split, outcome.trial) > tolerances.POLISHED
+    return polish(rounds.split, outcome) if cancels and outcome.gradient is not None else outcome
 
 
 def _start_afresh(rounds: Rounds, spoilt: Trial) -> Generator[None, None, Outcome]:
@@ -78,7 +85,7 @@ def _start_afresh(rounds: Rounds, spoilt: Trial) -> Generator[None, None, Outcom
         outcome = yield from rounds.iterate(share * spoilt.t)
         if outcome.status is MasterStatus.INFEASIBLE:
             return outcome
-    return (yield from rounds.iterate(spoilt.t))
+    return (yield from _iterate_and_polish(rounds, spoilt.t))
 
 
 def _natural_length(split: Split, trial: Trial) -> float:

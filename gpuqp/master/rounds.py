@@ -21,6 +21,7 @@ from gpuqp.master.dual import CONSTRAINT
 from gpuqp.master.outcome import Outcome, infeasible, judge, optimal
 from gpuqp.master.settings import Settings
 from gpuqp.master.split import Split, Trial
+from gpuqp.master.status import MasterStatus
 
 
 @dataclass(slots=True)
@@ -50,6 +51,9 @@ class Rounds:
                 vain_rays = 0 if trial.moves or ray.margin > 0 else vain_rays + 1
             else:
                 trial, vain_rays = split.evaluate(host.theta, t), 0
+                if not math.isfinite(trial.objective + host.model_value):  # t·‖g‖² is out of range
+                    split.ledger.forget_multipliers()
+                    return Outcome(MasterStatus.STALLED, trial)
                 if host.ending == STUCK:
                     return judge(split, settings, trial, host)
                 if self._fits_split(trial, settled):

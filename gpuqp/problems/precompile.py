@@ -35,6 +35,9 @@ def precompile(device: str = "cpu") -> None:
     master = MasterProblem(100, 1, bounds=(0, None), device=device)  # moves a large block of bounds
     master.add(-np.ones(100), 0.0)
     master.solve()
+    wedge = MasterProblem(2, 2, device=device)  # its step is polished
+    wedge.add([[1.0, 1e-3], [-1.0, 1e-3]], -1.0, 0)
+    wedge.solve()
 
 
 if __name__ == "__main__":

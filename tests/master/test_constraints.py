@@ -134,6 +134,19 @@ def test_nearly_parallel_constraints(angle):
     master.assert_solves(master.build().solve())
 
 
+@pytest.mark.parametrize("angle", [1e-2, 1e-4, 1e-6])
+def test_tip_of_a_narrow_wedge(angle):
+    """Two nearly opposed constraints meet at the optimum, with multipliers of 1/angle."""
+    axes = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
+    items = np.array([[0, -3, 0.5], [1, angle, 0], [-1, angle, 0]]) @ axes[:3]
+    d = np.array([0.7, -1, -0.5]) @ axes[:3]
+    master = Master(items, items @ d * [0, 1, 1], np.array([1, 0, 0]))
+    solution = master.build().solve()
+    assert_solves(master, solution)
+    assert (items @ solution.d - master.errors)[1:] == pytest.approx([0, 0], abs=1e-14)
+    assert solution.d == pytest.approx(d, abs=1e-14 / angle)
+
+
 @pytest.mark.parametrize(
     ("limit", "status"), [(1.0, "optimal"), (0.0, "optimal"), (-1e-9, "infeasible")]
 )
@@ -153,6 +166,16 @@ def test_row_that_loses_its_variables_can_prove_infeasibility(seeds):
         Master(master.items[:, :2], master.errors, master.components).assert_refutes(
             problem.solve()
         )
+
+
+def test_zero_row_that_gets_entries():
+    problem = MasterProblem(2, 2, bounds=(0, [0, 1]))
+    problem.add([[1.0, 1.0], [0.0, 0.0]], [0, -1], [1, 0])
+    assert problem.solve().status == "infeasible"
+    problem.set_entries([0], [1], [[2.0]])
+    assert problem.solve().status == "infeasible"
+    problem.set_entries([1], [1], [[-4.0]])
+    assert problem.solve().d == pytest.approx([0, 0.25])
 
 
 @pytest.mark.parametrize("against_bound", [False, True])

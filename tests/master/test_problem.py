@@ -60,6 +60,17 @@ def test_zero_items_with_tiny_errors():
     assert problem.solve().multipliers.tolist() == [0, 1]
 
 
+@pytest.mark.parametrize("bounded", [False, True])
+@pytest.mark.parametrize("constraints", [0, 2])
+def test_overflow_is_reported_and_leaves_no_trace(rng, bounded, constraints):
+    master = random_master(rng, items=4, bounded=bounded, constraints=constraints)
+    problem = master.build()
+    problem.t = 1e308
+    assert problem.solve().status == "stalled"
+    problem.t = master.t
+    master.assert_solves(problem.solve())
+
+
 def test_negative_errors_are_taken_as_given(rng):
     master = random_master(rng)
     master.errors -= 3

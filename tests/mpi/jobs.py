@@ -75,6 +75,25 @@ def master():
     return {"twins": twins, "refusal": refusal, "agrees": bool(error < 1e-12)}
 
 
+def dependent_constraints():
+    """Rays, line searches, relief and polishing, each against the serial solver."""
+    found = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        rows, point = rng.normal(size=(5, SIZE)), rng.uniform(-1, 2, SIZE).clip(0, 1)
+        rows = np.vstack([rows, 1e-3 * LINEAR - rows[0], (point == 0) - rows.sum(axis=0)])
+        errors = np.r_[0, rows @ point - 1e-3 * (seed % 3 == 0) * (np.arange(7) == 6)]
+        items, solutions = np.vstack([LINEAR, rows]), []
+        for comm, mine in ((None, slice(None)), (COMM, MINE)):
+            problem = gpuqp.MasterProblem(len(point[mine]), 8, bounds=(0, 1), comm=comm)
+            problem.add(items[:, mine], errors, [1] + [0] * 7)
+            solutions.append(problem.solve())
+        serial, sharded = solutions
+        error = abs(sharded.d - serial.d[MINE]).max(initial=0)
+        found.append([sharded.status, bool(error < 1e-9)])
+    return found
+
+
 def on_last_rank(action):
     """An oracle that goes wrong on one rank, in its fifth call."""
     calls = iter(range(1, 10**6))

@@ -58,6 +58,12 @@ def test_a_sharded_master():
 
 
 @pytest.mark.host
+def test_dependent_constraints():
+    feasible, contradictory = ["optimal", True], ["infeasible", True]
+    assert agreed(3, "dependent_constraints") == [contradictory, feasible, feasible] * 4
+
+
+@pytest.mark.host
 def test_whatever_ends_one_rank_ends_all():
     found = agreed(3, "endings")
     for fault, cause in {

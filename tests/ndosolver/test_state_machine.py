@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -14,7 +14,7 @@ from hypothesis.stateful import (
 )
 
 import gpuqp
-from gpuqp import MPStatus
+from gpuqp import MPParam, MPStatus
 from tests.ndosolver.helpers import Described, put_linear
 from tests.support.masters import Master
 
@@ -26,15 +26,20 @@ with_active_set = precondition(lambda self: self.uses_set)
 class Machine(RuleBasedStateMachine):
     @initialize(seed=st.integers(0, 10**6), components=st.integers(1, 3), uses_set=st.booleans())
     def start(self, seed, components, uses_set):
-        self.rng, self.count, self.uses_set = np.random.default_rng(seed), components, uses_set
+        self.rng, self.solver = np.random.default_rng(seed), gpuqp.QPPenaltyMP()
+        self.solver.CheckIdentical()
+        self.begin_problem(components, uses_set)
+
+    @precondition(lambda self: len(self.errors) < 3)
+    @rule(components=st.integers(1, 3), uses_set=st.booleans())
+    def begin_problem(self, components, uses_set):
+        self.count, self.uses_set = components, uses_set
         self.oracle = Described(*self.new_bounds(5), components=components, spare=4)
         self.lower, self.upper = self.oracle.lower.copy(), self.oracle.upper.copy()
         self.active, self.items = np.full(5, not uses_set), self.oracle.items
         self.errors, self.kinds, self.owners, self.floors = {}, {}, {}, {}
         self.t, self.d, self.capacity = 1.0, None, 12
-        self.solver = gpuqp.QPPenaltyMP()
         self.solver.SetDim(self.capacity, self.oracle, uses_set)
-        self.solver.CheckIdentical()
         if uses_set:
             self.set_active()
         for _ in range(4):
@@ -225,6 +230,24 @@ class Machine(RuleBasedStateMachine):
         self.solver.SetMaxVarAdd(limit)
         self.solver.SetMaxVarRmv(2 - limit)
         self.solver.SetPricing(pricing)
+        self.solver.SetThreads(limit)
+
+    @rule(calls=st.integers(1, 3))
+    def leave_a_solve_unfinished(self, calls):
+        self.solver.SetPar(MPParam.kMaxTme, 1e-9)
+        for _ in range(calls):
+            self.solver.SolveMP()
+        self.solver.SetPar(MPParam.kMaxTme, 0)
+        self.d = None
+
+    @rule()
+    def solve_loosely(self):
+        self.solver.SetPar(MPParam.kOptEps, 0.3)
+        self.solver.SetPar(MPParam.kFsbEps, 0.3)
+        assert self.solver.SolveMP() in (MPStatus.kOK, MPStatus.kUnfsbl)
+        self.solver.SetPar(MPParam.kOptEps, 0)
+        self.solver.SetPar(MPParam.kFsbEps, 0)
+        self.d = None
 
     def as_arrays(self, names):
         return Master(
@@ -246,12 +269,16 @@ class Machine(RuleBasedStateMachine):
         expected = master.solve_with_clarabel()
         assert status == (MPStatus.kUnfsbl if expected is None else MPStatus.kOK)
         self.d, self.solved_t = None if expected is None else solver.Readd(), self.t
-        if expected is None:
-            return
-        assert master.primal_value(self.d) == pytest.approx(master.primal_value(expected), abs=1e-7)
-        assert self.d == pytest.approx(expected, abs=1e-3)  # an interior point's accuracy
         theta, (positive, values) = np.zeros(self.capacity), solver.ReadMult(IncldCnst=True)
         theta[positive] = values
+        if expected is None:
+            master.assert_ray(theta[names])
+            self.check_pricing_direction(-theta[names] @ master.items)
+            return
+        assert master.primal_value(self.d) == pytest.approx(
+            master.primal_value(expected), rel=1e-9, abs=1e-7
+        )
+        assert self.d == pytest.approx(expected, abs=1e-3)  # an interior point's accuracy
         floors = np.array([solver.ReadLBMult(k) for k in (None, *range(1, self.count + 1))])
         master.assert_optimal(self.d, theta[names], floors, tolerance=1e-11)
         if master.filled:
@@ -260,6 +287,21 @@ class Machine(RuleBasedStateMachine):
             assert solver.ReadSigma() == pytest.approx(-value - self.d @ self.d / self.t, abs=1e-9)
             z = (theta[names] * (master.components > 0)) @ master.items
             assert solver.ReadZ() == pytest.approx(z + (1 - floors[0]) * master.linear, abs=1e-9)
+        self.check_components(master, theta[names], floors)
+        assert [solver.ReadGid(n) for n in names] == pytest.approx(master.items @ self.d, abs=1e-9)
+
+    def check_pricing_direction(self, wanted):
+        helps = ~self.active & np.where(wanted > 0, self.upper > 0, self.lower < 0)
+        assert self.solver.Readd() == pytest.approx(wanted * helps, abs=1e-8)
+
+    def check_components(self, master, theta, floors):
+        cuts, solver = master.items @ self.d - master.errors, self.solver
+        for k in master.filled:
+            mine, floor = master.components == k, self.floors.get(k, -np.inf)
+            sigma = theta[mine] @ master.errors[mine] - (floors[k] and floors[k] * floor)
+            assert solver.ReadFiBLambda(k) == pytest.approx(max(*cuts[mine], floor), abs=1e-9)
+            assert solver.ReadSigma(k) == pytest.approx(sigma, abs=1e-9)
+            assert solver.ReadZ(k) == pytest.approx(theta[mine] @ master.items[mine], abs=1e-9)
 
     @invariant()
     def bundle_matches(self):
@@ -281,5 +323,8 @@ class Machine(RuleBasedStateMachine):
 
 
 def test_against_clarabel(seeds):
-    examples = settings(max_examples=len(seeds(100)), stateful_step_count=40)
+    """A failure is not shrunk: its data come from one seed, so minutes of that gain little."""
+    examples = settings(
+        max_examples=len(seeds(100)), stateful_step_count=40, phases=[Phase.generate]
+    )
     run_state_machine_as_test(Machine, settings=examples)

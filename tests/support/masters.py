@@ -94,9 +94,12 @@ class Master:
         self.assert_optimal(solution.d, theta, solution.lower_bound_multipliers, tolerance)
 
     def assert_refutes(self, solution):
-        """The multipliers are a ray of constraints that no step in the box can meet."""
         assert solution.status == "infeasible"
-        ray, y = solution.multipliers, solution.multipliers @ self.items
+        self.assert_ray(solution.multipliers)
+
+    def assert_ray(self, ray):
+        """These weights make of the constraints one that no step in the box can meet."""
+        y = ray @ self.items
         assert ray.min() >= 0 and not ray[self.components > 0].any()
         y[abs(y) <= 1e-9 * ray @ np.linalg.norm(self.items, axis=1)] = 0
         assert y @ np.where(y > 0, self.lower, np.where(y < 0, self.upper, 0)) > ray @ self.errors
