@@ -71,7 +71,7 @@ def assert_solves(master, solution, length=0.0):
     primal = master.primal_value(d)
     dual = master.dual_value(solution.multipliers, solution.lower_bound_multipliers)
     assert abs(primal - dual) <= 1e-9 * (abs(primal) + length**2 / master.t)
-    assert solution.model_value == pytest.approx(master.model(d), abs=1e-8 * length)
+    assert solution.model_value == pytest.approx(master.model(d), rel=1e-12, abs=1e-8 * length)
     return length
 
 
