@@ -86,6 +86,10 @@ class Ledger:
     def relieved_errors(self) -> Floats:
         return self.dual.errors[: self.top] + self.dual.relief[: self.top]
 
+    def model_mass(self, theta: Floats) -> float:
+        """Σ θ_i·‖g_i‖ without the constraints, over all variables."""
+        return math.fsum((theta * self.norms)[~self.is_constraint])
+
     def error_along(self, direction: Floats) -> float:
         return math.fsum(direction * self.relieved_errors)
 

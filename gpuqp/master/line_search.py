@@ -14,8 +14,8 @@ import numpy as np
 from gpuqp.arrays import Array, Floats
 from gpuqp.master.split import Split, Trial
 
-_SAMPLE = 10  # kinks for each wait on the device, over all ranks
-_WAITS_PER_SAMPLE = 3
+_SAMPLE = 6  # kinks at a time, over all ranks
+_WAITS_PER_SAMPLE = 4
 
 
 class _Point(NamedTuple):
@@ -23,40 +23,50 @@ class _Point(NamedTuple):
     slope: float
 
 
+class _Line(NamedTuple):
+    """Some of the variables."""
+
+    z: Array
+    y: Array
+    lower: Array
+    upper: Array
+
+    def slopes(self, split: Split, t: float, steps: list[float]) -> Floats:
+        """Their part of the slope."""
+        xp = split.backend.xp
+        moved = (xp.clip(-t * (self.z + s * self.y), self.lower, self.upper) for s in steps)
+        return -split.total(xp.stack([(self.y * d).sum() for d in moved]))
+
+
 def best_step(
     split: Split, start: Trial, direction: Floats, y: Array, longest: float
 ) -> tuple[float, int]:
     """The step up to `longest` with the least objective, and the waits that it took."""
     xp, box, t = split.backend.xp, split.variables.box, start.t
-    y, constant = y * box.active, split.ledger.error_along(direction)
-
-    def points_at(steps: list[float]) -> list[_Point]:
-        moved = (xp.clip(-t * (start.z + s * y), box.lower, box.upper) for s in steps)
-        slopes = constant - split.total(xp.stack([(y * d).sum() for d in moved]))
-        return list(map(_Point, steps, slopes.tolist()))
-
-    (low, *ends), waits = points_at([0.0] if longest == math.inf else [0.0, longest]), 1
-    high = ends[0] if ends else _Point(math.inf, math.inf)
-    if low.slope >= 0 or high.slope <= 0:
-        return 0.0 if low.slope >= 0 else longest, waits
-    kinks = _kinks(split, start, y)
+    line = _Line(start.z, y * box.active, box.lower, box.upper)
+    with np.errstate(all="ignore"):  # kinks that don't exist are infinite or NaN
+        kinks = xp.stack([-(bound / t + line.z) / line.y for bound in (box.lower, box.upper)])
+    steps, waits = [0.0, longest if longest < math.inf else _last_kink(split, kinks)], 2
+    slopes = split.ledger.error_along(direction) + line.slopes(split, t, steps)
+    low, high = map(_Point, steps, slopes.tolist())
+    if low.slope >= 0:
+        return 0.0, waits
+    if high.slope <= 0:
+        return longest if longest < math.inf else _root_beyond(split, t, line, high), waits + 1
     while True:
-        kinks, waits = kinks[(low.step < kinks) & (kinks < high.step)], waits + _WAITS_PER_SAMPLE
-        if not (steps := _sample(split, kinks)):
-            return _root(split, t, y, low, high), waits
-        for point in points_at(steps):
-            if point.slope >= 0:
-                high = point
-                break
-            low = point
+        inside = (low.step < kinks) & (kinks < high.step)
+        steps, waits = _sample(split, kinks[inside]), waits + _WAITS_PER_SAMPLE
+        if not steps:
+            return low.step + (high.step - low.step) * (low.slope / (low.slope - high.slope)), waits
+        kept = xp.flatnonzero(inside[0] | inside[1])
+        line, kinks = _Line(*(field[kept] for field in line)), kinks[:, kept]
+        low, high = _narrow(low, high, steps, line.slopes(split, t, [low.step, *steps, high.step]))
 
 
-def _kinks(split: Split, start: Trial, y: Array) -> Array:
-    """Two for each variable, in no order. Those that don't exist are infinite or NaN."""
-    box = split.variables.box
-    with np.errstate(all="ignore"):
-        sides = [-(bound / start.t + start.z) / y for bound in (box.lower, box.upper)]
-    return split.backend.xp.concatenate(sides)
+def _last_kink(split: Split, kinks: Array) -> float:
+    xp = split.backend.xp
+    finite = xp.append(xp.where(xp.isfinite(kinks), kinks, 0.0), 0.0)
+    return max(split.ranks.all_gather(float(finite.max())))
 
 
 def _sample(split: Split, kinks: Array) -> list[float]:
@@ -66,11 +76,23 @@ def _sample(split: Split, kinks: Array) -> list[float]:
     return sorted({kink for theirs in split.ranks.all_gather(mine) for kink in theirs})
 
 
-def _root(split: Split, t: float, y: Array, low: _Point, high: _Point) -> float:
-    """Of the slope, between two points with no kink between them."""
-    if high.step < math.inf:
-        return low.step + (high.step - low.step) * (low.slope / (low.slope - high.slope))
-    xp, box = split.backend.xp, split.variables.box
-    unbounded = xp.isinf(xp.where(y > 0, box.lower, box.upper))
-    curvature = t * float(split.total(split.backend.dot(y, y * unbounded))[0])
-    return low.step - low.slope / curvature if curvature else low.step
+def _narrow(low: _Point, high: _Point, steps: list[float], parts: Floats) -> tuple[_Point, _Point]:
+    """`parts` has, at both ends and at the steps, the slope of the variables that have a kink
+    between the ends. The rest of the slope is linear there."""
+    first, *middle, last = parts.tolist()
+    rest, rise = low.slope - first, (high.slope - last) - (low.slope - first)
+    below = low
+    for step, part in zip(steps, middle, strict=True):
+        point = _Point(step, part + rest + rise * ((step - low.step) / (high.step - low.step)))
+        if point.slope >= 0:
+            return below, point
+        below = point
+    return below, high
+
+
+def _root_beyond(split: Split, t: float, line: _Line, last: _Point) -> float:
+    """Past the last kink, only the variables that have no bound ahead still move."""
+    xp = split.backend.xp
+    unbounded = xp.isinf(xp.where(line.y > 0, line.lower, line.upper))
+    curvature = t * float(split.total(split.backend.dot(line.y, line.y * unbounded))[0])
+    return last.step - last.slope / curvature if curvature else last.step

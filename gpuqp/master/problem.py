@@ -9,9 +9,9 @@ With items g_i, errors α_i, components k = 1..K, a linear part b and a weight t
 
 It is solved in the dual, which has one multiplier θ_i for each item; then z = b + Gᵀθ and
 d = clip(−t·z). `store` and `variables` hold the device's data and `ledger` the host's. `split`
-keeps them in step, `active_set` solves for one split, `rounds` finds the right split, `repair`
-tries again after rounding, and `floor` adds the global lower bound. This module checks arguments
-and keeps the parts consistent.
+keeps them in step, `active_set` solves for one split, `rounds` finds the right split, and
+`continuation` eases that at a large t. `repair` tries again after rounding, and `floor` adds the
+global lower bound. This module checks arguments and keeps the parts consistent.
 """
 
 import math

@@ -9,7 +9,7 @@ import math
 from collections.abc import Generator
 from dataclasses import replace
 
-from gpuqp.master import tolerances
+from gpuqp.master import continuation, tolerances
 from gpuqp.master.dual import CONSTRAINT
 from gpuqp.master.outcome import Outcome, infeasible, is_feasible, slack_at
 from gpuqp.master.polish import polish
@@ -21,7 +21,7 @@ from gpuqp.master.status import MasterStatus
 def solve(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
     """Solve with the weight t, and without the global lower bound."""
     split = rounds.split
-    attempt = _solve_with_constraints if split.ledger.counts[CONSTRAINT] else Rounds.iterate
+    attempt = _solve_with_constraints if split.ledger.counts[CONSTRAINT] else continuation.solve
     outcome = yield from attempt(rounds, t)
     if outcome.status is MasterStatus.STALLED or _is_worn(outcome):
         split.ledger.repairs += 1
@@ -47,7 +47,7 @@ def _is_worn(outcome: Outcome) -> bool:
 def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
     """The rounds' tolerances grow with the multipliers. The checks here do not."""
     split, ledger = rounds.split, rounds.split.ledger
-    outcome = yield from _iterate_and_polish(rounds, t)
+    outcome = yield from _solve_and_polish(rounds, t)
     if outcome.status is not MasterStatus.OPTIMAL:
         return outcome
     cancellation = _cancellation(split, outcome.trial)
@@ -66,8 +66,8 @@ def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, O
     return outcome
 
 
-def _iterate_and_polish(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
-    outcome = yield from rounds.iterate(t)
+def _solve_and_polish(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
+    outcome = yield from continuation.solve(rounds, t)
     cancels = _cancellation(rounds.split, outcome.trial) > tolerances.POLISHED
     return polish(rounds.split, outcome) if cancels and outcome.gradient is not None else outcome
 
@@ -82,16 +82,15 @@ def _start_afresh(rounds: Rounds, spoilt: Trial) -> Generator[None, None, Outcom
     reach = min(math.sqrt(spoilt.step_squared), magnitude / math.fsum(weights * ledger.norms))
     if tolerances.INFLATED * reach < natural:
         share = max(reach / natural, tolerances.LEAST_T_SHARE)
-        outcome = yield from rounds.iterate(share * spoilt.t)
+        outcome = yield from continuation.solve(rounds, share * spoilt.t)
         if outcome.status is MasterStatus.INFEASIBLE:
             return outcome
-    return (yield from _iterate_and_polish(rounds, spoilt.t))
+    return (yield from _solve_and_polish(rounds, spoilt.t))
 
 
 def _natural_length(split: Split, trial: Trial) -> float:
     """The size of the terms in d, if the constraints' multipliers did not cancel."""
-    model_mass = math.fsum((trial.theta * split.ledger.norms)[~split.ledger.is_constraint])
-    return math.sqrt(trial.step_squared) + trial.t * model_mass
+    return math.sqrt(trial.step_squared) + trial.t * split.ledger.model_mass(trial.theta)
 
 
 def _cancellation(split: Split, trial: Trial) -> float:

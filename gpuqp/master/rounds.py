@@ -34,7 +34,8 @@ class Rounds:
     share: float = 1.0  # of t that is being tried; see floor.py
     strongest_ray: farkas.Ray | None = None  # of those that were relieved
 
-    def iterate(self, t: float) -> Generator[None, None, Outcome]:
+    def iterate(self, t: float, patience: float = math.inf) -> Generator[None, None, Outcome]:
+        """It ends as `stopped` once more than `patience` Newton steps have needed a search."""
         split, settings = self.split, self.settings
         best: Trial | None = None
         idle = vain_rays = 0
@@ -61,7 +62,10 @@ class Rounds:
                         continue
                     return optimal(trial, host)
                 if best is not None:
-                    trial, gained = self._no_worse(best, trial)
+                    newton, (trial, gained) = trial, self._no_worse(best, trial)
+                    patience -= settled and trial is not newton
+                    if patience < 0:
+                        return Outcome(MasterStatus.STOPPED, trial)
                     idle = 0 if gained or not settled else idle + 1
                     if idle >= tolerances.MAX_IDLE_ROUNDS:
                         return judge(split, settings, trial, host)

@@ -41,6 +41,11 @@ WORN_MASS = 30.0  # Q is rebuilt when its rows were once this much longer than t
 WORN_HELD = 1e3  # likewise the products with the held values
 SIGNIFICANT = 1e-7  # of the predicted decrease; errors in g·d below it need no attention
 
+# Continuation in t
+PATIENT_SEARCHES = 6  # line searches, after which a smaller t is tried
+T_RISE = 4.0  # from one level to the next
+LEVELS_DOWN, MAX_LEVEL = 4, 32
+
 # The global lower bound
 LEAST_SHARE = 1e-18  # stands for a share of zero, for which there is no proximal problem
 MAX_SHARE_STEPS = 150

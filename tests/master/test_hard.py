@@ -100,6 +100,19 @@ def test_box_that_excludes_the_centre(hardship, seeds):
         master.assert_solves(master.build().solve())
 
 
+@pytest.mark.parametrize("constraints", [0, 3])
+@pytest.mark.parametrize(
+    ("size", "items"), [(200, 15), pytest.param(5000, 100, marks=pytest.mark.heavy)]
+)
+def test_boxes_that_are_narrow_beside_t(size, items, constraints):
+    """The dual is then nearly a linear program, with about one free variable for each item."""
+    master = random_master(np.random.default_rng(0), size, items, constraints=constraints, t=1e6)
+    master.lower, master.upper = np.full(size, -0.1), np.full(size, 0.1)
+    solution = master.build().solve()
+    master.assert_solves(solution, tolerance=1e-13)
+    assert solution.repairs == 0
+
+
 def test_optimum_on_zero_items_alone(seeds):
     """Its mass and its objective vanish, and with them every tolerance that is relative to them."""
     for seed in seeds(40):

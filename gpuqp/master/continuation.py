@@ -1,0 +1,35 @@
+"""Reach a large t from a smaller one.
+
+If t·‖g‖ is far wider than the boxes, few variables are free and the dual is nearly piecewise
+linear. Each round then ends in a line search that frees a single one. A smaller t frees many and
+smooths the dual, and its solution is a good start for a t that is a few times larger.
+"""
+
+import math
+from collections.abc import Generator
+
+from gpuqp.master import tolerances
+from gpuqp.master.outcome import Outcome
+from gpuqp.master.rounds import Rounds
+from gpuqp.master.split import Trial
+from gpuqp.master.status import MasterStatus
+
+
+def solve(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
+    """Solve with t itself, unless that takes many line searches."""
+    level = 0  # t is divided by this power of T_RISE
+    outcome = yield from rounds.iterate(t, tolerances.PATIENT_SEARCHES)
+    while outcome.status is MasterStatus.STOPPED:
+        patience = math.inf
+        if level < tolerances.MAX_LEVEL and _depends_on_t(rounds, outcome.trial):
+            level, patience = level + tolerances.LEVELS_DOWN, tolerances.PATIENT_SEARCHES
+        outcome = yield from rounds.iterate(t / tolerances.T_RISE**level, patience)
+    while level and outcome.status is not MasterStatus.INFEASIBLE:
+        level -= 1
+        outcome = yield from rounds.iterate(t / tolerances.T_RISE**level)
+    return outcome
+
+
+def _depends_on_t(rounds: Rounds, trial: Trial) -> bool:
+    """Not if the step is mostly the way back into the feasible set."""
+    return trial.t * rounds.split.ledger.model_mass(trial.theta) > math.sqrt(trial.step_squared)
