@@ -25,6 +25,7 @@ def solve(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
             level, patience = level + tolerances.LEVELS_DOWN, tolerances.PATIENT_SEARCHES
         outcome = yield from rounds.iterate(t / tolerances.T_RISE**level, patience)
     while level and outcome.status is not MasterStatus.INFEASIBLE:
+        yield
         level -= 1
         outcome = yield from rounds.iterate(t / tolerances.T_RISE**level)
     return outcome

@@ -62,9 +62,9 @@ class Rounds:
                         continue
                     return optimal(trial, host)
                 if best is not None:
-                    newton, (trial, gained) = trial, self._no_worse(best, trial)
-                    patience -= settled and trial is not newton
-                    if patience < 0:
+                    newton = trial
+                    trial, gained = self._no_worse(best, newton)
+                    if settled and trial is not newton and (patience := patience - 1) < 0:
                         return Outcome(MasterStatus.STOPPED, trial)
                     idle = 0 if gained or not settled else idle + 1
                     if idle >= tolerances.MAX_IDLE_ROUNDS:
