@@ -33,7 +33,7 @@ class Ray(NamedTuple):
 def examine(split: Split, weights: Floats, feasibility: float) -> Ray:
     """Hold the ray against the items themselves."""
     ledger = split.ledger
-    y, mass = split.combine(weights), math.fsum(weights * ledger.norms)
+    y, mass = split.combine(weights), ledger.mass(weights)
     significant = y * (abs(y) > tolerances.RAY_RESIDUAL * mass)
     least, size, residual = _measure_over_box(split, y, significant)
     if least == -math.inf:

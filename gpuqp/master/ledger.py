@@ -86,9 +86,12 @@ class Ledger:
     def relieved_errors(self) -> Floats:
         return self.dual.errors[: self.top] + self.dual.relief[: self.top]
 
+    def mass(self, weights: Floats) -> float:
+        """Σ w_i·‖g_i‖, over all variables."""
+        return math.fsum(weights * self.norms)
+
     def model_mass(self, theta: Floats) -> float:
-        """Σ θ_i·‖g_i‖ without the constraints, over all variables."""
-        return math.fsum((theta * self.norms)[~self.is_constraint])
+        return self.mass(theta * ~self.is_constraint)
 
     def error_along(self, direction: Floats) -> float:
         return math.fsum(direction * self.relieved_errors)
@@ -257,10 +260,13 @@ class Ledger:
 
     def newton_step(self, gradient: Floats, t: float) -> Floats:
         """The change of θ within the base that the last solve left."""
-        change = np.zeros(self.top)
-        if self.ranks.rank == 0:
+
+        def from_the_factor() -> Floats:
+            change = np.zeros(self.top)
             active_set.newton_step(self.dual, self.base, gradient, t, change)
-        return self.ranks.broadcast(change)
+            return change
+
+        return self.ranks.on_root(from_the_factor)
 
     def solve(
         self, t: float, settings: Settings, held_norm: float, vain_rays: int

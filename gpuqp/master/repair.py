@@ -53,12 +53,12 @@ def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, O
     cancellation = _cancellation(split, outcome.trial)
     ledger.needed_cancellation = max(1.0, min(ledger.needed_cancellation, cancellation))
     inflated = cancellation > tolerances.INFLATED * ledger.needed_cancellation
-    if inflated or _hides_violation(rounds, outcome.trial, tolerances.ACCEPTED_GAP):
+    if inflated or _hides_violation(rounds, outcome.trial, cancellation, tolerances.ACCEPTED_GAP):
         outcome = yield from _start_afresh(rounds, outcome.trial)
         if outcome.status is not MasterStatus.OPTIMAL:
             return outcome
-        ledger.needed_cancellation = _cancellation(split, outcome.trial)
-        if _hides_violation(rounds, outcome.trial, tolerances.SIGNIFICANT):
+        ledger.needed_cancellation = cancellation = _cancellation(split, outcome.trial)
+        if _hides_violation(rounds, outcome.trial, cancellation, tolerances.SIGNIFICANT):
             outcome = Outcome(MasterStatus.STALLED, outcome.trial)
     ray = rounds.strongest_ray
     if ray is not None and ray.rules_out(outcome.trial, tolerances.RADIUS_AT_THE_END):
@@ -68,8 +68,10 @@ def _solve_with_constraints(rounds: Rounds, t: float) -> Generator[None, None, O
 
 def _solve_and_polish(rounds: Rounds, t: float) -> Generator[None, None, Outcome]:
     outcome = yield from continuation.solve(rounds, t)
+    if outcome.gradient is None:  # the trial is not the host's optimum
+        return outcome
     cancels = _cancellation(rounds.split, outcome.trial) > tolerances.POLISHED
-    return polish(rounds.split, outcome) if cancels and outcome.gradient is not None else outcome
+    return polish(rounds.split, outcome) if cancels else outcome
 
 
 def _start_afresh(rounds: Rounds, spoilt: Trial) -> Generator[None, None, Outcome]:
@@ -79,7 +81,7 @@ def _start_afresh(rounds: Rounds, spoilt: Trial) -> Generator[None, None, Outcom
     ledger.forget_constraint_multipliers()
     weights = spoilt.theta * ledger.is_constraint
     magnitude = math.fsum(weights * ledger.dual.magnitude[: ledger.top])
-    reach = min(math.sqrt(spoilt.step_squared), magnitude / math.fsum(weights * ledger.norms))
+    reach = min(math.sqrt(spoilt.step_squared), magnitude / ledger.mass(weights))
     if tolerances.INFLATED * reach < natural:
         share = max(reach / natural, tolerances.LEAST_T_SHARE)
         outcome = yield from continuation.solve(rounds, share * spoilt.t)
@@ -95,14 +97,14 @@ def _natural_length(split: Split, trial: Trial) -> float:
 
 def _cancellation(split: Split, trial: Trial) -> float:
     """How many times the natural length the constraints' terms in d are."""
-    length = trial.t * math.fsum((trial.theta * split.ledger.norms)[split.ledger.is_constraint])
+    length = trial.t * split.ledger.mass(trial.theta * split.ledger.is_constraint)
     natural = _natural_length(split, trial)
     return length / natural if natural else math.inf if length else 0.0
 
 
-def _hides_violation(rounds: Rounds, trial: Trial, tolerance: float) -> bool:
+def _hides_violation(rounds: Rounds, trial: Trial, cancellation: float, tolerance: float) -> bool:
     split = rounds.split
-    if _cancellation(split, trial) <= tolerances.INFLATED:
+    if cancellation <= tolerances.INFLATED:
         return False
     distance = tolerance * _natural_length(split, trial)
     return not is_feasible(split, rounds.settings, slack_at(split, trial), distance)
