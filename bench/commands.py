@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import Setting, Table
+from bench.common import Setting, Table, peak_bytes
 from gpuqp.problems import covering, read_instance
 
 
@@ -24,11 +24,10 @@ def _measure(arguments: list[str], **variables: str) -> tuple[float, float, str]
         peak = 0
         # A child's rusage would count this large process too, which it was forked from.
         while child.poll() is None:
-            words = Path(f"/proc/{child.pid}/status").read_text().split()
-            peak = int(words[words.index("VmHWM:") + 1]) if "VmHWM:" in words else peak
+            peak = peak_bytes(child.pid) or peak
             time.sleep(0.01)
         assert child.returncode == 0, command
-        return time.perf_counter() - start, peak * 1024 / 1e6, child.stdout.read()
+        return time.perf_counter() - start, peak / 1e6, child.stdout.read()
 
 
 def _command_table(setting: Setting, folder: str) -> Table:

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from gpuqp import Result, minimize
 from gpuqp.backend import Backend
 from gpuqp.problems import Instance, assignment, covering, network, read_instance, tsp
+
+T = TypeVar("T")
 
 _STAND_INS = {  # for the quick mode, by the folder of the public instance
     "scp": lambda: covering.generate(40, 150, 0.08),
@@ -52,12 +54,16 @@ class Setting:
         if self.backend.name != "cpu":
             self.backend.xp.cuda.Device().synchronize()
 
-    def seconds(self, work: Callable[[], object]) -> float:
+    def timed(self, work: Callable[[], T]) -> tuple[float, T]:
+        """The seconds that the work takes, and its result."""
         self.synchronise()
         start = time.perf_counter()
-        work()
+        result = work()
         self.synchronise()
-        return time.perf_counter() - start
+        return time.perf_counter() - start, result
+
+    def seconds(self, work: Callable[[], object]) -> float:
+        return self.timed(work)[0]
 
     def median_seconds(self, work: Callable[[], object], repeats: int = 7) -> float:
         return statistics.median(self.seconds(work) for _ in range(repeats))
@@ -84,13 +90,13 @@ class Setting:
 
 
 def short_name(file: str) -> str:
-    return (
-        Path(file)
-        .name.removesuffix(".txt")
-        .removesuffix(".dat")
-        .removesuffix(".tsp")
-        .removesuffix(".dow")
-    )
+    return Path(file).stem
+
+
+def peak_bytes(pid: int) -> int:
+    """A process's largest resident memory so far, or 0 once it has exited."""
+    words = Path(f"/proc/{pid}/status").read_text().split()
+    return 1024 * int(words[words.index("VmHWM:") + 1]) if "VmHWM:" in words else 0
 
 
 @contextmanager

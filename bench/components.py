@@ -21,8 +21,7 @@ def run(setting: Setting) -> Iterator[Table]:
         master.remove(range(items, items + count))  # Q has grown to its full size
         master.solve()
         adding = setting.seconds(lambda m=master, new=rows[items:]: m.add(new, 0.0))
-        found = []
-        solving = setting.seconds(lambda m=master, f=found: f.append(m.solve()))
-        pivots = found[0].pivots
+        solving, solution = setting.timed(master.solve)
+        pivots = solution.pivots
         table.add(count, 1e3 * adding, 1e3 * solving, pivots, 1e6 * solving / max(1, pivots))
     yield table

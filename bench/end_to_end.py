@@ -12,6 +12,7 @@ from scipy import sparse
 
 from bench.common import Setting, Table, short_name
 from bench.linear_programs import covering_program, network_program
+from bench.peers import highs_model
 from gpuqp.problems.covering import Covering
 
 FILES = "network/c53.dat", "network/c64.dat", "scp/rail507.txt", "scp/scpnrg1.txt", "scp/scp41.txt"
@@ -22,19 +23,10 @@ def highs_seconds(program: dict[str, Any], method: str, limit: float) -> tuple[f
     """Seconds, and the optimal value unless the limit was reached. There is no crossover."""
     size, equal = len(program["c"]), program.get("b_eq", np.zeros(0))
     rows = sparse.vstack([program["A_ub"], program.get("A_eq", sparse.csr_array((0, size)))], "csr")
-    least, most = (
-        np.r_[np.full(len(program["b_ub"]), -np.inf), equal],
-        np.r_[program["b_ub"], equal],
-    )
-    highs = highspy.Highs()
-    options = {"output_flag": False, "solver": method, "time_limit": limit, "run_crossover": "off"}
-    for option, value in options.items():
-        highs.setOptionValue(option, value)
-    highs.addVars(
-        size, *np.array(np.broadcast_to(program["bounds"], (size, 2)).T, float, order="C")
-    )
-    highs.changeColsCost(size, np.arange(size), program["c"])
-    highs.addRows(len(least), least, most, rows.nnz, rows.indptr, rows.indices, rows.data)
+    limits = np.r_[np.full(len(program["b_ub"]), -np.inf), equal], np.r_[program["b_ub"], equal]
+    lower, upper = np.array(np.broadcast_to(program["bounds"], (size, 2)).T, float, order="C")
+    options = {"solver": method, "time_limit": limit, "run_crossover": "off"}
+    highs = highs_model(program["c"], (lower, upper), rows, limits, **options)
     start = time.perf_counter()
     highs.run()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -93,6 +93,7 @@ def primal_form(master: Snapshot) -> Program:
     )
 
 
+Range = tuple[np.ndarray, np.ndarray]  # the least and the most
 Solve = Callable[[], np.ndarray]  # what is timed; converting the data is not
 
 
@@ -155,19 +156,24 @@ def with_clarabel(qp: Program, _warm: bool) -> Solve:
     return solve
 
 
-def with_highs(qp: Program, _warm: bool) -> Solve:
-    size, rows, triangle = (
-        len(qp.costs),
-        sparse.csr_array(qp.rows),
-        sparse.csc_array(np.tril(qp.hessian)),
-    )
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, "time_limit": TIME_LIMIT}.items():
+def highs_model(
+    costs: np.ndarray, bounds: Range, rows: sparse.csr_array, limits: Range, **options: Any
+) -> highspy.Highs:
+    """A silent HiGHS that holds: min costs·x, with x in `bounds` and rows @ x in `limits`."""
+    highs, size = highspy.Highs(), len(costs)
+    for option, value in ({"output_flag": False} | options).items():
         highs.setOptionValue(option, value)
-    highs.addVars(size, qp.lower, np.full(size, np.inf))
-    highs.changeColsCost(size, np.arange(size), qp.costs)
+    highs.addVars(size, *bounds)
+    highs.changeColsCost(size, np.arange(size), costs)
+    highs.addRows(rows.shape[0], *limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+    return highs
+
+
+def with_highs(qp: Program, _warm: bool) -> Solve:
+    size, triangle = len(qp.costs), sparse.csc_array(np.tril(qp.hessian))
     least = qp.limits if qp.equalities else np.full(len(qp.limits), -np.inf)
-    highs.addRows(len(least), least, qp.limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+    bounds, rows = (qp.lower, np.full(size, np.inf)), sparse.csr_array(qp.rows)
+    highs = highs_model(qp.costs, bounds, rows, (least, qp.limits), time_limit=TIME_LIMIT)
     form = highspy.HessianFormat.kTriangular
     highs.passHessian(size, triangle.nnz, form, triangle.indptr, triangle.indices, triangle.data)
 

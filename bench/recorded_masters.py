@@ -42,12 +42,10 @@ class Recorder:
             if self._solves not in self._wanted:
                 return solve(master, **options)
             self.masters.append(self._snapshot(master))
-            found: list[Any] = []
-            self.seconds.append(
-                self._setting.seconds(lambda: found.append(solve(master, **options)))
-            )
-            assert self.masters[-1].relative_gap(found[0].multipliers[master.names]) <= ACCURACY
-            return found[0]
+            seconds, solution = self._setting.timed(lambda: solve(master, **options))
+            self.seconds.append(seconds)
+            assert self.masters[-1].relative_gap(solution.multipliers[master.names]) <= ACCURACY
+            return solution
 
         return recording
 
@@ -83,9 +81,9 @@ def peer_seconds(setting: Setting, masters: list[Snapshot], name: str, warm: boo
     for form in forms:
         times: list[float] = []
         for master in masters:
-            solve, answer = PEERS[name](form(master), warm), []
-            seconds = setting.seconds(lambda s=solve, a=answer, m=master: a.append(m.step(s())))
-            if not master.relative_gap(answer[0][0]) <= ACCURACY:
+            solve = PEERS[name](form(master), warm)
+            seconds, (theta, _) = setting.timed(lambda s=solve, m=master: m.step(s()))
+            if not master.relative_gap(theta) <= ACCURACY:
                 break
             times.append(seconds)
         else:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.common import Setting, Table
+from bench.common import Setting, Table, peak_bytes
 from bench.launch import LOCAL_ONLY, mpiexec
 from bench.warm_step import FREE, Workload
 from gpuqp.backend import ranks_of, select_backend
@@ -21,8 +21,7 @@ def _one_rank(device: str, items: int, size: int) -> None:
     with backend.scope():
         load = Workload(Setting(backend, False, Path()), FREE, items, size // comm.size, comm)
         seconds = load.step_seconds(threads=1)
-    words = Path("/proc/self/status").read_text().split()
-    found = comm.gather((seconds, load.master.nbytes, 1024 * int(words[words.index("VmHWM:") + 1])))
+    found = comm.gather((seconds, load.master.nbytes, peak_bytes(os.getpid())))
     if comm.rank == 0:
         print(json.dumps([max(column) for column in zip(*found, strict=True)]))
 
