@@ -303,11 +303,7 @@ MISUSES = [
     (RuntimeError, "SetDim", lambda s: gpuqp.QPPenaltyMP().SolveMP()),
     *[
         (ValueError, "not easy", lambda s, m=m: getattr(s, m)(1))
-        for m in ("ReadDualEasy", "ChgRLHS")
-    ],
-    *[
-        (ValueError, "not easy", lambda s, m=m: getattr(s, m)(1))
-        for m in ("ReadReducedCostsEasy", "ChgLUBD")
+        for m in ("ReadDualEasy", "ChgRLHS", "ReadReducedCostsEasy", "ChgLUBD")
     ],
     (ValueError, "not easy", lambda s: s.ChgCosts(1, [0, 0])),
 ]
