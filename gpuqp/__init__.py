@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 from gpuqp.errors import GpuqpError, OracleError
 
 if TYPE_CHECKING:
-    from gpuqp.bundle import Progress, Result, Status, minimize
+    from gpuqp.bundle import Answer, OutsideDomain, Progress, Result, Status, minimize
     from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
     from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
 
 __version__ = "0.1.0"
 __all__ = [
+    "Answer",
     "FiOracle",
     "GpuqpError",
     "MPParam",
@@ -20,6 +21,7 @@ __all__ = [
     "MasterSolution",
     "MasterStatus",
     "OracleError",
+    "OutsideDomain",
     "Progress",
     "QPPenaltyMP",
     "Result",

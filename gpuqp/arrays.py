@@ -3,6 +3,7 @@
 import math
 import operator
 import sys
+from importlib import import_module
 from types import ModuleType
 from typing import Any, TypeAlias
 
@@ -15,6 +16,9 @@ Array: TypeAlias = Any  # of NumPy or CuPy
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
+MAX_SIZE = 1e100  # of a variable
+_HOST_DEVICES = 1, 3  # DLPack's numbers for ordinary and for pinned memory
+
 
 def module_of(array: object) -> ModuleType:
     """CuPy for a CuPy array and NumPy for anything else. Never imports CuPy."""
@@ -26,15 +30,59 @@ def to_host(array: Array) -> Array:
     return array if module_of(array) is np else array.get()
 
 
+def _from_dlpack(value: Any) -> Array:
+    """Another library's array, where it is. Those on a GPU need CuPy."""
+    if value.__dlpack_device__()[0] in _HOST_DEVICES:
+        return np.from_dlpack(value)
+    return import_module("cupy").from_dlpack(value)
+
+
+def _converted(value: Any) -> Array:
+    xp = module_of(value)
+    if xp is not np or isinstance(value, np.ndarray) or not hasattr(value, "__dlpack__"):
+        return xp.asarray(value)
+    try:
+        return _from_dlpack(value)
+    except Exception:
+        if not hasattr(value, "__array__"):
+            raise
+        return np.asarray(value)
+
+
 def real_array(value: object, what: str) -> Array:
     """`value` as an array of real numbers in its own module, copied only if it must be."""
     try:
-        array = value if type(value) is np.ndarray else module_of(value).asarray(value)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be an array of real numbers ({error})") from None
+        array = value if type(value) is np.ndarray else _converted(value)
+    except MemoryError:
+        raise
+    except Exception as error:  # a foreign array may raise anything
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{what} must be an array of real numbers ({cause})") from error
     if array.dtype.kind not in "fiub":
         raise InputError(f"{what} must hold real numbers, not {array.dtype}")
     return array
+
+
+def is_sparse(value: object) -> bool:
+    """Whether it is a sparse array or matrix of SciPy's or CuPy's."""
+    return hasattr(value, "tocoo")
+
+
+def compressed_rows(matrix: Any, what: str) -> Any:
+    """A sparse vector or matrix as CSR rows on the host: sorted, and without zeros or repeats."""
+    from scipy.sparse import csr_array, issparse
+
+    if matrix.dtype.kind not in "fiub":
+        raise InputError(f"{what} must hold real numbers, not {matrix.dtype}")
+    matrix = matrix if issparse(matrix) else matrix.get()
+    try:
+        rows = csr_array(matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).astype(np.float64)
+        rows.check_format()  # the kernels trust the indices
+    except ValueError as error:
+        raise InputError(f"{what} is not a valid sparse array ({error})") from None
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    return rows
 
 
 def vector(value: object, size: int, what: str) -> Array:
@@ -57,11 +105,20 @@ def finite_vector(value: object, size: int, what: str) -> Array:
 def host_floats(value: Any, size: int, what: str) -> Floats:
     """`size` finite numbers on the host. One number stands for all of them."""
     usual = type(value) is np.ndarray and value.dtype == np.float64 and value.shape == (size,)
-    if usual and math.isfinite(sum(value.tolist())):  # in every iteration, so kept cheap
+    if usual and size < 100 and math.isfinite(sum(value.tolist())):  # the cheap way for a few
         return value.copy()
     array = to_host(real_array(value, what))
     array = np.full(size, array) if array.ndim == 0 else array
     return finite_vector(array, size, what).astype(np.float64)
+
+
+def sizes(value: Any, size: int, what: str) -> Floats:
+    """Positive numbers on the host, whose squares are in range."""
+    array = host_floats(value, size, what)
+    if len(wrong := np.flatnonzero((array < 1 / MAX_SIZE) | (array > MAX_SIZE))):
+        span = f"between {1 / MAX_SIZE:g} and {MAX_SIZE:g}"
+        raise InputError(f"{what} must be {span}, but entry {wrong[0]} is {array[wrong[0]]}")
+    return array
 
 
 def bound_pair(bounds: Any, size: int) -> tuple[Array, Array]:
@@ -75,8 +132,12 @@ def bound_pair(bounds: Any, size: int) -> tuple[Array, Array]:
     return _bound(lower, size, -math.inf, "lower"), _bound(upper, size, math.inf, "upper")
 
 
-def _bound(value: object, size: int, absent: float, side: str) -> Array:
+def _bound(value: Any, size: int, absent: float, side: str) -> Array:
     what = f"the {side} bounds"
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        value = [absent if entry is None else entry for entry in value]
     array = real_array(absent if value is None else value, what)
     xp = module_of(array)
     if (xp.isnan(array) | (array == -absent)).any():

@@ -1,11 +1,6 @@
 """The exceptions that gpuqp raises."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from gpuqp.bundle import Result
+from typing import Any
 
 
 class GpuqpError(Exception):
@@ -14,6 +9,10 @@ class GpuqpError(Exception):
 
 class InputError(GpuqpError, ValueError):
     """An argument or a file is wrong."""
+
+
+class UnknownKeywordError(GpuqpError, TypeError):
+    """A function has no argument of this name."""
 
 
 class StateError(GpuqpError, RuntimeError):
@@ -30,7 +29,7 @@ class OutOfMemoryError(GpuqpError, MemoryError):
     From `minimize`, `result` holds the best point found before, if there is one.
     """
 
-    result: Result | None = None
+    result: Any = None
 
 
 class TooLargeError(InputError, MemoryError):
@@ -43,4 +42,12 @@ class OracleError(InputError):
     `result` holds the best point found before, or None if the first call failed.
     """
 
-    result: Result | None = None
+    result: Any = None
+
+
+class WriteError(GpuqpError, OSError):
+    """A file could not be written. What it held before is still there."""
+
+
+class InterruptedWarning(UserWarning):
+    """A signal ended a run, which returned its best point so far."""

@@ -1,11 +1,10 @@
 """The inner loops that the CPU backend and the host solver share.
 
-Nothing here calls BLAS, whose spinning threads would compete with ours for the cores.
 Each loop counts from zero over whole slices, which is the form that LLVM vectorises.
 """
 
 from gpuqp.arrays import Array, Floats
-from gpuqp.jit import kernel, step, vectorised
+from gpuqp.jit import step, vectorised
 
 
 @vectorised
@@ -70,18 +69,3 @@ def add_rows(out: Floats, weights: Floats, matrix: Floats, first_column: int) ->
     for _ in range(waiting):
         add_one(out, weights[c], matrix[c, first_column:])
         b, c = a, b
-
-
-@kernel
-def add_outer_products(
-    out: Floats, block: Floats, signs: Floats, weights: Floats, first: int, stride: int
-) -> None:
-    """out += blockᵀ·diag(signs)·block, in the upper triangle of the rows first, first + stride, ...
-
-    `weights` is scratch of the length of `signs`.
-    """
-    size = block.shape[1]
-    for i in range(first, size, stride):
-        for c in range(len(signs)):
-            weights[c] = signs[c] * block[c, i]
-        add_rows(out[i, i:size], weights, block, i)

@@ -1,30 +1,21 @@
-"""What the master solver asks of a device.
+"""What the solver asks of a device. `tables.py` has the forms of rows and of results.
 
-A stored row is named by a *handle*: its address, with the index of its type in `ROW_TYPES` in
-the two low bits. Handle 0 is a row of zeros. Kernels follow a table of handles, so rows of mixed
-types are read in one pass, and holes, subsets and spare columns never cause a copy.
+Kernels follow a table of handles, so dense and sparse rows of mixed types are read in one pass,
+and holes, subsets and spare columns never cause a copy.
+
+Rows are in the caller's units. Every other vector of the master problem is *scaled*: a step is
+divided by `Box.scale`, and an item is multiplied by it as it is read.
 """
 
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
-
-ROW_TYPES = (np.int8, np.int16, np.float32, np.float64)
-INT8, INT16, FLOAT32, FLOAT64 = range(len(ROW_TYPES))
-TYPE_BITS = 3
-
-# Columns of the table that `inspect` returns. The Gram products follow them.
-ROW_TYPE, SQUARED_NORM, DOT_STEP, DOT_HELD, DOT_PROBE, GRAM = range(6)
-# Entries of the sums that `clip` returns.
-STEP_SQUARED, FREE_SQUARED, BOUND_SQUARED, BOUND_TERM, MISMATCH_SQUARED, TO_HOLD, TO_FREE = range(7)
-NUM_CLIP_SUMS = 7
-# What `clip` says of each variable.
-STAYS, HOLD, FREE = range(3)
 
 
 class Box(NamedTuple):
@@ -36,81 +27,180 @@ class Box(NamedTuple):
     free: Array  # True where the variable counts in Q
     held: Array  # the step of a variable that is not free, else zero
     probe: Array  # a fixed, irregular vector: equal items have equal products with it
+    scale: Array
+
+
+class Rows(NamedTuple):
+    """Rows on the device, with the memory that their handles point into."""
+
+    handles: Ints
+    memory: Array
+
+
+class Step(NamedTuple):
+    z: Array
+    d: Array
+    verdicts: Array
+
+
+class Moves(NamedTuple):
+    """Variables, with the side of the split and the held value that each is to get."""
+
+    columns: Array
+    free: Array
+    held: Array
+
+
+@dataclass(slots=True)
+class Peaks:
+    """Each variable's largest subgradient entry, in the caller's units.
+
+    `inspect` lets the new items, times `weights` if there are any, raise them. Where those have an
+    entry, the peak is first multiplied by `memory`, and grows by at most `growth`. It counts as MISFITS the peaks above `noise`
+    that, scaled, leave [low, high].
+    """
+
+    largest: Array
+    latest: Array  # zeros between calls
+    weights: Floats
+    memory: float = 1.0
+    growth: float = np.inf
+    noise: float = 0.0
+    low: float = 0.0
+    high: float = np.inf
+
+
+class Points(NamedTuple):
+    """The vectors of a bundle method, in the caller's units. The bounds and the linear part
+    are empty if there are none."""
+
+    centre: Array
+    average: Array  # of the earlier centres
+    lower: Array
+    upper: Array
+    linear: Array
 
 
 class Backend(ABC):
-    """One device. Its methods return device arrays and do not wait, unless they say so."""
+    """One device, for one master problem. A method that returns host data waits for the device."""
 
     name: str
     xp: ModuleType
     threads: int = 1  # for passes on the CPU
     work_per_slice: float  # multiply-adds that take a fraction of a second
 
+    # Memory
+
     @abstractmethod
     def scope(self) -> AbstractContextManager[object]:
-        """A context in which `xp` works on this device."""
+        """A context in which `xp` works on this device, after all that it was given before."""
+
+    def follow_stream(self) -> None:  # noqa: B027
+        """Within a scope, catch up with a caller's function that may have changed the stream."""
+
+    def wait(self) -> None:  # noqa: B027
+        """Until nothing is pending."""
 
     @abstractmethod
     def available_bytes(self) -> int: ...
 
     @abstractmethod
-    def release_cached_memory(self) -> None: ...
+    def release_memory(self) -> None:
+        """Give back the work space, and what a pool has cached."""
 
     @abstractmethod
-    def copy_in(self, array: Array) -> Array:
-        """A new C-ordered float64 array on the device, from one of either module."""
+    def allocate(self, nbytes: int) -> tuple[Array, int]:
+        """Memory for rows, and its address."""
+
+    @abstractmethod
+    def copy_in(self, array: Array, dtype: Any = np.float64) -> Array:
+        """A new C-ordered array on the device, from one of either module or any device."""
 
     @abstractmethod
     def download(self, array: Array) -> Floats:
-        """Wait, and return the array on the host. On the CPU it is the array itself."""
+        """On the CPU it is the array itself."""
 
     @abstractmethod
     def download_later(self, array: Array) -> Floats:
-        """A float64 host copy that may be read after the next `download`."""
-
-    @abstractmethod
-    def address(self, array: Array) -> int: ...
-
-    @abstractmethod
-    def dot(self, a: Array, b: Array) -> Array:
-        """a·b, as an array of one entry."""
-
-    @abstractmethod
-    def inspect(self, handles: Ints, items: Array, box: Box, step: Array) -> Array:
-        """One row for each new item: the columns ROW_TYPE to DOT_PROBE, then its products over
-        the free variables with the stored rows and with the new items."""
-
-    @abstractmethod
-    def products(self, handles: Ints, vectors: Array) -> Array:
-        """vectors @ Gᵀ."""
-
-    @abstractmethod
-    def combine(self, handles: Ints, weights: Floats, size: int) -> Array:
-        """weights @ G, reading only the rows that have a weight."""
-
-    @abstractmethod
-    def clip(self, z: Array, t: float, box: Box) -> tuple[Array, Array, Array]:
-        """The step clip(−t·z), each variable's verdict, and the sums STEP_SQUARED to TO_FREE."""
-
-    @abstractmethod
-    def gather(self, handles: Ints, columns: Array) -> Array:
-        """G[:, columns].T in float64."""
-
-    @abstractmethod
-    def scatter(self, handles: Ints, columns: Array | None, values: Array) -> None:
-        """G[:, columns] = values, where None stands for the leading columns."""
-
-    @abstractmethod
-    def outer_products(self, block: Array, signs: Array) -> Array:
-        """blockᵀ·diag(signs)·block."""
-
-    @abstractmethod
-    def true_indices(self, mask: Array, count: int) -> Array:
-        """The first `count` places where `mask` is true."""
+        """A float64 host copy that may be read after the next wait, until the next such call."""
 
     def export(self, array: Array, xp: ModuleType) -> Array:
         """A copy for the caller, in the caller's array module."""
         if xp is self.xp:
-            with self.scope():
-                return array.copy()
+            return self.copy_in(array)
         return to_host(array) if xp is np else xp.asarray(array)
+
+    # Rows
+
+    @abstractmethod
+    def stage(self, vectors: Array, borrow: bool) -> Rows:
+        """The rows of a dense matrix of either module. With `borrow` they last only while it does
+        and until the next call, and may need no copy."""
+
+    @abstractmethod
+    def inspect(
+        self, stored: Ints, new: Ints, box: Box, step: Array, peaks: Peaks | None, products: bool = True
+    ) -> Floats:
+        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products over the
+        free variables with the stored rows and with the new items."""
+
+    @abstractmethod
+    def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
+        """Between any forms that hold the values."""
+
+    @abstractmethod
+    def products(self, handles: Ints, vector: Array, scale: Array) -> Floats:
+        """G·(scale·vector)."""
+
+    @abstractmethod
+    def combine(self, handles: Ints, weights: Floats, scale: Array, out: Array) -> None:
+        """out = scale·(weights @ G), reading only the rows that have a weight. An empty `scale`
+        stands for ones."""
+
+    # Columns
+
+    @abstractmethod
+    def gather(self, handles: Ints, columns: Array) -> Array:
+        """G[:, columns].T in float64, unscaled."""
+
+    @abstractmethod
+    def scatter(self, handles: Ints, columns: Array, values: Array) -> None:
+        """G[:, columns] = values, for dense rows."""
+
+    @abstractmethod
+    def list_moves(self, step: Step, count: int) -> Moves:
+        """The `count` variables whose verdict is not STAYS, in order."""
+
+    @abstractmethod
+    def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
+        """One row for each move: SIGN, the change of `free`; SHIFT, that of `held`; the column."""
+
+    @abstractmethod
+    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
+        """What the moves add to G·held, and then to Q's upper triangle, row after row."""
+
+    @abstractmethod
+    def apply_moves(self, moves: Moves, box: Box) -> None: ...
+
+    # Vectors
+
+    @abstractmethod
+    def clip(self, step: Step, t: float, box: Box) -> list[float]:
+        """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE."""
+
+    @abstractmethod
+    def shift_box(self, box: Box, d: Array, fraction: float) -> None:
+        """Follow a move of the centre by fraction·d, where d is `held` on the held variables."""
+
+    @abstractmethod
+    def survey(
+        self,
+        points: Points,
+        d: Array,
+        scale: Array,
+        peaks: Peaks,
+        shares: tuple[float, float],
+        trial: Array,
+    ) -> list[float]:
+        """Move the average towards the centre by the first share, and write the trial point, which
+        is the second share of the way along d. Returns CENTRE_SQUARED to VIOLATION."""

@@ -39,6 +39,7 @@ class MpiRanks(Ranks):
         self.rank, self.size = comm.Get_rank(), comm.Get_size()
         node = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
         self.rank_in_node, self.size_of_node = node.Get_rank(), node.Get_size()
+        self._node = node.bcast(self.rank)  # named by its first rank
         node.Free()
         self._patience = PATIENCE
         self._flags = np.zeros(2, np.int32)  # has failed; the argument of `any`
@@ -94,6 +95,9 @@ class MpiRanks(Ranks):
         self._comm.Reduce(np.ascontiguousarray(values), total, MPI.SUM)
         self._comm.Bcast(total)
         return total
+
+    def sharing(self, device: str) -> int:
+        return self.all_gather((self._node, device)).count((self._node, device))
 
     def all_gather(self, value: T) -> list[T]:
         self.check_in()

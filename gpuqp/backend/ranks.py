@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from gpuqp.arrays import Floats
 
 T = TypeVar("T")
@@ -21,6 +23,13 @@ class Ranks:
     def sum(self, values: Floats) -> Floats:
         """The sum over ranks, the same to the last bit on each."""
         return values
+
+    def sum_list(self, values: Sequence[float]) -> list[float]:
+        return self.sum(np.array(values, np.float64)).tolist()
+
+    def sharing(self, device: str) -> int:
+        """How many ranks of this node use the device of this name."""
+        return 1
 
     def all_gather(self, value: T) -> list[T]:
         return [value]

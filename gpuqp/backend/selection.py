@@ -3,18 +3,21 @@
 import os
 import re
 import warnings
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from gpuqp.arrays import Array, module_of
 from gpuqp.backend import host
 from gpuqp.backend.base import Backend
-from gpuqp.backend.cpu import CpuBackend
+from gpuqp.backend.cpu.backend import CpuBackend
 from gpuqp.backend.ranks import SINGLE, Ranks
 from gpuqp.errors import DeviceError, InputError
 
-_INSTALL = "install gpuqp's extra cuda13, or cuda12 for a driver older than 580"
+_INSTALL = "install gpuqp's extra cuda13, or cuda12 for a driver before 580 or a GPU before Turing"
+_LEAST_FOR_CUDA_13 = 7, 5  # compute capability
 _CACHE = "set CUPY_CACHE_DIR to a writable folder"
 _DRIVER_CONTROL = Path("/dev/nvidiactl")
 _warned: set[str] = set()
@@ -53,46 +56,65 @@ def count_devices() -> int:
     return count
 
 
+def _extra_for(index: int) -> str:
+    """CUDA 13 has dropped the older GPUs, whatever the driver."""
+    import cupy
+
+    with suppress(Exception):
+        properties = cupy.cuda.runtime.getDeviceProperties(index)
+        if (capability := (properties["major"], properties["minor"])) < _LEAST_FOR_CUDA_13:
+            found = "compute capability {}.{}".format(*capability)
+            return f"CUDA 13 has dropped {found}, so uninstall cupy and install gpuqp's extra cuda12"
+    return _INSTALL
+
+
 @cache
 def _try_kernels(index: int) -> None:
-    """Run one of our kernels and one of cuBLAS: a visible GPU may still lack the libraries."""
-    from gpuqp.backend.cuda import CudaBackend
+    """Run one of our kernels: a visible GPU may still lack the libraries."""
+    from gpuqp.backend.cuda.backend import CudaBackend
 
     backend = CudaBackend(index)
     with backend.scope():
-        zeros = backend.combine(np.zeros(1, np.int64), np.zeros(1), 4)
-        ones = zeros.reshape(2, 2) + 1
-        if backend.download(backend.outer_products(ones, ones[0])).tolist() != [[2, 2], [2, 2]]:
+        row, out = backend.stage(np.full((1, 4), 2.0), borrow=False), backend.xp.empty(4)
+        backend.combine(row.handles, np.array([1.5]), out[:0], out)
+        if backend.download(out).tolist() != [3, 3, 3, 3]:
             raise ArithmeticError("a test kernel gave a wrong result")
 
 
-def _open_cuda(index: int | None, ranks: Ranks) -> Backend:
-    count = count_devices()
+def _default_index(count: int, ranks: Ranks, like: Array) -> int:
     import cupy
 
-    from gpuqp.backend.cuda import CudaBackend
+    if module_of(like) is cupy:
+        return like.device.id
+    return ranks.rank_in_node % count if ranks.size > 1 else cupy.cuda.runtime.getDevice()
 
-    if index is None:
-        index = ranks.rank_in_node % count if ranks.size > 1 else cupy.cuda.runtime.getDevice()
+
+def _open_cuda(index: int | None, ranks: Ranks, like: Array) -> Backend:
+    count = count_devices()
+    from gpuqp.backend.cuda.backend import CudaBackend
+    from gpuqp.backend.cuda.scope import is_out_of_memory
+
+    index = _default_index(count, ranks, like) if index is None else index
     if index >= count:
         remedy = f"choose one of cuda:0 to cuda:{count - 1}"
         raise CudaUnusableError(f"there is no device cuda:{index}", remedy, gpu_seen=True)
     try:
         _try_kernels(index)
     except Exception as error:
-        if isinstance(error, MemoryError):
+        if is_out_of_memory(error):
             cause, remedy = f"cuda:{index} is out of memory", "free some, or use another device"
         elif isinstance(error, OSError) and error.filename:
             cause, remedy = "CuPy cannot write its kernel cache", _CACHE
         else:
             cause = "a GPU is present, but the CUDA libraries are missing or cannot run on it"
-            remedy = f"{_INSTALL}, which brings them"
+            remedy = f"{_extra_for(index)}, which brings them"
         raise CudaUnusableError(f"{cause} ({_one_line(error)})", remedy, gpu_seen=True) from error
     return CudaBackend(index)
 
 
-def select_backend(device: str, ranks: Ranks = SINGLE) -> tuple[Backend, str]:
-    """The backend for a device name, and the reason for the choice."""
+def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tuple[Backend, str]:
+    """The backend for a device name, and the reason for the choice. A CuPy array `like` says
+    which GPU is meant."""
     source = "device"
     if device == "auto" and os.environ.get("GPUQP_DEVICE"):
         source, device = "GPUQP_DEVICE", os.environ["GPUQP_DEVICE"].strip()
@@ -101,7 +123,7 @@ def select_backend(device: str, ranks: Ranks = SINGLE) -> tuple[Backend, str]:
     reason = f"{source} is {device!r}"
     if device != "cpu":
         try:
-            backend = _open_cuda(int(device[5:]) if ":" in device else None, ranks)
+            backend = _open_cuda(int(device[5:]) if ":" in device else None, ranks, like)
             return backend, "a test kernel ran on it" if device == "auto" else reason
         except CudaUnusableError as error:
             reason = str(error)

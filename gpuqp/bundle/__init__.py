@@ -1,6 +1,7 @@
-"""The proximal bundle method. `method.py` has the loop."""
+"""The proximal bundle method. `method.py` has the iteration."""
 
+from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.entry import minimize
 from gpuqp.bundle.result import Progress, Result, Status
 
-__all__ = ["Progress", "Result", "Status", "minimize"]
+__all__ = ["Answer", "OutsideDomain", "Progress", "Result", "Status", "minimize"]

@@ -2,31 +2,31 @@
 
 import os
 from collections.abc import Callable
-from contextlib import nullcontext
 from typing import Any
-
-import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array
 from gpuqp.backend import ranks_of, select_backend
-from gpuqp.bundle.display import ProgressLine
+from gpuqp.bundle import scipy_style
+from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.region import Region
-from gpuqp.bundle.result import Progress, Result
+from gpuqp.bundle.result import Progress, Result, bundle_of
 from gpuqp.bundle.run import Run
-from gpuqp.bundle.snapshot import Snapshot
+from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.errors import InputError
-from gpuqp.master import capacity
+from gpuqp.master.items import capacity
 
 
 def minimize(
-    oracle: Callable[[Array], Any],
+    oracle: Callable[..., Any],
     x0: Any,
     *,
     bounds: Any = None,
     linear: Any = None,
     constraints: Any = None,
+    scale: Any = "auto",
+    groups: int | None = None,
     tol: float = 1e-6,
     target: float | None = None,
     max_bundle: int | None = None,
@@ -38,19 +38,25 @@ def minimize(
     checkpoint: str | os.PathLike[str] | None = None,
     warm_start: Result | None = None,
     comm: Any = None,
+    **from_scipy: Any,
 ) -> Result:
     """Minimise the convex function `linear @ x + sum_k f_k(x)` by a proximal bundle method.
 
     Args:
-        oracle: Returns `(value, subgradient)` at x, or `(values[K], subgradients[K, n])`. A third
-            element, the subproblem's solution or K of them, gives `result.primal`.
+        oracle: Returns `(value, subgradient)` at x, or `(values[K], subgradients[K, n])`, dense or
+            sparse. A third element, the subproblem's solution or K of them, gives `result.primal`.
+            It may also return an `Answer` or an `OutsideDomain`.
         x0: The start, projected if infeasible. If it is of CuPy, so are all points.
-        bounds: `(lower, upper)`, scalars or arrays, or `scipy.optimize.Bounds`.
+        bounds: `(lower, upper)`, scalars or arrays; n pairs; or `scipy.optimize.Bounds`.
         linear: The linear part.
         constraints: One or more `scipy.optimize.LinearConstraint`.
+        scale: "auto" finds the variables' units, None treats all alike, and an array gives each
+            variable's typical size.
+        groups: The most cutting-plane models. More components than that are summed in groups.
         tol: The relative gap at which to stop.
         target: Stop once the value is at most this.
-        max_bundle: The most cuts to keep, at least 2K. By default it fits the problem and memory.
+        max_bundle: The most cuts to keep, at least two for each model. By default it fits the
+            problem and memory.
         max_iter: The most oracle calls after the first.
         time_limit: In seconds, compilation apart.
         device: "auto", "cpu", "cuda" or "cuda:N".
@@ -59,51 +65,57 @@ def minimize(
         checkpoint: A file to save the run in, and to resume from if it exists.
         warm_start: An earlier result for the same oracle, whose bundle to start with.
         comm: An mpi4py communicator. Every vector is then this rank's slice.
+        from_scipy: What `scipy.optimize.minimize` passes to its `method`.
 
     Raises:
         OracleError: The oracle failed. The error's `result` has the best point so far.
     """
-    ranks = ranks_of(comm)
+    ranks, as_method = ranks_of(comm), "hess" in from_scipy
     with ranks.together():
+        scipy_style.check_keywords(from_scipy)
+        if not callable(oracle):
+            raise InputError(f"oracle must be a function, not {type(oracle).__name__}")
+        given = arrays.real_array(x0, "x0")
+        if given.ndim != 1 or not ranks.any(given.size > 0):
+            raise InputError(f"x0 must be a vector with entries, not of shape {given.shape}")
         options = Options.checked(
+            len(given),
+            scale=scale,
+            groups=groups,
             tol=tol,
             target=target,
             max_bundle=max_bundle,
-            max_iter=max_iter,
+            max_iter=from_scipy.get("maxiter", max_iter),
             time_limit=time_limit,
-            callback=callback,
+            callback=scipy_style.callback_of(callback) if as_method and callback else callback,
             checkpoint=checkpoint,
         )
-        restarts = checkpoint is None, warm_start is None
-        agreed = options.tol, options.target, options.max_bundle, options.max_iter, restarts
-        if len(set(ranks.all_gather(agreed))) > 1:
+        if len(set(ranks.all_gather((options.shared_by_ranks, warm_start is None)))) > 1:
             raise InputError("all ranks must pass the same tol, target, limits and restarts")
-        xp = arrays.module_of(x0)
-        with nullcontext() if xp is np else x0.device:
-            start = arrays.real_array(x0, "x0")
-            if start.ndim != 1 or not ranks.any(start.size > 0):
-                raise InputError(f"x0 must be a vector with entries, not of shape {start.shape}")
-            size = len(arrays.finite_vector(start, len(start), "x0"))
-            backend, _ = select_backend(device, ranks)
-        if options.max_bundle is not None:
-            capacity.require_room(backend, ranks, options.max_bundle, size, 1)
-        bundle, line = _bundle_of(warm_start, size), ProgressLine()
-        with backend.scope():
-            run = Run(
-                oracle, Region(backend, ranks, size, bounds, linear, constraints), options, xp
-            )
-            run.listeners += [line] if progress and ranks.rank == 0 else []
-            try:
-                return run.execute(backend.copy_in(start), bundle)
-            finally:
-                line.clear()
+        bundle = _earlier_bundle(warm_start, len(given))
+        shown = bool(progress or from_scipy.get("disp")) and ranks.rank == 0
+        line = ProgressLine()
+        with announcing(line, shown):
+            backend, _ = select_backend(device, ranks, like=given)
+            capacity.require_room(backend, ranks, options.max_bundle or 0, len(given), 1)
+            with backend.scope():
+                start = arrays.host_floats(given, len(given), "x0")
+                sides = scipy_style.read_bounds(bounds, len(given), as_method)
+                region = Region(backend, ranks, sides, linear, constraints)
+                function = scipy_style.oracle_of(oracle, from_scipy)
+                run = Run(function, region, options, arrays.module_of(given))
+                run.listeners += [line] * shown
+                try:
+                    return run.execute(start, bundle)
+                finally:
+                    backend.wait()
 
 
-def _bundle_of(result: Result | None, size: int) -> Snapshot | None:
+def _earlier_bundle(result: Result | None, size: int) -> Snapshot | None:
     if result is None:
         return None
-    if not isinstance(result, Result) or result._bundle is None:
+    if not isinstance(result, Result) or (bundle := bundle_of(result)) is None:
         raise InputError("warm_start must be a result of minimize that still has its bundle")
     if len(result.x) != size:
         raise InputError(f"warm_start has {len(result.x)} variables, and x0 has {size}")
-    return result._bundle
+    return bundle

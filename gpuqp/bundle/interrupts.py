@@ -1,10 +1,14 @@
 """Turn Ctrl-C and SIGTERM into a request to stop, so that the run ends in a consistent state."""
 
+import os
 import signal
 import threading
 from typing import Any, Self
 
-from gpuqp.jit import compilation
+from gpuqp.clock import compilation
+
+_active: list["Interrupts"] = []
+_masks = threading.local()  # as they were before a fork
 
 
 class Interrupts:
@@ -25,9 +29,14 @@ class Interrupts:
             for number, usual in self._usual.items():
                 if signal.getsignal(number) in usual:
                     self._replaced[number] = signal.signal(number, self._handle)
+        _active.append(self)
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.restore_handlers()
+        _active.remove(self)
+
+    def restore_handlers(self) -> None:
         for number, handler in self._replaced.items():
             signal.signal(number, handler)
 
@@ -37,3 +46,24 @@ class Interrupts:
         if self.immediate or urgent:
             self.tore |= not self.immediate
             raise KeyboardInterrupt
+
+
+def _before_fork() -> None:
+    """A signal that reached the child before its handlers were restored would be lost."""
+    blocked = (signal.SIGINT, signal.SIGTERM) if _active else ()
+    _masks.usual = signal.pthread_sigmask(signal.SIG_BLOCK, blocked)
+
+
+def _after_fork() -> None:
+    signal.pthread_sigmask(signal.SIG_SETMASK, _masks.usual)
+
+
+def _in_child() -> None:
+    """An oracle's workers must end on SIGTERM as they would without us."""
+    for interrupts in reversed(_active):
+        interrupts.restore_handlers()
+    _after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_in_child)

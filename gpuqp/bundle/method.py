@@ -1,169 +1,321 @@
 """The proximal bundle method.
 
-Each iteration solves the master problem around the *centre* and calls the oracle at a trial point
-along its step. The answer always adds cuts. If the function fell by enough of what the model
-predicted, the step is *serious* and the centre moves; otherwise it is a *null* step.
+Each iteration solves the master problem around the stability *centre* and calls the oracle at a
+trial point along its step. The answer always adds cuts, or else constraints. If the function fell by
+enough of what the model predicted, the step is *serious* and the centre moves; otherwise it is a
+*null* step.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats
-from gpuqp.bundle import proximal
+from gpuqp.arrays import Array, Floats, to_host
+from gpuqp.backend.base import Points
+from gpuqp.backend.tables import CENTRE_SQUARED, LINEAR_VALUE, MISFITS, VIOLATION
+from gpuqp.bundle import groups, proximal
+from gpuqp.bundle.contradiction import Contradiction
 from gpuqp.bundle.cuts import Cuts, bundle_size
+from gpuqp.bundle.domain import Domain
+from gpuqp.bundle.metric import Metric
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle import Oracle
+from gpuqp.bundle.oracle import Oracle, Refusal, Reply
 from gpuqp.bundle.proximal import Proximity
 from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import Status
-from gpuqp.bundle.snapshot import Snapshot
+from gpuqp.bundle.saving.snapshot import Snapshot, restore_cuts, rows_of
 from gpuqp.bundle.stopping import Stopping
-from gpuqp.bundle.trail import Trail
-from gpuqp.master import MasterSolution, MasterStatus
-from gpuqp.master.tolerances import NOISE
+from gpuqp.errors import InputError, OracleError
+from gpuqp.master import MasterStatus
+from gpuqp.master.items.bundle import Inspection
+from gpuqp.master.pivots.dual import CONSTRAINT
+from gpuqp.master.solve.readings import Solved
+from gpuqp.master.tolerances import NOISE, SIGNIFICANT
 
 _MAX_RESOLVES = 40  # changes of t between two oracle calls
 _CUT_DEPTH = 0.5  # a null step's cut must lift the model at d by this share of the prediction
 _RESOLVED = 10.0  # a prediction must be this many times its rounding error to count
+_EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(slots=True)
+class Point:
+    x: Array
+    values: Floats  # by group
+    fun: float
+    proven: float  # at least the function's true value
+    noise: float  # the rounding error of `fun`
 
 
 class Method:
-    """Call `begin`, then `plan` and `step` in turn until either returns a status."""
+    """After `begin`, call `plan` and `step` in turn until either returns a status."""
 
     def __init__(self, oracle: Oracle, region: Region, options: Options) -> None:
         self.oracle, self.region, self.options = oracle, region, options
+        self.domain, self.contradiction = Domain(oracle, region), Contradiction(options.tol)
         self.best: Array = None
-        self.fun, self.nit = math.inf, 0
-        self._first_prediction = 0.0
+        self.fun = self._least_value = math.inf  # proven; and as the cuts have it
+        self.nit, self._first_prediction = 0, 0.0
 
-    @property
-    def gap(self) -> float:
-        return self._stopping.gap
+    def offer(self, x: Array, proven: float, fun: float) -> None:
+        if proven < self.fun or self.best is None:
+            self.best, self.fun = x, proven
+        if fun < self._least_value:
+            self._least_value = fun
 
-    def offer(self, x: Array, fun: float) -> None:
-        if fun < self.fun:
-            self.best, self.fun = x, fun
+    # The start
 
-    def begin(
-        self, x: Array, earlier: Snapshot | None, verify: Callable[[Floats], None] | None = None
-    ) -> None:
-        """Call the oracle at x. `verify` sees the values before the earlier cuts are trusted."""
-        region, answer = self.region, self.oracle.ask(x)
-        components = len(answer.values)
-        size = bundle_size(region, components, self.options.max_bundle)
-        self.master = region.master_at(x, size, components)
-        self.cuts = Cuts(self.master, region, components)
-        self._centre, items = self.oracle.read(answer, self.master)
-        if verify is not None:
-            verify(self._centre.values)
-        self.offer(x, self._centre.fun)
-        self.cuts.check_solutions(answer.solutions, self.oracle.calls)
-        self.cuts.add(items, np.zeros(components), answer.solutions)
+    def begin(self, x: Floats, reply: Reply, earlier: Snapshot | None) -> None:
+        """From the oracle's reply at x, and from an earlier run's cuts if there are any."""
+        region, backend, nothing = self.region, self.region.backend, np.zeros(0)
+        self.groups = self._groups_for(len(reply.values), earlier)
+        size = bundle_size(region, self.groups.count, self.options.max_bundle)
+        self.master = master = region.empty_master(x, size, self.groups.count)
+        self.cuts = Cuts(master, len(region.limits))
+        self.metric = Metric(master, self.options.adaptive)
+        self._take_metric(earlier)
+        linear = nothing if region.linear is None else region.linear
+        bounds = (region.lower, region.upper) if region.bounded else (nothing, nothing)
+        average = x if earlier is None else earlier.average
+        self._points = Points(*map(backend.copy_in, (x, average, *bounds, linear)))
+        self._trial = backend.xp.empty(len(x))
+        if region.linear is not None:
+            master.set_linear(master.inspect(linear[None], False, self.metric.peaks))
+        items = self._inspect(reply)
+        linear_value = region.ranks.sum_list([linear @ x[: len(linear)]])[0]
+        self.centre = self._evaluated(self._points.centre, reply, linear_value)
+        self._add_constraints_and_scale(x)
+        self._add_cuts(items, np.zeros(self.groups.count), reply)
+        if self.domain.found is not None:
+            self._add_domain_rows(self.domain.found, x)
         if earlier is None:
-            self._begin_afresh(x)
-        else:
-            self._take_over(earlier)
-        self._stopping.trail.measure(x)
+            self._begin_afresh()
 
-    def _norm(self, vector: Array) -> float:
-        squared = self.region.backend.download(self.region.backend.dot(vector, vector))
-        return math.sqrt(self.region.ranks.sum(squared)[0])
+    def _groups_for(self, components: int, earlier: Snapshot | None) -> groups.Groups:
+        asked = self.options.groups
+        if earlier is None:
+            variables = sum(self.region.ranks.all_gather(self.region.size))
+            return groups.Groups(components, asked or groups.default_count(components, variables))
+        count = len(earlier.values)
+        if earlier.components != components:
+            sizes = f"{earlier.components} components, and the oracle has {components}"
+            raise InputError(f"the earlier run had {sizes}")
+        if asked is not None and min(asked, components) != count:
+            raise InputError(f"the earlier run's cuts are of {count} groups; pass that, or groups=None")
+        return groups.Groups(components, count)
 
-    def _begin_afresh(self, x: Array) -> None:
-        solution = self.master.solve()
-        self.cuts.note(solution)
-        slope = self._norm(solution.aggregate())
-        self._stopping = Stopping(self.options.tol, self.fun, slope, Trail(self.region, x, x))
-        self._proximity = Proximity(proximal.first_weight(self.fun, self._norm(x), slope))
+    def _take_metric(self, earlier: Snapshot | None) -> None:
+        inherited = earlier.sizes if earlier is not None and self.options.adaptive else None
+        if (sizes := inherited if self.options.sizes is None else self.options.sizes) is not None:
+            self.metric.set_sizes(sizes)
+        if earlier is not None and earlier.peaks is not None:
+            self.metric.set_peaks(earlier.peaks)
 
-    def _take_over(self, earlier: Snapshot) -> None:
-        copy_in = self.region.backend.copy_in
-        self.cuts.restore(earlier, self._centre.x - copy_in(earlier.centre), self._centre.values)
-        trail = Trail(self.region, copy_in(earlier.start), copy_in(earlier.landmark), earlier.age)
-        self._stopping = Stopping(self.options.tol, earlier.first_value, earlier.first_slope, trail)
-        self._proximity = Proximity(earlier.t, earlier.fraction, searching=False)
+    def _add_constraints_and_scale(self, x: Floats) -> None:
+        if len(self.region.limits):
+            self.metric.begin_with(self.region.matrix)
+        self.metric.review()
+        if len(self.region.limits):
+            self.region.constrain(self.master, x, self.region.matrix, self.region.limits)
+
+    def _begin_afresh(self) -> None:
+        solved = self.master.solve(lambda: False)
+        self.cuts.note(solved.weights)
+        weights = solved.weights * ~self.master.host.is_constraint
+        slope = float(np.linalg.norm(self.region.ranks.all_gather(self._norm_of_sum(weights))))
+        distance = math.sqrt(self._survey(solved, 0.0, 0.0)[CENTRE_SQUARED])
+        self.stopping = Stopping(self.options.tol, self.centre.fun, slope)
+        self.proximity = Proximity(proximal.first_weight(self.centre.fun, distance, slope))
+
+    def _norm_of_sum(self, weights: Floats) -> float:
+        return float(np.linalg.norm(self.region.backend.download(self.master.bundle.combine(weights))))
+
+    def take_over(self, earlier: Snapshot) -> None:
+        shift = to_host(self.centre.x) - to_host(earlier.centre)
+        restore_cuts(earlier, self.master, self.cuts, shift, self.centre.values)
+        state = earlier.first_value, earlier.first_slope, earlier.age, earlier.farthest
+        self.stopping = Stopping(self.options.tol, *state)
+        t = self.metric.weight_for(earlier.t, earlier.sizes)
+        self.proximity = Proximity(t, earlier.fraction, searching=False)
 
     def snapshot(self) -> Snapshot:
-        names, master, trail = self.cuts.by_usefulness(), self.master, self._stopping.trail
+        names, master, stopping = self.cuts.by_usefulness(), self.master, self.stopping
         return Snapshot(
-            centre=self._centre.x,
-            values=self._centre.values,
-            item=lambda cut: master.item(names[cut]),
+            centre=self.centre.x,
+            values=self.centre.values,
+            unproven=self.centre.proven - self.centre.fun,
+            components=self.groups.components,
             errors=master.errors[names],
-            components=master.components[names],
+            groups=master.components[names],
             solutions=[self.cuts.solutions[name] for name in names.tolist()],
-            t=self._proximity.t,
-            fraction=self._proximity.fraction,
-            start=trail.start,
-            landmark=trail.landmark,
-            age=trail.age,
-            first_value=self._stopping.first_value,
-            first_slope=self._stopping.first_slope,
+            t=self.proximity.t,
+            fraction=self.proximity.fraction,
+            sizes=self.metric.sizes,
+            peaks=self.metric.peaks.largest,
+            average=self._points.average,
+            age=stopping.age,
+            farthest=stopping.farthest,
+            first_value=stopping.first_value,
+            first_slope=stopping.first_slope,
+            rows=lambda cuts: rows_of(master, names[cuts]),
         )
 
-    def _solve(self, stop: Callable[[], bool]) -> MasterSolution:
-        ranks = self.region.ranks
-        self.master.t = self._proximity.t = ranks.broadcast(self._proximity.t)
-        self._solution = solution = self.master.solve(stop=stop)
-        self._stopping.trail.collect()
-        return solution
+    # Planning a step
+
+    def _survey(self, solved: Solved, averaging: float, fraction: float) -> list[float]:
+        """Write the trial point, and measure what the stopping test needs."""
+        scale, ranks = self.master.bundle.variables.box.scale, self.region.ranks
+        found = self.region.backend.survey(
+            self._points, solved.d, scale, self.metric.peaks, (averaging, fraction), self._trial
+        )
+        if ranks.size > 1:
+            return [*ranks.sum_list(found[:VIOLATION]), max(ranks.all_gather(found[VIOLATION]))]
+        return found
+
+    def _rescaled_by_constraints(self, solved: Solved) -> bool:
+        slots = np.flatnonzero(self.master.host.is_constraint & (solved.weights > 0))
+        return len(slots) > 0 and self.metric.follow_constraints(slots, solved.weights[slots])
 
     def plan(self, stop: Callable[[], bool]) -> Status | None:
         """Find a step whose predicted decrease stands clear of noise, unless the run is over."""
-        stopping, centre, proximity = self._stopping, self._centre, self._proximity
+        master, stopping, centre, proximity = self.master, self.stopping, self.centre, self.proximity
         for _ in range(_MAX_RESOLVES):
-            solution = self._solve(stop)
-            if solution.status is MasterStatus.STOPPED:
+            master.t = proximity.t if master.ranks.size == 1 else master.ranks.broadcast(proximity.t)
+            self._solved = solved = master.solve(stop)
+            if solved.status is MasterStatus.STOPPED:
                 return Status.STOPPED
-            if solution.status is MasterStatus.INFEASIBLE:  # the centre is feasible, up to rounding
+            if solved.status is MasterStatus.INFEASIBLE:  # the centre is feasible, up to rounding
                 return Status.STALLED
-            self.cuts.note(solution)
-            if stopping.is_optimal(solution, centre.fun, self.fun):
+            self.cuts.note(solved.weights)
+            if master.host.counts[CONSTRAINT] and self._rescaled_by_constraints(solved):
+                continue
+            survey = self._survey(solved, stopping.averaging, proximity.fraction)
+            self._linear_value = survey[LINEAR_VALUE]
+            if stopping.is_optimal(solved, survey, centre.fun, self._least_value, self.metric.alike) and (
+                self.fun == self._least_value or self._is_proven_or_spent()
+            ):
                 return Status.OPTIMAL
-            predicted, master_noise = -solution.model_value, NOISE * solution.t * solution.mass**2
-            if solution.status is MasterStatus.STALLED or abs(predicted) < _RESOLVED * master_noise:
-                stopping.note_noise(solution, self.fun, _RESOLVED * master_noise)
+            predicted, noise = -solved.model_value, _RESOLVED * NOISE * solved.t * solved.mass**2
+            if solved.status is MasterStatus.STALLED or -noise < predicted < noise:
+                stopping.note_noise(solved, noise)
                 proximity.sink_below_noise()
                 if predicted > 0:
                     return None
             elif predicted < _RESOLVED * centre.noise:
-                stopping.note_noise(solution, self.fun, _RESOLVED * centre.noise)
+                self.check_cuts()
+                stopping.note_noise(solved, _RESOLVED * centre.noise)
                 proximity.rise_above_noise()
-            elif predicted < 0.5 * solution.step_norm**2 / solution.t:  # σ is negative
+            elif predicted < 0.5 * solved.step_norm**2 / solved.t:  # σ is negative
+                self.check_cuts()
                 proximity.rise_above_noise()
             else:
                 return None
         return stopping.give_up()
 
-    def _trial_point(self, fraction: float) -> Array:
-        trial = self._solution.d
-        trial *= fraction
-        trial += self._centre.x
-        return self.region.clip(trial)
+    @property
+    def unproven(self) -> float:
+        """What the oracle's `upper` adds to the relative gap."""
+        difference = self.fun - self._least_value
+        return difference and (difference / self.stopping.scale if self.stopping.scale else math.inf)
+
+    def _is_proven_or_spent(self) -> bool:
+        gap, tol = self.stopping.gap, self.options.tol
+        return gap + self.unproven <= tol or gap <= 0.1 * tol
+
+    def check_cuts(self) -> None:
+        centre, fall = self.centre, self.stopping.first_value - self._least_value
+        excess = self.cuts.excess() - (centre.proven - centre.fun) - _RESOLVED * centre.noise
+        self.contradiction.note(excess, self.stopping.scale or abs(centre.fun), fall)
+
+    # Taking it
+
+    def _inspect(self, reply: Reply) -> Inspection:
+        """That waits for the device, which delivers the values too."""
+        rows = self.groups.sum_rows(reply.subgradients) if self.groups.summed else reply.subgradients
+        try:
+            items = self.master.inspect(rows, True, self.metric.peaks)
+        except OracleError:
+            raise  # another rank's
+        except InputError as error:
+            cause = str(error).replace("an item", "the subgradient")
+            raise OracleError(f"oracle call {self.oracle.calls}: {cause}") from error
+        return items
+
+    def _evaluated(self, x: Array, reply: Reply, linear_value: float) -> Point:
+        total, proven = self.oracle.total(reply)
+        size = abs(total) if reply.values.size == 1 else float(abs(reply.values).sum())
+        values = self.groups.sum_values(reply.values) if self.groups.summed else +reply.values
+        noise = _EPSILON * (size + (linear_value and abs(linear_value)))
+        point = Point(x, values, total + linear_value, proven + linear_value, noise)
+        self.offer(x, point.proven, point.fun)
+        return point
+
+    def _add_cuts(self, items: Inspection, errors: Floats, reply: Reply) -> Array:
+        solutions = None if reply.solutions is None else self.groups.split(reply.solutions)
+        return self.cuts.add(items, errors, self.groups.numbers, solutions)
 
     def step(self) -> Status | None:
-        solution, centre, fraction = self._solution, self._centre, self._proximity.fraction
+        solved, centre, fraction = self._solved, self.centre, self.proximity.fraction
         self.cuts.make_room()
-        answer = self.oracle.ask(self._trial_point(fraction))
-        point, items = self.oracle.read(answer, self.master)
-        self.offer(point.x, point.fun)
+        reply = self.oracle.ask(self._trial)
+        if type(reply) is not Reply:
+            return self._exclude_trial(reply)
+        items, predicted = self._inspect(reply), -solved.model_value
+        self.metric.peaks.memory = 1.0
+        point = self._evaluated(self._trial, reply, self._linear_value)
         self.nit += 1
-        changes = point.values - centre.values
-        errors = fraction * items.products - changes
-        self.cuts.check_solutions(answer.solutions, self.oracle.calls)
-        self.cuts.add(items, errors, answer.solutions)
-
-        predicted = -solution.model_value
+        self.domain.margin = 0.0
         ratio = (centre.fun - point.fun) / (fraction * predicted)
+        if ratio >= proximal.SERIOUS or self.best is point.x:
+            self._trial = self.region.backend.xp.empty(point.x.size)
+        changes, rounding = point.values - centre.values, self._rounding(solved, point)
+        errors = fraction * items.products - changes + rounding
+        if items.table[0, MISFITS]:
+            self.metric.review()
+        names = self._add_cuts(items, errors, reply)
+
         self._first_prediction = self._first_prediction or predicted
-        slope_term = self._stopping.slope_term(solution, centre.fun)
-        self._proximity.update(ratio, predicted, slope_term, self.options.tol * abs(self.fun))
+        tolerance = self.options.tol * abs(self._least_value)
+        self.proximity.update(ratio, predicted, self.stopping.slope_term, tolerance)
         if ratio >= proximal.SERIOUS:
-            self.master.move(changes, fraction=fraction)
-            self._centre = point
-        elif (1 - fraction) * sum(errors.tolist()) < -_CUT_DEPTH * fraction * predicted:
-            self._proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
-        self._stopping.trail.advance(self._centre.x, moved=self._centre is point)
-        return self._stopping.after_step(self.fun, centre.noise, self._first_prediction)
+            self._move_centre(point, fraction, changes + rounding, names)
+        elif fraction < 1 and (1 - fraction) * sum(errors.tolist()) < -_CUT_DEPTH * fraction * predicted:
+            self.proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
+        return self.stopping.after_step(self._least_value, centre.noise, self._first_prediction)
+
+    def _rounding(self, solved: Solved, point: Point) -> float:
+        """What each group's errors are raised by, so that the rounding of a long step cannot lift
+        a cut above a function that has since become small."""
+        from_q, most = NOISE * solved.t * solved.mass**2, -SIGNIFICANT * solved.model_value
+        terms = self.centre.noise + point.noise + _EPSILON * solved.mass * solved.step_norm
+        return (terms + (from_q if from_q < most else 0.0)) / self.groups.count
+
+    def _move_centre(self, point: Point, fraction: float, changes: Floats, names: Array) -> None:
+        master, points = self.master, self._points
+        master.move_along(fraction, changes)
+        master.cap_errors(names)  # the new cuts touch the function here
+        self.centre, self._points = point, Points(point.x, *points[1:])
+        self.metric.peaks.memory = self.stopping.collapse(point.fun)
+
+    def _exclude_trial(self, refusal: Refusal) -> Status | None:
+        self.nit += 1
+        sharp = self.domain.sharpened(refusal, to_host(self._trial))
+        self._add_domain_rows(sharp, to_host(self.centre.x))
+        self.proximity.after_refusal()
+        if self.domain.is_too_thin:
+            return self.stopping.give_up()
+        return self.stopping.after_step(self._least_value, self.centre.noise, self._first_prediction or math.inf)
+
+    def _add_domain_rows(self, refusal: Refusal, centre: Floats) -> None:
+        count, ranks = self.cuts.room_for_constraints(len(refusal.limits)), self.region.ranks
+        rows, limits = refusal.rows[:count], refusal.limits[:count]
+        self.metric.infer_from(rows)
+        self.metric.review()
+        products, terms = ranks.sum(np.array([rows @ centre, abs(rows) @ abs(centre)]))
+        # The centre is inside, so whatever excludes it is the oracle's tolerance or our margin.
+        errors = np.maximum(limits - products, -self.domain.margin * (terms + abs(limits)))
+        kinds, rays = np.full(count, CONSTRAINT), refusal.rays[:count]
+        names = self.cuts.add(self.master.inspect(rows), errors, kinds, rays)
+        self.master.note_rounding(names, terms + abs(limits))

@@ -10,141 +10,191 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
+from gpuqp.bundle import solutions
+from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.interrupts import Interrupts
 from gpuqp.bundle.region import Region
+from gpuqp.clock import clock
 from gpuqp.errors import InputError, OracleError
-from gpuqp.jit import clock
-from gpuqp.master import MasterProblem
-from gpuqp.master.candidates import Candidates
 
-_EPSILON = float(np.finfo(float).eps)
+_FORMS = "(value, subgradient), (value, subgradient, solution), an Answer or an OutsideDomain"
+_SCALARS = float, np.float64
 
 
 @dataclass(slots=True)
-class Answer:
-    """An answer of the right shape. Its numbers may still be on their way from the device."""
+class Reply:
+    """An answer of the right shape. Its values may still be on their way from the device."""
 
-    x: Array
-    values: Floats
-    linear_value: Floats | None
-    subgradients: Array
-    solutions: list[Any] | None
-
-
-@dataclass(slots=True)
-class Point:
-    x: Array
     values: Floats  # by component
-    fun: float
-    noise: float  # the rounding error of `fun`
+    subgradients: Any  # a dense matrix, or a CSR one
+    solutions: list[Any] | None
+    upper: Floats | None
+
+
+@dataclass(slots=True)
+class Refusal:
+    """A checked `OutsideDomain`."""
+
+    rows: Any  # CSR
+    limits: Floats
+    rays: list[solutions.Solutions]
 
 
 class Oracle:
     def __init__(
         self, function: Callable[..., Any], region: Region, xp: ModuleType, interrupts: Interrupts
     ) -> None:
-        if not callable(function):
-            raise InputError(f"oracle must be a function, not {type(function).__name__}")
         self.function, self._region, self._xp, self._interrupts = function, region, xp, interrupts
         self.calls, self.seconds = 0, 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
+        self._solution_shapes: dict[int, Any] = {}  # by component
 
-    def _refuse(self, cause: str, origin: Exception | None = None) -> NoReturn:
+    def refuse(self, cause: str, origin: BaseException | None = None) -> NoReturn:
         ranks = self._region.ranks
         rank = f" on rank {ranks.rank}" if ranks.size > 1 else ""
         raise OracleError(f"oracle call {self.calls}{rank}: {cause}") from origin
 
-    def _call(self, x: Array) -> Any:
-        region, start = self._region, clock()
+    def ask(self, x: Array) -> Reply | Refusal:
+        """The oracle gets a copy of x, and all that is kept of its answer is copied."""
+        backend, ranks = self._region.backend, self._region.ranks
+        point, start = backend.export(x, self._xp), clock()
         self.calls += 1
         try:
             # One rank must not leave an oracle whose collectives the others are still in.
-            self._interrupts.immediate = region.ranks.size == 1
-            return self.function(x)
+            self._interrupts.immediate = ranks.size == 1
+            answer = self.function(point)
         except MemoryError:
             raise
         except Exception as error:
-            self._refuse(f"it raised {type(error).__name__}: {error}", error)
+            self.refuse(f"it raised {type(error).__name__}: {error}", error)
         finally:
             self._interrupts.immediate = False
-            seconds = clock() - start
-            self.seconds += seconds
-            region.ranks.expect_delay(seconds)
-
-    def ask(self, x: Array) -> Answer:
-        """The oracle gets a copy of x, and all that is kept of its answer is copied."""
-        region, backend = self._region, self._region.backend
-        reply = self._call(backend.export(x, self._xp))
-        if not isinstance(reply, tuple | list) or len(reply) not in (2, 3):
-            self._refuse("it must return (value, subgradient) or (value, subgradient, solution)")
+            self.seconds += (seconds := clock() - start)
+        backend.follow_stream()
+        if ranks.size > 1:
+            ranks.expect_delay(seconds)
         try:
-            values = _stacked(reply[0], "the value")
-            subgradients = _stacked(reply[1], "the subgradient")
+            checked = self._checked(answer)
+        except MemoryError:
+            raise
         except InputError as error:
-            self._refuse(str(error))
-        self._check_shapes(values.shape, subgradients.shape)
-        solutions = self._solutions(reply[2]) if len(reply) == 3 and reply[2] is not None else None
-        linear = None
-        if region.linear is not None:
-            linear = backend.download_later(backend.dot(region.linear, x))
-        return Answer(
-            x, backend.download_later(values.reshape(-1)), linear, subgradients, solutions
-        )
+            self.refuse(str(error), error.__cause__)
+        except Exception as error:
+            self.refuse(f"its answer cannot be read ({type(error).__name__}: {error})", error)
+        if ranks.size > 1 and len(set(ranks.all_gather(_outline(checked)))) > 1:
+            self.refuse("the ranks' answers differ in their kind or their number of rows")
+        return checked
 
-    def _check_shapes(self, values: tuple[int, ...], subgradients: tuple[int, ...]) -> None:
+    def _checked(self, answer: Any) -> Reply | Refusal:
+        match answer:
+            case (value, subgradient):
+                return self._reply(value, subgradient, None, None)
+            case (value, subgradient, solution):
+                return self._reply(value, subgradient, solution, None)
+            case Answer():
+                return self._reply(answer.value, answer.subgradient, answer.solution, answer.upper)
+            case OutsideDomain():
+                return self._refusal(answer)
+        raise InputError(f"it must return {_FORMS}")
+
+    def _reply(self, value: Any, subgradient: Any, solution: Any, upper: Any) -> Reply:
+        if type(value) in _SCALARS and self.shape == ():
+            values = np.array([value])
+        else:
+            given = _stacked(value, "the value")
+            self._check_shape(given.shape)
+            values = self._region.backend.download_later(given.reshape(-1))
+        if upper is not None:
+            if (upper := _stacked(upper, "upper")).shape != self.shape:
+                raise InputError(f"upper has shape {upper.shape}, and the value {self.shape}")
+            upper = arrays.to_host(upper).astype(np.float64).reshape(-1)
+        parts = None if solution is None else self._solutions(solution)
+        return Reply(values, self._rows(subgradient, values.size), parts, upper)
+
+    def _check_shape(self, shape: tuple[int, ...]) -> None:
         if self.shape is None:
-            if len(values) > 1 or values == (0,):
-                self._refuse(f"the value must be a number or a vector, not of shape {values}")
-            self.shape = values
-        if values != self.shape:
-            self._refuse(f"the value has shape {values}, and had {self.shape} before")
-        expected = (*values, self._region.size)
-        if subgradients != expected and not (values == (1,) and subgradients == expected[1:]):
-            self._refuse(f"the subgradient has shape {subgradients}, not {expected}")
+            if len(shape) > 1 or shape == (0,):
+                raise InputError(f"the value must be a number or a vector, not of shape {shape}")
+            self.shape = shape
+        if shape != self.shape:
+            raise InputError(f"the value has shape {shape}, and had {self.shape} before")
+
+    def _rows(self, given: Any, count: int) -> Any:
+        size, usual = self._region.size, type(given) is np.ndarray and given.dtype.kind == "f"
+        rows = given if usual else _stacked(given, "the subgradient", sparse=True)
+        if rows.shape != (count, size) and (count, rows.shape) != (1, (size,)):
+            expected = (count, size) if self.shape else (size,)
+            raise InputError(f"the subgradient has shape {rows.shape}, not {expected}")
+        if not usual and arrays.is_sparse(rows):
+            return arrays.compressed_rows(rows, "the subgradient")
+        return rows[None] if rows.ndim == 1 else rows
 
     def _solutions(self, given: Any) -> list[Any]:
         if self.shape and (not hasattr(given, "__len__") or len(given) != self.shape[0]):
-            self._refuse(
-                f"the solution must be a sequence of {self.shape[0]}, one for each component"
-            )
-        try:
-            return [
-                part.copy()
-                if hasattr(part, "toarray")
-                else arrays.real_array(part, "a solution").copy()
-                for part in (given if self.shape else [given])
-            ]
-        except InputError as error:
-            self._refuse(str(error))
+            count = self.shape[0]
+            raise InputError(f"the solution must be a sequence of {count}, one for each component")
+        return [self._solution(k, part) for k, part in enumerate(given if self.shape else [given])]
 
-    def read(self, answer: Answer, master: MasterProblem) -> tuple[Point, Candidates]:
-        """Inspect the subgradients. That waits for the device, which delivers the values too."""
-        ranks, linear_value = self._region.ranks, 0.0
-        try:
-            candidates = master.inspect(answer.subgradients)
-        except OracleError:
-            raise  # another rank's
-        except InputError as error:
-            cause = str(error).replace("an item", "the subgradient")
-            raise OracleError(f"oracle call {self.calls}: {cause}") from error
-        total = sum(answer.values.tolist())
-        if not math.isfinite(total):
-            k = int(np.isfinite(answer.values).argmin())
-            self._refuse(f"{f'value {k}' if self.shape else 'the value'} is {answer.values[k]}")
-        values = answer.values
-        if ranks.size > 1:
-            values, total = ranks.broadcast((values, total))  # each rank may round its own way
-        if answer.linear_value is not None:
-            linear_value = float(ranks.sum(answer.linear_value)[0])
-        noise = _EPSILON * (sum(map(abs, values.tolist())) + abs(linear_value))
-        return Point(answer.x, values, total + linear_value, noise), candidates
+    def _solution(self, component: int, given: Any) -> Any:
+        part = solutions.copied(given)
+        if (shape := self._solution_shapes.setdefault(component, part.shape)) != part.shape:
+            raise InputError(f"the solution has shape {part.shape}, and had {shape} before")
+        return part
+
+    def _refusal(self, answer: OutsideDomain) -> Refusal:
+        from scipy.sparse import csr_array
+
+        given, size = _stacked(answer.rows, "rows", sparse=True), self._region.size
+        if given.ndim not in (1, 2) or given.shape[-1] != size or given.shape[:-1] == (0,):
+            raise InputError(f"rows must have shape ({size},) or (k, {size}), not {given.shape}")
+        matrix = given if arrays.is_sparse(given) else np.atleast_2d(arrays.to_host(given))
+        rows = arrays.compressed_rows(matrix if arrays.is_sparse(given) else csr_array(matrix), "rows")
+        if not np.isfinite(rows.data).all():
+            raise InputError("rows must be finite")
+        count = rows.shape[0]
+        limits = arrays.host_floats(answer.limits, count, "limits")
+        if answer.rays is None:
+            return Refusal(rows, limits, [None] * count)
+        rays = [answer.rays] if given.ndim == 1 else answer.rays
+        known = math.inf if self.shape is None else math.prod(self.shape)
+        if answer.components is None and 1 < known < math.inf:
+            raise InputError("say which of the components each ray is of")
+        owners = [0] * count if answer.components is None else np.atleast_1d(answer.components)
+        if len(rays) != count or len(owners) != count:
+            raise InputError(f"{count} rows need {count} rays and components")
+        owners = [arrays.integer(k, "a ray's component", 0, known) for k in owners]
+        pairs = zip(owners, rays, strict=True)
+        return Refusal(rows, limits, [{k: self._solution(k, ray)} for k, ray in pairs])
+
+    def total(self, reply: Reply) -> tuple[float, float]:
+        """The sum of the values, and of those that are proven. The device must have delivered them."""
+        total = proven = sum(reply.values.tolist())
+        if not -math.inf < total < math.inf:
+            k = int(np.isfinite(reply.values).argmin())
+            self.refuse(f"{f'value {k}' if self.shape else 'the value'} is {reply.values[k]}")
+        if reply.upper is not None:
+            if not (reply.upper > -np.inf).all():
+                self.refuse("upper must not be NaN or -inf")
+            proven = float(np.maximum(reply.upper, reply.values).sum())
+        if self._region.ranks.size > 1:  # each rank may round its own way
+            reply.values, total, proven = self._region.ranks.broadcast((reply.values, total, proven))
+        return total, proven
 
 
-def _stacked(value: Any, what: str) -> Array:
-    """Also takes a list of CuPy arrays, which NumPy refuses."""
-    if isinstance(value, list | tuple) and value and (xp := arrays.module_of(value[0])) is not np:
-        try:
-            value = xp.stack(value)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{what} must be an array ({error})") from None
+def _outline(checked: Reply | Refusal) -> tuple[bool, int]:
+    return (True, len(checked.values)) if isinstance(checked, Reply) else (False, len(checked.limits))
+
+
+def _stacked(value: Any, what: str, sparse: bool = False) -> Array:
+    """Also takes a list of arrays that NumPy refuses: CuPy's, foreign or sparse ones."""
+    if sparse and arrays.is_sparse(value):
+        return value
+    if isinstance(value, list | tuple) and value:
+        if sparse and arrays.is_sparse(value[0]):
+            from scipy.sparse import vstack
+
+            return vstack([arrays.compressed_rows(row, what) for row in value], format="csr")
+        if hasattr(value[0], "__dlpack__") and not isinstance(value[0], np.ndarray):
+            parts = [arrays.real_array(part, what) for part in value]
+            value = arrays.module_of(parts[0]).stack(parts)
     return arrays.real_array(value, what)

@@ -22,6 +22,7 @@ _FIRST_STEP = 0.1  # of the value, or of ‖x‖
 _LEAST_FRACTION = 0.12
 _LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
 _RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
+_AFTER_REFUSAL = 0.9
 _BALANCE = 0.3  # the slope's term over the predicted decrease
 _RISE_RATE, _FALL_RATE = 0.01, 0.02  # exponents of the imbalance
 _LEAST_PREDICTION = 0.4  # of the tolerance
@@ -68,6 +69,10 @@ class Proximity:
             self.fraction = max(_LEAST_FRACTION, before * _SHORTEN)
             return _LOWER if before == _LEAST_FRACTION else 1.0
         return 1.0
+
+    def after_refusal(self) -> None:
+        """The trial point was outside the domain. Shorter steps meet fewer unknown constraints."""
+        self.t = max(_AFTER_REFUSAL * self.t, self._least_t)
 
     def sink_below_noise(self) -> None:
         """The master's rounding error grows with t."""

@@ -5,77 +5,76 @@ from typing import Any
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Floats, Ints
 from gpuqp.backend import Backend, Ranks
+from gpuqp.bundle import equilibration
 from gpuqp.errors import GpuqpError, InputError
-from gpuqp.master import MasterProblem, MasterStatus
+from gpuqp.master import MasterStatus, variables
+from gpuqp.master.core import Master
+from gpuqp.master.items import capacity
+from gpuqp.master.pivots.dual import CONSTRAINT
 
-_ROWS_AT_ONCE = 16  # of a constraint matrix, as dense vectors
+_ROWS_AT_ONCE = 256  # of a constraint matrix
 
 
 class Region:
-    """This rank's slice of the bounds, the constraints' columns and the linear part."""
+    """This rank's slice of the bounds, the constraints' columns and the linear part, on the host."""
 
     def __init__(
-        self, backend: Backend, ranks: Ranks, size: int, bounds: Any, linear: Any, constraints: Any
+        self, backend: Backend, ranks: Ranks, bounds: tuple[Any, Any], linear: Any, constraints: Any
     ) -> None:
-        self.backend, self.ranks, self.size = backend, ranks, size
-        self.lower, self.upper = map(backend.copy_in, arrays.bound_pair(bounds, size))
-        self.bounded = bool(((self.lower > -np.inf) | (self.upper < np.inf)).any())
+        self.backend, self.ranks, self.size = backend, ranks, len(bounds[0])
+        self.lower, self.upper = (arrays.to_host(side).astype(float, copy=False) for side in bounds)
+        self.bounded = bool((self.lower > -np.inf).any() or (self.upper < np.inf).any())
         self.linear = None
         if linear is not None:
-            self.linear = backend.copy_in(arrays.finite_vector(linear, size, "linear"))
-        self.matrix, self.limits = _inequalities(constraints, size)
+            self.linear = arrays.host_floats(arrays.vector(linear, self.size, "linear"), self.size, "linear")
+        self.matrix, self.limits = _inequalities(constraints, self.size)
         if len(set(ranks.all_gather((len(self.limits), linear is None)))) > 1:
             raise InputError(
                 "every rank must pass its slice of the same linear part and constraints"
             )
 
-    def clip(self, x: Array) -> Array:
-        """In place."""
-        if self.bounded:
-            self.backend.xp.minimum(
-                self.backend.xp.maximum(x, self.lower, out=x), self.upper, out=x
-            )
-        return x
+    def empty_master(self, centre: Floats, max_cuts: int, components: int) -> Master:
+        """With the bounds, and with room for the constraints."""
+        items = max_cuts + len(self.limits)
+        capacity.require_room(self.backend, self.ranks, items, self.size, components)
+        bounds = self.lower - centre, self.upper - centre
+        return Master(self.backend, self.ranks, bounds, items, components, self.size)
 
-    def master_at(self, centre: Array, max_cuts: int, components: int) -> MasterProblem:
-        """A master problem with the bounds and, under the first names, the constraints."""
-        master = MasterProblem(
-            self.size,
-            max_cuts + len(self.limits),
-            components=components,
-            bounds=(self.lower - centre, self.upper - centre),
-            device=self.backend.name,
-            xp=self.backend.xp,
-            comm=self.ranks,
-        )
-        for first in range(0, len(self.limits), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            master.add(self.matrix[rows].toarray(), self.limits[rows], 0)
-        if len(self.limits):
-            # The right-hand sides hold at the origin. Moving them tells the master their rounding.
-            master.move(0.0, step=centre)
-            master.set_bounds((self.lower - centre, self.upper - centre))
-        if self.linear is not None:
-            master.set_linear(self.linear)
-        return master
+    def constrain(self, master: Master, centre: Floats, rows: Any, limits: Floats) -> Ints:
+        """Add rows @ x ≤ limits to a master problem around `centre`, and return their names."""
+        errors, names = limits - self.ranks.sum(rows @ centre), []
+        for first in range(0, len(limits), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            groups = np.full(len(errors[part]), CONSTRAINT)
+            names.append(master.add(master.inspect(rows[part]), errors[part], groups, None, False))
+        terms = abs(limits) + self.ranks.sum(abs(rows) @ abs(centre))
+        master.note_rounding(np.concatenate(names), terms)
+        return np.concatenate(names)
 
-    def project(self, x: Array) -> Array | None:
-        """The feasible point nearest to x, or None if there is none."""
+    def project(self, x: Floats, rows: Any = None, limits: Floats | None = None) -> Floats | None:
+        """The point nearest to x that is feasible, also for these rows, or None if there is none.
+
+        Distance is Euclidean, unless the constraints' columns are in very different units.
+        """
         if self.ranks.any(bool((self.lower > self.upper).any())):
             return None
-        if len(self.limits):
-            for _ in range(2):  # the second pass removes the rounding of a long first step
-                solution = self.master_at(x, 0, 1).solve()
-                if solution.status is MasterStatus.INFEASIBLE:
-                    return None
-                if solution.status is not MasterStatus.OPTIMAL:
-                    raise GpuqpError(
-                        "x0 could not be projected: the constraints are too near singular"
-                    )
-                x = x + solution.d
-        return self.clip(x.copy())
+        systems = [(self.matrix, self.limits)] * bool(len(self.limits))
+        systems += [] if limits is None else [(rows, limits)]
+        for _ in range(2 if systems else 0):  # the second pass removes the rounding of a long step
+            master = self.empty_master(x, 0 if limits is None else len(limits), 1)
+            sizes = equilibration.column_sizes([system[0] for system in systems], self.ranks)
+            variables.set_scale(master, sizes)
+            for system in systems:
+                self.constrain(master, x, *system)
+            solved = master.solve(lambda: False)
+            if solved.status is MasterStatus.INFEASIBLE:
+                return None
+            if solved.status is not MasterStatus.OPTIMAL:
+                raise GpuqpError("x0 could not be projected: the constraints are too near singular")
+            x = x + sizes * self.backend.download(solved.d)
+        return x.clip(self.lower, self.upper)
 
 
 def _inequalities(constraints: Any, size: int) -> tuple[Any, Floats]:

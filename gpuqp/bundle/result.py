@@ -1,16 +1,16 @@
 """What `minimize` reports."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import InitVar, astuple, dataclass, field, fields, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-from gpuqp.arrays import Array
+import numpy as np
 
-if TYPE_CHECKING:
-    from gpuqp.bundle.snapshot import Snapshot
+from gpuqp.arrays import Array, is_sparse, to_host
+from gpuqp.bundle.saving.snapshot import Snapshot
 
 
 class Status(StrEnum):
@@ -30,13 +30,13 @@ MESSAGES = {
     Status.ITERATION_LIMIT: "max_iter was reached; raise it, or continue from this result",
     Status.TIME_LIMIT: "time_limit was reached; raise it, or continue from this result",
     Status.STOPPED: "stopped by the callback, a signal or an error",
-    Status.STALLED: "rounding prevents further progress; loosen tol, or scale the variables alike",
+    Status.STALLED: "rounding prevents further progress; loosen tol, or allow a larger bundle",
     Status.INFEASIBLE: "no point satisfies the bounds and constraints",
     Status.UNBOUNDED: "the function falls without limit",
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Progress:
     """The state after an iteration, as the callback gets it."""
 
@@ -47,17 +47,26 @@ class Progress:
     t: float
     bundle_size: int
     seconds: float
-    _best_point: Callable[[], Array] = field(repr=False)
+    best_point: InitVar[Callable[[], Array]]  # not a field, so that it is no column of a table
+
+    def __post_init__(self, best_point: Callable[[], Array]) -> None:
+        object.__setattr__(self, "_best_point", best_point)
 
     @property
     def x(self) -> Array:
         """A copy of the best point, made only if it is asked for."""
-        return self._best_point()
+        return vars(self)["_best_point"]()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (*astuple(self), to_host(self.x).copy)
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        return self  # nothing of it can change
 
 
-@dataclass
+@dataclass(eq=False)
 class Result:
-    """The best point evaluated, and how the run ended."""
+    """The best point evaluated, and how the run ended. Copies share the bundle; a pickle has none."""
 
     x: Array
     fun: float
@@ -70,6 +79,9 @@ class Result:
     seconds: float
     oracle_seconds: float
     _bundle: Snapshot | None = field(default=None, repr=False, compare=False)
+    # Results that were pickled without the next fields get these defaults.
+    violation: float = math.nan  # the largest unexplained entry of z, over its variable's peak
+    _message: str | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:
@@ -77,11 +89,39 @@ class Result:
 
     @property
     def message(self) -> str:
-        return MESSAGES[self.status]
+        return self._message or MESSAGES[self.status]
 
     def discard_bundle(self) -> None:
         """Free the bundle, which the result keeps for `warm_start`."""
         self._bundle = None
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Result) or type(other) is not type(self):
+            return NotImplemented
+        names = (known.name for known in fields(self) if known.compare)
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def __copy__(self) -> Self:
+        return replace(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return replace(self, x=deepcopy(self.x, memo), primal=deepcopy(self.primal, memo))
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_bundle": None}  # device memory cannot be pickled
+
+
+def bundle_of(result: Result) -> Snapshot | None:
+    return result._bundle  # noqa: SLF001  # a public name would be a promise
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if is_sparse(first) and is_sparse(second):
+        return first.shape == second.shape and not (first != second).nnz
+    if isinstance(first, float) and isinstance(second, float):
+        return first == second or (math.isnan(first) and math.isnan(second))
+    if any(isinstance(value, list) or is_sparse(value) for value in (first, second)):
+        return False
+    return np.array_equal(to_host(first), to_host(second))

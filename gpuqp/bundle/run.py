@@ -1,25 +1,27 @@
 """One call of `minimize`: starting, the limits, checkpoints, and the result."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
 from typing import Any
 
-from gpuqp.arrays import Array
-from gpuqp.bundle.checkpoint import Checkpoint
+from gpuqp.arrays import Array, Floats
+from gpuqp.backend import Backend
 from gpuqp.bundle.interrupts import Interrupts
 from gpuqp.bundle.method import Method
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle import Oracle
+from gpuqp.bundle.oracle import Oracle, Refusal
 from gpuqp.bundle.region import Region
-from gpuqp.bundle.result import Progress, Result, Status
-from gpuqp.bundle.snapshot import Snapshot
-from gpuqp.errors import OracleError, OutOfMemoryError
-from gpuqp.jit import clock
+from gpuqp.bundle.result import MESSAGES, Progress, Result, Status
+from gpuqp.bundle.saving.checkpoint import Checkpoint
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.clock import clock
+from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError, OutOfMemoryError
 
-_SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
-_NOISE_MARGIN = 10  # times the most negative error, which shows how inexact an oracle is
+_UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
+_EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds and constraints"
 
 
 class Run:
@@ -35,59 +37,75 @@ class Run:
         self._asked_to_stop = self._ready = False
         self._deadline = self._began + options.time_limit
 
-    def execute(self, x0: Array, warm_start: Snapshot | None) -> Result:
+    def execute(self, x0: Floats, warm_start: Snapshot | None) -> Result:
         try:
-            with self.interrupts, self.region.ranks.together():
-                status = self._iterate() if self._begin(x0, warm_start) else Status.INFEASIBLE
+            with self.interrupts, self.region.ranks.together(), self.region.backend.scope():
+                status = self._begin(x0, warm_start) or self._iterate()
                 self._save()
         except KeyboardInterrupt:
             if self.method.best is None:
                 raise
             self._ready &= not self.region.ranks.any(self.interrupts.tore)
-            status = Status.STOPPED
+            self.interrupts.requested, status = True, Status.STOPPED
             self._save()
-        except (OracleError, OutOfMemoryError) as error:
+        except (OracleError, MemoryError) as error:
+            if isinstance(error, InputError) and not isinstance(error, OracleError):
+                raise
+            own = isinstance(error, GpuqpError)
+            failure: Any = error if own else OutOfMemoryError(f"out of memory: {error}")
             if self.method.best is not None:
                 self._save()
-                error.result = self._result(Status.STOPPED, x0)
-            raise
-        return self._result(status, x0)
+                failure.result = self._result(Status.STOPPED, x0)
+            raise failure from error.__cause__ if own else error
+        result = self._result(status, x0)
+        if status is Status.STOPPED and self.interrupts.requested:
+            news = f"interrupted after {result.nfev:,} oracle calls, at the value {result.fun:.9g}"
+            warnings.warn(f"gpuqp: {news}", InterruptedWarning, stacklevel=3)
+        return result
 
-    def _begin(self, x0: Array, warm_start: Snapshot | None) -> bool:
-        """Make the first oracle call, unless there is no feasible point."""
+    def _begin(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
         if self.options.checkpoint is not None:
             fingerprint = getattr(self.oracle.function, "fingerprint", None)
             checkpoint = Checkpoint(self.options.checkpoint, self.region, fingerprint)
             try:
-                self._ready = self._resume(checkpoint)
+                self._resume(checkpoint)
             finally:
                 checkpoint.close()
             self.checkpoint = checkpoint
-        if not self._ready and (x := self.region.project(x0)) is not None:
-            self.method.begin(x, warm_start)
-            self._ready = True
-        return self._ready
+        return None if self._ready else self._start(x0, warm_start)
 
-    def _resume(self, checkpoint: Checkpoint) -> bool:
-        saved = checkpoint.load()
-        if saved is None:
-            return False
+    def _start(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
+        """Call the oracle until it accepts a point."""
+        method, x = self.method, self.region.project(x0)
+        while x is not None:
+            reply = self.oracle.ask(self.region.backend.copy_in(x))
+            if not isinstance(reply, Refusal):
+                method.begin(x, reply, warm_start)
+                if warm_start is not None:
+                    method.take_over(warm_start)
+                self._ready = True
+                return None
+            x = method.domain.next_start(reply, x)
+            if method.domain.is_too_thin or (x is None and method.domain.margin):
+                return Status.STALLED
+            if x is not None and (status := self._limit()):
+                return status
+            method.nit += x is not None
+        return Status.INFEASIBLE
+
+    def _resume(self, checkpoint: Checkpoint) -> None:
+        if (saved := checkpoint.load()) is None:
+            return
         (snapshot, best_x, best_fun), copy_in = saved, self.region.backend.copy_in
-
-        def verify(values: Array) -> None:
-            noise = -_NOISE_MARGIN * snapshot.errors.min(initial=0)
-            allowed = noise + _SAME_VALUE * (abs(snapshot.values).sum() + abs(snapshot.first_value))
-            if (
-                values.shape != snapshot.values.shape
-                or abs(values - snapshot.values).max() > allowed
-            ):
-                checkpoint.refuse(
-                    "the checkpoint is of another problem: the oracle's value differs"
-                )
-
-        self.method.begin(copy_in(snapshot.centre), snapshot, verify)
-        self.method.offer(copy_in(best_x), best_fun)
-        return True
+        reply = self.oracle.ask(copy_in(snapshot.centre))
+        if isinstance(reply, Refusal) or len(reply.values) != snapshot.components:
+            checkpoint.refuse_oracle()
+        self.method.begin(snapshot.centre, reply, snapshot)
+        centre = self.method.centre
+        checkpoint.verify(snapshot, centre.values, centre.proven - centre.fun)
+        self.method.take_over(snapshot)
+        self.method.offer(copy_in(best_x), best_fun, best_fun)
+        self._ready = True
 
     def _iterate(self) -> Status:
         method, ranks = self.method, self.region.ranks
@@ -99,18 +117,20 @@ class Run:
             except MemoryError as error:
                 ranks.share_failure(error)
                 if not method.cuts.shrink():
-                    raise OutOfMemoryError(
-                        f"even the smallest bundle does not fit: {error}"
-                    ) from error
+                    message = f"even the smallest bundle does not fit: {error}"
+                    raise OutOfMemoryError(message) from error
                 continue
             if status is not None:
                 return (self._limit() or status) if status is Status.STOPPED else status
-            self._report()
+            if self.listeners:
+                self._report()
             if self.checkpoint is not None and ranks.any(self.checkpoint.due):
                 self._save()
 
     def _must_stop(self) -> bool:
-        return self.interrupts.requested or self._asked_to_stop or clock() >= self._deadline
+        if self.interrupts.requested or self._asked_to_stop:
+            return True
+        return self._deadline < math.inf and clock() >= self._deadline
 
     def _limit(self) -> Status | None:
         ranks = self.region.ranks
@@ -119,44 +139,62 @@ class Run:
             return Status.STOPPED if asked else Status.TIME_LIMIT
         return Status.ITERATION_LIMIT if self.method.nit >= self.options.max_iter else None
 
+    def _gap(self) -> float:
+        method = self.method
+        return max(method.stopping.gap + method.unproven, method.contradiction.size)
+
     def _report(self) -> None:
-        if not self.listeners:
-            return
         method, seconds = self.method, clock() - self._began
-        state = (
-            method.nit,
-            self.oracle.calls,
-            method.fun,
-            method.gap,
-            method.master.t,
-            len(method.cuts),
-        )
-        progress = Progress(
-            *state, seconds, partial(self.region.backend.export, method.best, self.xp)
-        )
+        counts = method.nit, self.oracle.calls
+        state = method.fun, self._gap(), method.master.t, len(method.cuts), seconds
+        progress = Progress(*counts, *state, partial(_exported, self.region.backend, method.best, self.xp))
         for listener in self.listeners:
             try:
                 self._asked_to_stop |= bool(listener(progress))
             except StopIteration:
                 self._asked_to_stop = True
+        self.region.backend.follow_stream()
 
     def _save(self) -> None:
         if self.checkpoint is not None and self._ready:
             self.checkpoint.save(self.method.snapshot(), self.method.best, self.method.fun)
 
-    def _result(self, status: Status, x0: Array) -> Result:
-        method = self.method
-        primal = method.cuts.primal() if self._ready else None
+    def _verdict(self, status: Status) -> tuple[Status, str | None]:
+        """The status, once the oracle's own doubts and contradictions count, and why."""
+        method, contradiction = self.method, self.method.contradiction
+        if not self._ready:
+            return status, _EMPTY_DOMAIN if status is Status.INFEASIBLE and self.oracle.calls else None
+        method.check_cuts()
+        concluded = status in (Status.OPTIMAL, Status.STALLED, Status.UNBOUNDED)
+        if contradiction.size and concluded and (status is not Status.UNBOUNDED or contradiction.is_gross):
+            return Status.STALLED if contradiction.is_gross else status, contradiction.message
+        if contradiction.size and not concluded:
+            return status, f"{MESSAGES[status]}; also, {contradiction.message}"
+        if status is Status.OPTIMAL and method.unproven and self._gap() > self.options.tol:
+            return Status.STALLED, _UNPROVEN
+        return status, None
+
+    def _result(self, status: Status, x0: Floats) -> Result:
+        method, (status, message) = self.method, self._verdict(status)
+        primal = method.cuts.primal(method.groups.components) if self._ready else None
+        best = self.region.backend.copy_in(x0) if method.best is None else method.best
         return Result(
-            x=self.region.backend.export(x0 if method.best is None else method.best, self.xp),
+            x=self.region.backend.export(best, self.xp),
             fun=method.fun,
             status=status,
             nit=method.nit,
             nfev=self.oracle.calls,
             primal=primal if primal is None or self.oracle.shape else primal[0],
             device=self.region.backend.name,
-            gap=method.gap if self._ready else math.inf,
+            gap=self._gap() if self._ready else math.inf,
             seconds=clock() - self._began,
             oracle_seconds=self.oracle.seconds,
             _bundle=method.snapshot() if self._ready else None,
+            violation=method.stopping.violation if self._ready else math.inf,
+            _message=message,
         )
+
+
+def _exported(backend: Backend, x: Array, xp: ModuleType) -> Array:
+    with backend.scope():
+        return backend.export(x, xp)

@@ -3,6 +3,8 @@
 Whatever t is, the aggregate cut proves that  f(centre) − f(y) ≤ σ + ‖z‖·‖y − centre‖  for every
 feasible y. The gap estimate is that bound for all y within a *radius*, which never depends on t.
 So a small t, which makes the predicted decrease small, leaves ‖z‖ large and cannot end the run.
+Norms are those of the metric. So that no variable hides in them, each entry of z must also be small
+beside that variable's own peak.
 
 The gap is relative to |f|. Two things can put that test out of reach: a minimum of zero, and
 rounding. A run that passes a weaker test for these has *settled*. It then gets as many
@@ -13,15 +15,21 @@ import math
 from dataclasses import dataclass
 
 from gpuqp.bundle.result import Status
-from gpuqp.bundle.trail import Trail
-from gpuqp.master import MasterSolution
+from gpuqp.master.solve.readings import Solved
 
 _LEAST_RADIUS = 0.02  # of the problem's length scale; the centre's recent travel may be more
 _BALANCE_RADIUS = 0.1  # likewise, for the t rule
-_ZERO = 1e-4  # of the function's variation: the scale of a value that cannot be told from zero
+_ZERO = 1e-16  # of the function's variation: a smaller value cannot be told from zero
+_NEAR_ZERO = 1e-4  # of that, times tol: a smaller one settles the run
 # ‖z‖ over the subgradients' length. Above the first, z may be the slope of a long, flat valley
 # that leads beyond any radius. The second is about the least that Q resolves reliably.
 _FLAT, _CANCELLED = 3e-3, 1e-5
+# The violation may be tol. Among many variables that are alike, one has only its part of the value
+# to lose, so it may be this many times tol for each crowd of them.
+_ALIKE_VIOLATION, _CROWD = 3.0, 100
+_SETTLED_VIOLATION, _MOST_VIOLATION = 0.005, 0.3  # limits at any tol: for each crowd, and in all
+_AVERAGING = 2.0  # the average weighs each centre by its age to the power of one less
+_COLLAPSE = 0.01  # a value that falls to this share makes what was seen before it irrelevant
 _ENDLESS_FALL, _ENDLESS_DISTANCE = 1e40, 1e100
 _PROGRESS = 0.01  # of the tolerance; a smaller gain is none
 _MAX_FUTILE, _MAX_IDLE = 30, 2000  # iterations without progress: in rounding noise, and at all
@@ -32,9 +40,16 @@ class Stopping:
     tol: float
     first_value: float
     first_slope: float  # ‖z‖ at the start
-    trail: Trail
+    age: int = 0  # iterations, those of earlier runs included
+    farthest: float = 0.0  # that the centre has been from the origin
     gap: float = math.inf  # relative
-    _variation: float = 0.0  # of the function near the centre, while the value is zero beside it
+    violation: float = math.inf
+    scale: float = 0.0  # that the gap is relative to
+    averaging: float = 0.0  # the share of the way that the centres' average is next to move
+    slope_term: float = 0.0  # for the t rule
+    _distance: float = 0.0  # of the centre from the origin
+    _height: float = 0.0  # the largest |f| since the last collapse
+    _born: int = 0  # the age at that collapse
     _settled_gap: float = math.inf
     _settled_since: float = math.inf  # an iteration
     _settled_value: float = math.inf
@@ -43,45 +58,57 @@ class Stopping:
     _futile: int = 0
     _idle: int = 0
 
-    def _length(self, value: float, slope: float) -> float:
-        """The distance so far, or that over which this slope would use up the value."""
-        return max(self.trail.whole, abs(value) / slope if slope else 0.0)
+    def is_optimal(self, solved: Solved, survey: list[float], centre: float, best: float, alike: int) -> bool:
+        centre_squared, travel_squared, _, _, violation = survey
+        slope, size = solved.step_norm / solved.t, abs(centre)
+        self._distance, self.violation, self.averaging = centre_squared**0.5, violation / solved.t, 0.0
+        self.farthest = max(self.farthest, self._distance)
+        self.slope_term = slope * _BALANCE_RADIUS * self._length(size, self.first_slope)
+        radius = max(_LEAST_RADIUS * self._length(size, max(solved.mass, slope)), travel_squared**0.5)
+        gap = max(0.0, solved.sigma + (slope and slope * (radius or math.inf)) - (centre - best))
+        self.scale = abs(best)
+        self.gap = gap / self.scale if self.scale else (math.inf if gap else 0.0)
+        if self.gap <= self.tol:
+            return self._is_flat(slope, solved.mass, best, alike)
+        variation = min(self.first_value - best, solved.mass * self.farthest)
+        return 0.5 * self.scale <= gap <= self.tol * variation and self._is_zero(gap, best, variation)
 
-    def slope_term(self, solution: MasterSolution, centre: float) -> float:
-        slope = solution.step_norm / solution.t
-        return slope * _BALANCE_RADIUS * self._length(centre, self.first_slope)
+    def _is_flat(self, slope: float, mass: float, best: float, alike: int) -> bool:
+        """Whether z is small as a whole, and in each entry. The run has settled if it nearly is."""
+        crowds = max(1.0, alike / _CROWD)
+        if slope > max(_FLAT, 3 * self.tol * bool(alike)) * mass:
+            return False
+        if self.violation > min(_SETTLED_VIOLATION * crowds, _MOST_VIOLATION):
+            return False
+        self._settle(self.gap, best)
+        return self.violation <= self.tol * (_ALIKE_VIOLATION * crowds if alike else 1.0)
 
-    def is_optimal(self, solution: MasterSolution, centre: float, best: float) -> bool:
-        slope = solution.step_norm / solution.t
-        least_radius = _LEAST_RADIUS * self._length(centre, max(solution.mass, slope))
-        radius = max(least_radius, self.trail.recent) or math.inf
-        gap = max(0.0, solution.sigma + (slope and slope * radius) - (centre - best))
-        variation = min(self.first_value - best, solution.mass * self.trail.whole)
-        variation, scale = max(variation, self._variation), abs(best)
-        self._variation = variation if scale <= self.tol * variation else 0.0
-        if 0 < gap <= self.tol * self._variation:
-            self._settle(gap / self._variation, best)
-        if scale <= self.tol * _ZERO * self._variation:
-            scale = _ZERO * self._variation
-        self.gap = gap / scale if scale else (math.inf if gap else 0.0)
-        flat = slope <= max(_FLAT, 3 * self.tol) * solution.mass or bool(self._variation)
-        return self.gap <= self.tol and flat
+    def _length(self, size: float, slope: float) -> float:
+        """The centre's, or the distance over which this slope would use up the value."""
+        return size / slope if slope and size > slope * self._distance else self._distance
+
+    def _is_zero(self, gap: float, best: float, variation: float) -> bool:
+        """For a minimum that may be zero, whose gap can only be held against the variation."""
+        self.scale, self.gap = variation, gap / variation
+        if self.gap <= _NEAR_ZERO * self.tol:
+            self._settle(self.gap, best)
+        return self.gap <= min(_ZERO, self.tol)
 
     def _settle(self, gap: float, best: float) -> None:
         """The count starts again while a value near zero keeps halving."""
         self._settled_gap = min(gap, self._settled_gap)
         if self._settled_since == math.inf or abs(best) < 0.5 * abs(self._settled_value):
-            self._settled_since, self._settled_value = self.trail.age, best
+            self._settled_since, self._settled_value = self.age, best
 
-    def note_noise(self, solution: MasterSolution, best: float, noise: float) -> None:
+    def note_noise(self, solved: Solved, noise: float) -> None:
         """Count a solve whose prediction is lost in rounding. The run has settled if z is as
         small as rounding allows, and the prediction is within the tolerance."""
         self._futile += 1
-        slope, scale = solution.step_norm / solution.t, self._variation or abs(best)
-        predicted = max(0.0, solution.sigma) + solution.step_norm * slope
-        small = predicted <= (self.tol * scale or noise)
-        if small and slope <= _CANCELLED * max(solution.mass, self.first_slope):
-            self._settle(predicted / scale if scale else 0.0, best)
+        slope = solved.step_norm / solved.t
+        predicted = max(0.0, solved.sigma) + solved.step_norm * slope
+        small = predicted <= (self.tol * self.scale or noise)
+        if small and slope <= _CANCELLED * max(solved.mass, self.first_slope):
+            self._settle(predicted / self.scale if self.scale else 0.0, self._record_value)
 
     def give_up(self) -> Status:
         if self._settled_since == math.inf:
@@ -89,17 +116,28 @@ class Stopping:
         self.gap = self._settled_gap
         return Status.OPTIMAL
 
+    def collapse(self, centre: float) -> float:
+        """The factor by which |f| has fallen, if that is by orders of magnitude, and else 1."""
+        size, height = abs(centre), self._height
+        if size >= _COLLAPSE * height:
+            self._height = size if size > height else height
+            return 1.0
+        self._height, self._born = size, self.age
+        return size / height
+
     def after_step(self, best: float, noise: float, first_prediction: float) -> Status | None:
-        fall, age = self.first_value - best, self.trail.age
-        scale = max(abs(self.first_value), first_prediction)
-        if fall > _ENDLESS_FALL * scale or self.trail.whole > _ENDLESS_DISTANCE:
+        self.age += 1
+        self.averaging = _AVERAGING / (self.age - self._born - 1 + _AVERAGING)
+        fall = self.first_value - best
+        endless = fall > _ENDLESS_FALL * first_prediction and fall > _ENDLESS_FALL * abs(self.first_value)
+        if endless or self._distance > _ENDLESS_DISTANCE:
             return Status.UNBOUNDED
         self._idle += 1
-        gain, tolerance = self._record_value - best, self.tol * (self._variation or abs(best))
-        if gain > max(noise, tolerance):
+        gain, tolerance = self._record_value - best, self.tol * self.scale
+        if gain > noise and gain > tolerance:
             self._settled_gap = self._settled_since = math.inf
-        if gain > max(noise, _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:
+        if (gain > noise and gain > _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:
             self._record_value, self._record_gap = best, min(self.gap, self._record_gap)
             self._idle = self._futile = 0
-        stalled = self._futile > _MAX_FUTILE or self._idle > max(_MAX_IDLE, age // 2)
-        return self.give_up() if stalled or age > 2 * self._settled_since + _MAX_FUTILE else None
+        stalled = self._futile > _MAX_FUTILE or (self._idle > _MAX_IDLE and 2 * self._idle > self.age)
+        return self.give_up() if stalled or self.age > 2 * self._settled_since + _MAX_FUTILE else None

@@ -60,7 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help="bound the instance in a file")
     add = solve.add_argument
     add("file", metavar="FILE", help="the instance, plain or gzipped; - is standard input")
-    formats = ["scp", "rail", "network", "gap", "tsp"]
+    formats = ["scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp"]
     add("--format", choices=formats, help="by default it is recognised from the content")
     add(
         "--problem",

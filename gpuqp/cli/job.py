@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from gpuqp import files
 from gpuqp.arrays import to_host
 from gpuqp.backend import Ranks, host, ranks_of, select_backend
-from gpuqp.bundle import Progress, Result, Status, archive, minimize
+from gpuqp.bundle import Progress, Result, Status, minimize
 from gpuqp.bundle.display import ProgressLine
 from gpuqp.cli import plot, report, startup
 from gpuqp.errors import InputError
-from gpuqp.jit import compilation
+from gpuqp.clock import compilation
 from gpuqp.problems import Instance, Relaxation
 from gpuqp.problems.sharded import Sharded
 
@@ -33,7 +34,7 @@ class Job:
             self.line.clear()
             print(f"gpuqp: {message}", file=sys.stderr, flush=True)
 
-    def _on_compiling(self) -> None:
+    def _on_compiling(self, code: str) -> None:
         self._say("compiling the solver, which only a first run needs to do")
         if self.ranks.size == 1 and host.usable_cores() > 1:
             startup.compile_pivots_elsewhere()
@@ -46,7 +47,7 @@ class Job:
         for path in filter(None, paths):
             if any(path.resolve() == Path(other).resolve() for other in taken):
                 raise InputError(f"{path}: is named twice, and would be overwritten")
-            if cause := archive.why_unwritable(path):
+            if cause := files.why_unwritable(path):
                 raise InputError(f"{path}: cannot be written: {cause}")
             taken.append(path)
         if arguments.plot:
@@ -93,6 +94,7 @@ class Job:
                 relaxation.xp.asarray(relaxation.start),
                 bounds=relaxation.bounds,
                 linear=relaxation.linear,
+                scale=relaxation.scale,
                 tol=arguments.tol,
                 target=max(target, -_proof_level(relaxation)),
                 max_bundle=arguments.max_bundle,

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuqp.bundle import Progress, archive
+from gpuqp import files
+from gpuqp.bundle import Progress
 from gpuqp.errors import GpuqpError, InputError
 
 _PANELS = ("bound", "estimated relative gap", "proximal weight t", "cuts in the bundle")
@@ -48,5 +49,5 @@ def draw(path: Path, history: History, title: str) -> None:
             panel.set_yscale("log", nonpositive="mask")
         if place >= 2:
             panel.set_xlabel("seconds")
-    with archive.replacing(path) as stream:
+    with files.writing(path) as stream:
         figure.savefig(stream, format=_format_of(path))

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from gpuqp import files
 from gpuqp.arrays import Floats
-from gpuqp.bundle import Result, Status, archive
-from gpuqp.jit import compilation
+from gpuqp.bundle import Result, Status
+from gpuqp.clock import compilation
 from gpuqp.problems import Instance, Relaxation
 
 OUTPUT_VERSION = 1
@@ -59,5 +60,5 @@ def save(path: Path, relaxation: Relaxation, result: Result, x: Floats, bound: f
         "bound": bound,
         "status": str(result.status),
     }
-    with archive.replacing(path) as stream:
+    with files.writing(path) as stream:
         np.savez_compressed(stream, version=OUTPUT_VERSION, **arrays)

@@ -4,7 +4,7 @@ import atexit
 import subprocess
 import sys
 
-from gpuqp.jit import compilation
+from gpuqp.jit import compiling_elsewhere
 
 _PIVOTS = "from gpuqp.problems.precompile import precompile_pivots; precompile_pivots()"
 
@@ -13,6 +13,6 @@ def compile_pivots_elsewhere() -> None:
     """They are half of all compiling and are needed last, so another core can have them ready."""
     command, quiet = [sys.executable, "-P", "-c", _PIVOTS], subprocess.DEVNULL
     helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-    compilation.elsewhere["pivot"] = helper.wait
+    compiling_elsewhere["pivot"] = helper.wait
     atexit.register(helper.wait)
     atexit.register(helper.kill)

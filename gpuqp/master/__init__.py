@@ -1,4 +1,4 @@
-"""The quadratic master problem. `problem.py` states it and says how the parts fit."""
+"""The quadratic master problem. `core.py` states it and says how the parts fit."""
 
 from gpuqp.master.problem import MasterProblem
 from gpuqp.master.solution import MasterSolution

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from gpuqp.arrays import integer, number
 from gpuqp.errors import InputError
+from gpuqp.master import tolerances
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Settings:
     optimality: float = 0.0  # the relative gap that is good enough; 0 is as exact as can be
     feasibility: float = 0.0  # the relative violation allowed in a constraint, likewise
@@ -23,3 +25,7 @@ class Settings:
             object.__setattr__(self, name, value)
         integer(self.max_held, "max_held")
         integer(self.max_freed, "max_freed")
+
+    @cached_property
+    def least_feasibility(self) -> float:
+        return max(self.feasibility, tolerances.FEASIBILITY)

@@ -25,11 +25,11 @@ RAY_LEAK = 1e-6  # a ray's entries of the wrong sign or kind may be this share o
 RAY_DUST = 1e-12  # likewise, entries that are dropped as rounding
 RAY_RESIDUAL = 1e-9  # of the ray's mass; smaller entries of Gᵀ·ray count as zero
 RADIUS_AT_ONCE = 1e3  # a ray that rules out steps this many times the present one ends a solve
-RADIUS_AT_THE_END = 4.0  # likewise, once the step is optimal under the ray's relief
+RADIUS_AT_THE_END = 4.0  # likewise, once the step is optimal under the ray's relaxation
 POLISHED = 10.0  # a step is refined if the constraints' multipliers cancel by more than this
 MAX_POLISHES = 4
 INFLATED = 100.0  # constraints' multipliers that cancel this much more than needed start afresh
-LEAST_T_SHARE = 1e-8  # of t, for the first solve of that fresh start
+MAX_FRESH_LEVEL = 13  # of the continuation in t, for the first solve of that fresh start
 OVERSHOOT = 2e-13  # of the terms in d; a move that violates a constraint by less was meant not to
 
 # Bound rounds
@@ -37,8 +37,8 @@ MAX_ROUNDS = 300  # for each repair stage
 LIMITED_ROUNDS_PER_VARIABLE = 4  # more, if the settings limit the moves of a round
 MAX_IDLE_ROUNDS = 4  # without a decrease of the dual objective beyond rounding
 ACCEPTED_GAP = 1e-11  # of t·mass·‖g‖ + |objective|
-WORN_MASS = 30.0  # Q is rebuilt when its rows were once this much longer than they now are
-WORN_HELD = 1e3  # likewise the products with the held values
+DEGRADED_MASS = 30.0  # Q is rebuilt when its rows were once this much longer than they now are
+DEGRADED_HELD = 1e3  # likewise the products with the held values
 SIGNIFICANT = 1e-7  # of the predicted decrease; errors in g·d below it need no attention
 
 # Continuation in t
@@ -47,9 +47,9 @@ T_RISE = 4.0  # from one level to the next
 LEVELS_DOWN, MAX_LEVEL = 4, 32
 
 # The global lower bound
-LEAST_SHARE = 1e-18  # stands for a share of zero, for which there is no proximal problem
-MAX_SHARE_STEPS = 150
-TRUSTED_SHARE_STEPS = 10  # after so many of Newton's, every other step is a bisection
+LEAST_MODEL_WEIGHT = 1e-18  # stands for a weight of zero, for which there is no proximal problem
+MAX_WEIGHT_STEPS = 150
+TRUSTED_WEIGHT_STEPS = 10  # after so many of Newton's, every other step is a bisection
 
 SAME_PROBE = 1e-9  # of the norm; items whose probes agree this well are compared entry by entry
 CUT_MARGIN = 10.0  # times the noise; an item violated by less does not change the solution

@@ -1,92 +1,141 @@
-"""The variables on the device: their bounds, their split, and the column that each one has."""
+"""Add, change, rescale and remove a master's variables, at a cost in proportion to their number.
+
+The columns are first held at zero, which takes them out of Q. Then they can be rewritten freely,
+and the next solve's rounds bring in those that should be free.
+"""
+
+import math
 
 import numpy as np
 
-from gpuqp.arrays import Array, Ints
-from gpuqp.backend import Backend
-from gpuqp.backend.base import Box
-from gpuqp.errors import InputError
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.base import Moves
+from gpuqp.backend.tables import DOT_HELD, DOT_PROBE, SQUARED_NORM
+from gpuqp.master.core import Master
+from gpuqp.master.items import columns
+from gpuqp.master.pivots.dual import LINEAR
+
+_CANCELLED = 1e-4  # a squared norm that shrinks by more than this has lost too many digits
+_MOST_UPDATED = 0.3  # of the variables; if more are rescaled, Q is built anew
 
 
-class Variables:
-    """Columns are in the caller's order until variables are removed. Then the last columns fill
-    the holes, so that removing k variables moves k columns and not all of them."""
+def _hold_at_zero(master: Master, chosen: Ints) -> None:
+    xp, box = master.backend.xp, master.bundle.variables.box
+    moving = xp.asarray(np.sort(chosen))
+    moving = moving[box.free[moving] | (box.held[moving] != 0)]
+    master.split.assign(Moves(moving, xp.zeros(len(moving), bool), xp.zeros(len(moving))))
 
-    def __init__(self, backend: Backend, lower: Array, upper: Array, seed: int) -> None:
-        self.backend = backend
-        self._columns: Ints | None = None  # of each variable; None is the identity
-        self._device_columns: Array = None
-        self._probes_made = seed
-        box = self.new_box(lower, upper, active=True)
-        self.box = box._replace(free=(box.lower < 0) & (box.upper > 0))
-        self.set_bounds(box.lower, box.upper)
 
-    @property
-    def size(self) -> int:
-        return len(self.box.held)
+def _measures(master: Master, values: Array, chosen: Ints) -> Floats:
+    box = master.bundle.variables.box
+    return columns.measures(master.bundle, values, box.scale[chosen], box.probe[chosen])
 
-    def checked_bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        lower, upper = self.backend.copy_in(lower), self.backend.copy_in(upper)
-        crossed = lower > upper
-        if crossed.any():
-            j = int(crossed.argmax())
-            raise InputError(f"variable {j} has lower bound {lower[j]} above its upper {upper[j]}")
-        return lower, upper
 
-    def set_bounds(self, lower: Array, upper: Array) -> None:
-        self.bounded = bool(((lower > -np.inf) | (upper < np.inf)).any())
-        self.box = self.box._replace(lower=lower, upper=upper)
+def _measure_afresh(master: Master, slots: Ints) -> None:
+    dual = master.host.dual
+    table = master.ranks.sum(master.bundle.measure(master.bundle.store.handles[slots]))
+    dual.squared_norms[slots], dual.probes[slots] = table[:, SQUARED_NORM], table[:, DOT_PROBE]
+    dual.held_products[slots] = table[:, DOT_HELD]
 
-    def shift(self, step: Array, held: Array) -> None:
-        """Follow a move of the centre."""
-        box = self.box
-        lower, upper = (box.lower - step, box.upper - step) if self.bounded else box[:2]
-        self.box = Box(lower, upper, box.active, box.free, held, box.probe)
 
-    def new_box(self, lower: Array, upper: Array, active: bool) -> Box:
-        """Further variables, held at zero."""
-        xp, count = self.backend.xp, len(lower)
-        serial = xp.arange(self._probes_made, self._probes_made + count, dtype=np.float64)
-        self._probes_made += count
-        flags = xp.full(count, active), xp.zeros(count, bool)
-        probe = xp.sin(1e4 * xp.sqrt(serial + 2))
-        return Box(*self.checked_bounds(lower, upper), *flags, xp.zeros(count), probe)
+def _account(master: Master, slots: Ints, change: Floats) -> None:
+    dual = master.host.dual
+    cancelled = dual.squared_norms[slots] + change[0] < _CANCELLED * dual.squared_norms[slots]
+    dual.squared_norms[slots] += change[0]
+    dual.probes[slots] += change[1]
+    master.host.note_new_norms(slots[change[0] != 0])
+    if cancelled.any():
+        _measure_afresh(master, slots[cancelled])
 
-    def columns_of(self, variables: Ints) -> Ints:
-        return variables if self._columns is None else self._columns[variables]
 
-    def to_columns(self, vectors: Array) -> Array:
-        """Device vectors in the caller's order, rearranged to that of the columns."""
-        if self._columns is None:
-            return vectors
-        arranged = self.backend.xp.empty_like(vectors)
-        arranged[..., self._device_columns] = vectors
-        return arranged
+def _with_linear(master: Master, names: Ints, entries: Array, linear: Array) -> tuple[Ints, Array]:
+    slots, values = names + master.first_item, master.backend.copy_in(entries)
+    if linear is None:
+        return slots, values
+    rows = master.backend.copy_in(linear)[None], values
+    return np.append(LINEAR, slots), master.backend.xp.vstack(rows)
 
-    def from_columns(self, vector: Array) -> Array:
-        return vector if self._columns is None else vector[self._device_columns]
 
-    def _adopt(self, box: Box, columns: Ints) -> None:
-        in_order = bool((columns == np.arange(len(columns))).all())
-        self._device_columns = None if in_order else self.backend.xp.asarray(columns)
-        self.box, self._columns = box, None if in_order else columns
+def set_bounds(master: Master, lower: Array, upper: Array) -> None:
+    master.ranks.check_in()
+    master.bundle.variables.set_bounds(lower, upper)
+    master.paused = None
 
-    def extend(self, added: Box) -> None:
-        xp = self.backend.xp
-        box = Box(*(xp.concatenate(pair) for pair in zip(self.box, added, strict=True)))
-        new_columns = np.arange(self.size, len(box.held))
-        self._adopt(box, np.concatenate([self.columns_of(np.arange(self.size)), new_columns]))
-        self.set_bounds(box.lower, box.upper)
 
-    def plan_removal(self, variables: Ints) -> tuple[Ints, Ints]:
-        """The holes that the variables leave, and the columns that will move into them."""
-        removed, size = self.columns_of(variables), self.size - len(variables)
-        return np.sort(removed[removed < size]), np.setdiff1d(np.arange(size, self.size), removed)
+def set_active(master: Master, indices: Ints, active: bool) -> None:
+    master.ranks.check_in()
+    master.drop_solution()
+    variables = master.bundle.variables
+    variables.box.active[variables.columns_of(indices)] = active
 
-    def remove(self, variables: Ints) -> None:
-        holes, fillers = self.plan_removal(variables)
-        sources, targets = np.arange(self.size - len(variables)), np.arange(self.size)
-        sources[holes], targets[fillers] = fillers, holes
-        kept = self.backend.xp.asarray(sources)
-        columns = targets[np.delete(self.columns_of(np.arange(self.size)), variables)]
-        self._adopt(Box(*(field[kept] for field in self.box)), columns)
+
+def append(master: Master, bounds: tuple[Array, Array], entries: Array, linear: Array) -> None:
+    """`entries` has a row for each item."""
+    bundle, size, count = master.bundle, master.bundle.variables.size, len(bounds[0])
+    linear = np.zeros(count) if linear is None else linear
+    slots, values = _with_linear(master, master.names, entries, linear)
+    added = bundle.variables.new_box(*bounds, free=np.zeros(count, bool))
+    rewrite = columns.Rewrite(bundle, slots, np.arange(size, size + count), values, size + count)
+    change = columns.measures(bundle, values, added.scale, added.probe)
+    master.drop_solution()
+    master.layout += 1
+    bundle.variables.extend(added)
+    rewrite.commit()
+    _account(master, slots, change)
+    bundle.renew_work_space()
+
+
+def set_entries(master: Master, indices: Ints, names: Ints, entries: Array, linear: Array) -> None:
+    bundle, chosen = master.bundle, master.bundle.variables.columns_of(indices)
+    slots, values = _with_linear(master, names, entries, linear)
+    rewrite = columns.Rewrite(bundle, slots, chosen, values, bundle.variables.size)
+    change = _measures(master, values, chosen)
+    change -= _measures(master, columns.read(bundle, slots, chosen), chosen)
+    if master.readings is not None:
+        master.readings.note_rewrite(slots)
+    master.note_change()
+    _hold_at_zero(master, chosen)
+    rewrite.commit()
+    _account(master, slots, change)
+
+
+def remove(master: Master, indices: Ints) -> None:
+    bundle, variables, slots = master.bundle, master.bundle.variables, np.arange(master.host.top)
+    chosen, (holes, fillers) = variables.columns_of(indices), variables.plan_removal(indices)
+    change = -_measures(master, columns.read(bundle, slots, chosen), chosen)
+    moved, size = columns.read(bundle, slots, fillers), variables.size - len(indices)
+    rewrite = columns.Rewrite(bundle, slots, holes, moved, size)
+    master.drop_solution()
+    master.layout += 1
+    _hold_at_zero(master, chosen)
+    variables.remove(indices)
+    rewrite.commit()
+    _account(master, slots, change)
+    bundle.renew_work_space()
+
+
+def set_scale(master: Master, sizes: Floats) -> None:
+    """The last step stays what it was in the caller's units, so the centre can still move along it."""
+    variables, backend, ranks = master.bundle.variables, master.backend, master.ranks
+    new, old, box = variables.to_columns(sizes), backend.download(variables.box.scale), variables.box
+    changed = np.flatnonzero(new != old)
+    count, size = ranks.sum_list([len(changed), len(new)])
+    if not count:
+        return
+    afresh = count > _MOST_UPDATED * size
+    chosen = backend.xp.asarray(np.arange(len(new)) if afresh else changed)
+    ratios = backend.copy_in(old / new)
+    moves = Moves(chosen, box.free[chosen], (box.held * ratios)[chosen])
+    if afresh:
+        master.split.clear()
+    else:
+        _hold_at_zero(master, changed)
+    master.note_change()
+    variables.rescale(new)
+    if master.solved is not None:
+        master.solved.d = master.solved.d * ratios
+    _measure_afresh(master, np.arange(master.host.top))
+    master.split.assign(moves)
+    held_norm = math.sqrt(master.bundle.squared_norm(variables.box.held))
+    master.split.held_peak = max(master.split.held_peak, held_norm)
+    master.host.centre_noise *= max(ranks.all_gather(float((old / new).max(initial=0))))

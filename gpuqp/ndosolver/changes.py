@@ -7,8 +7,10 @@ import numpy as np
 from gpuqp import arrays
 from gpuqp.arrays import Array, Ints
 from gpuqp.errors import InputError, StateError
+from gpuqp.master import entry, variables
 from gpuqp.ndosolver.items import ItemProtocol
 from gpuqp.ndosolver.oracle import fetch_entries
+from gpuqp.ndosolver.session import framed
 
 _ABSENT: Any = object()  # None already stands for Inf<Index>()
 
@@ -18,18 +20,19 @@ def _first_given(*values: Any) -> Any:
 
 
 class Changes(ItemProtocol):
+    @framed
     def ChangeCurrPoint(
         self, Tau: Any = _ABSENT, DFi: Any = None, *, DLambda: Any = _ABSENT
     ) -> None:
         """Move by (Tau/t)·d*, or by the vector DLambda. DFi[0] is the whole function's change."""
         now, move = self._now, arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
-        changes = arrays.finite_vector(DFi, now.components + 1, "DFi")
+        changes = arrays.host_floats(arrays.vector(DFi, now.components + 1, "DFi"), now.components + 1, "DFi")
         total, changes = float(changes[0]), changes[1:]
         if move.ndim:
-            now.master.move(changes, step=move, total_change=total)
+            now.master.move_by(arrays.finite_vector(move, now.size, "DLambda"), changes, total)
         else:
             fraction = arrays.number(move, "Tau") / now.solved(feasible=True).t
-            now.master.move(changes, fraction=fraction, total_change=total)
+            now.master.move_along(fraction, changes, total)
 
     def ChgAlfa(
         self,
@@ -48,59 +51,61 @@ class Changes(ItemProtocol):
             deltas = arrays.vector(first, now.components + 1, "DeltaAlfa")
             components = now.master.components
             names = np.flatnonzero(components > 0)
-            now.master.set_errors(names, now.master.errors[names] + deltas[components[names]])
+            errors = now.master.errors[names] + deltas[components[names]]
         elif first.ndim == 0:
-            now.master.set_errors(now.used_name(i), arrays.number(second, "Ai"))
+            names, errors = np.array([now.used_name(i)]), np.array([arrays.number(second, "Ai")])
         else:
             names = now.names_of(second)
             if first.ndim != 1 or len(first) < self.MaxName(second):
                 raise InputError(f"NewAlfa must be a vector of {self.MaxName(second)} or more")
-            now.master.set_errors(names, first[names])
+            errors = first[names]
+        now.master.set_errors(names, arrays.host_floats(errors, len(names), "errors"))
 
     def _fetch(self, names: Ints, start: int, stop: int, linear: bool) -> tuple[Array, Array]:
         """The entries of the named items, and of the linear part if asked, from the oracle."""
         oracle, entries = self._now.oracle, self._now.xp.zeros((len(names), stop - start))
         for row, name in enumerate(names.tolist()):
             entries[row] = fetch_entries(oracle, name, start, stop)
-        return entries, fetch_entries(oracle, None, start, stop) if linear else None
+        of_linear = fetch_entries(oracle, None, start, stop) if linear else None
+        return entry.new_entries(entries, of_linear, entries.shape)
 
+    @framed
     def ChgSubG(self, strt: int, stp: int | None, wFi: int | None) -> None:
         """Read entries strt:stp of component wFi's items from the oracle again."""
-        now, size = self._now, self._now.master.num_variables
+        now, size = self._now, self._now.size
         start = arrays.integer(strt, "strt", 0, size + 1)
         stop = size if stp is None else min(arrays.integer(stp, "stp", start), size)
         names, with_linear = now.names_of(wFi), wFi == 0 or (wFi is None and now.has_linear_part)
         if start < stop:
             entries, linear = self._fetch(names, start, stop, with_linear)
-            now.master.set_entries(np.arange(start, stop), names, entries, linear=linear)
+            variables.set_entries(now.master, np.arange(start, stop), names, entries, linear)
             now.has_linear_part |= with_linear
 
+    @framed
     def AddVars(self, NNwVrs: int) -> None:
         """Append variables, which the oracle must already count, at the value 0."""
         now, count = self._now, arrays.integer(NNwVrs, "NNwVrs")
-        start, stop = now.master.num_variables, now.master.num_variables + count
+        start, stop = now.size, now.size + count
         if stop > now.max_variables:
             raise InputError(
                 f"{stop} variables exceed GetMaxNumVar(), which was {now.max_variables}"
             )
         if now.oracle.GetNumVar() < stop:
             raise StateError(f"GetNumVar() must count the new variables, {stop} in all, first")
-        bounds = arrays.bound_pair(now.oracle.GetBounds(), now.oracle.GetNumVar())
-        lower, upper = (side[start:stop] for side in bounds)
         entries, linear = self._fetch(now.master.names, start, stop, now.has_linear_part)
-        now.master.add_variables(count, entries, linear=linear, bounds=(lower, upper))
-        now.note_bounds(lower, upper)
+        variables.append(now.master, now.new_bounds(start, stop), entries, linear)
         if now.active is not None:
-            now.master.set_active(np.arange(start, stop), False)
+            variables.set_active(now.master, np.arange(start, stop), False)
         now.solution = now.new_item = None
 
+    @framed
     def RmvVars(self, whch: Any = None) -> None:
         """Remove variables, or all for None. The others keep their order and close ranks."""
-        now, size = self._now, self._now.master.num_variables
+        now, size = self._now, self._now.size
         removed = np.arange(size) if whch is None else arrays.index_set(whch, size, "whch")
         if now.active is not None and len(both := np.intersect1d(removed, now.active)):
             raise InputError(f"variable {both[0]} is active; take it out with RmvActvSt first")
-        now.master.remove_variables(removed)
+        variables.remove(now.master, removed)
         kept = np.delete(np.arange(size), removed)
         now.has_lower, now.has_bound = now.has_lower[kept], now.has_bound[kept]
         if now.active is not None:
@@ -108,13 +113,14 @@ class Changes(ItemProtocol):
         now.solution = now.new_item = None
 
     def _variables(self, indices: Any, what: str) -> Ints:
-        return arrays.index_set(indices, self._now.master.num_variables, what)
+        return arrays.index_set(indices, self._now.size, what)
 
+    @framed
     def SetActvSt(self, AVrs: Any = None) -> None:
         now, old = self._now, self._now.active_set()
         new = self._variables(() if AVrs is None else AVrs, "AVrs")
-        now.master.set_active(old, False)
-        now.master.set_active(new, True)
+        variables.set_active(now.master, old, False)
+        variables.set_active(now.master, new, True)
         now.active, now.solution = new, None
 
     def AddActvSt(self, Addd: Any) -> None:

@@ -2,13 +2,17 @@
 
 from typing import Any
 
+import numpy as np
+
 from gpuqp import arrays
 from gpuqp.arrays import Array
 from gpuqp.errors import InputError, StateError
-from gpuqp.master import MasterStatus
-from gpuqp.master.candidates import Candidates
+from gpuqp.master import MasterStatus, entry
+from gpuqp.master.items.bundle import Inspection
+from gpuqp.master.pivots.dual import CONSTRAINT
+from gpuqp.master.solution import Candidates
 from gpuqp.ndosolver.readings import Readings
-from gpuqp.ndosolver.session import NewItem
+from gpuqp.ndosolver.session import NewItem, framed
 
 
 class ItemProtocol(Readings):
@@ -20,7 +24,7 @@ class ItemProtocol(Readings):
     def GetItem(self, wFi: int | None = None) -> Array:
         """A vector of zeros, to write the next item in."""
         now = self._now
-        now.new_item = NewItem(now.xp.zeros(now.master.num_variables), now.one_component(wFi))
+        now.new_item = NewItem(now.xp.zeros(now.size), now.one_component(wFi))
         return now.new_item.buffer
 
     def _new_item(self) -> NewItem:
@@ -28,7 +32,7 @@ class ItemProtocol(Readings):
             raise StateError("no item is being entered; call GetItem first")
         return self._now.new_item
 
-    def _checked_item(self) -> tuple[NewItem, Candidates]:
+    def _checked_item(self) -> tuple[NewItem, Inspection]:
         item = self._new_item()
         if item.checked is None:
             raise StateError("call CheckSubG or CheckCnst for this item first")
@@ -39,21 +43,27 @@ class ItemProtocol(Readings):
         item.places = None if SGBse is None else arrays.index_set(SGBse, len(item.buffer), "SGBse")
         item.checked = None
 
-    def _dense(self, item: NewItem) -> Array:
+    def _inspect(self, item: NewItem) -> Inspection:
         if item.places is None:
-            return item.buffer
-        dense = self._now.xp.zeros(len(item.buffer))
-        dense[item.places] = item.buffer[: len(item.places)]
-        return dense
+            return self._now.master.inspect(item.buffer[None], borrow=False)
+        from scipy.sparse import csr_array
+
+        values = arrays.to_host(item.buffer[: len(item.places)])
+        places, values = item.places[values != 0], values[values != 0]
+        row = csr_array((values, places, [0, len(places)]), (1, len(item.buffer)))
+        return self._now.master.inspect(row)
 
     def _accept(
-        self, checked: Candidates, component: int, error: float
+        self, checked: Inspection, component: int, error: float
     ) -> tuple[int | None, float, float]:
-        item, master = self._new_item(), self._now.master
-        twin = master.find_identical(checked, component) if self._check_identical else None
-        item.checked, item.component, item.error = checked, component, error
+        item, master, twin = self._new_item(), self._now.master, None
+        if self._check_identical:
+            twin = master.find_identical(checked, component or CONSTRAINT)
+        item.checked, item.component = checked, component
+        item.error = arrays.number(error, "the error at the centre")
         return twin, error, float(checked.products[0])
 
+    @framed
     def CheckSubG(self, DFi: float, Tau: float, Ai: float) -> tuple[int | None, float, float]:
         """Return the identical item's name or None, the error at the centre, and g·d*."""
         now, item = self._now, self._new_item()
@@ -64,37 +74,44 @@ class ItemProtocol(Readings):
         if item.wFi is None and now.components > 1:
             raise InputError(f"a subgradient is of one component: GetItem(1..{now.components})")
         fraction = Tau / now.solved(feasible=True).t if Tau > 0 else 0.0
-        checked = now.master.inspect(self._dense(item))
+        checked = self._inspect(item)
         if Tau > 0:
             error -= DFi - fraction * float(checked.products[0])
         return self._accept(checked, item.wFi or 1, error)
 
+    @framed
     def CheckCnst(self, Ai: float, CrrPnt: Array) -> tuple[int | None, float, float]:
         """Return the identical constraint's name or None, Ai − g·CrrPnt, and g·d*."""
-        now, dense = self._now, self._dense(self._new_item())
+        now, item = self._now, self._new_item()
         bound, centre = arrays.number(Ai, "Ai"), now.point(CrrPnt, "CrrPnt")
-        checked = now.master.inspect(dense)
-        return self._accept(checked, 0, bound - float((now.restricted(dense) * centre).sum()))
+        checked, entries = self._inspect(item), item.buffer
+        if item.places is not None:
+            entries = now.xp.zeros(now.size)
+            entries[item.places] = item.buffer[: len(item.places)]
+        return self._accept(checked, 0, bound - float((now.restricted(entries) * centre).sum()))
 
+    @framed
     def ChangesMPSol(self) -> bool:
         """Whether the checked item cuts off the present solution."""
         (item, checked), solution = self._checked_item(), self._now.solved()
         if solution.status is MasterStatus.INFEASIBLE:
             return False
-        return bool(
-            solution.is_cut_off(self._now.master.inspect(checked), item.error, item.component)
-        )
+        candidates = Candidates(self._now.master.refreshed(checked), (None, 0))
+        return solution.is_cut_off(candidates, item.error, item.component)
 
+    @framed
     def SetItem(self, Nm: int | None = None) -> None:
         now, item = self._now, self._new_item()
         if item.wFi == 0 and item.checked is None and Nm is None:
-            now.master.set_linear(self._dense(item))
+            now.master.set_linear(self._inspect(item))
             now.has_linear_part = True
         else:
             item, checked = self._checked_item()
             if Nm is None:
                 raise InputError("this item needs a name; only the linear part has none")
-            now.master.add(checked, item.error, item.component, now.name(Nm))
+            names = entry.unused_names(now.master, now.name(Nm), 1)
+            groups = np.array([item.component or CONSTRAINT])
+            now.master.add(checked, np.array([item.error]), groups, names, reuse=False)
             self._note_owner(int(Nm), item)
         now.new_item = None
 
@@ -102,21 +119,24 @@ class ItemProtocol(Readings):
         if item.component == 0:
             self._now.constraint_owner[name] = item.wFi or 0
 
+    @framed
     def SubstItem(self, Nm: int) -> None:
         """Give the identical item `Nm` the checked item's error."""
-        now, (item, _) = self._now, self._checked_item()
+        now, (item, checked) = self._now, self._checked_item()
         name = now.used_name(Nm)
         same_kind = now.master.components[name] == item.component
-        if not same_kind or bool((now.master.item(name) != self._dense(item)).any()):
+        if not same_kind or not now.master.is_identical(name, checked):
             raise InputError(f"item {name} is not identical to this one; use RmvItem and SetItem")
-        now.master.set_errors(name, item.error)
+        now.master.set_errors(np.array([name]), item.error)
         self._note_owner(name, item)
         now.new_item = None
 
+    @framed
     def RmvItem(self, i: int) -> None:
-        self._now.master.remove(self._now.used_name(i))
+        self._now.master.remove(np.array([self._now.used_name(i)]))
         self._now.constraint_owner.pop(int(i), None)
 
+    @framed
     def RmvItems(self) -> None:
         """Remove every item. The linear part and the lower bounds stay."""
         self._now.master.remove(self._now.master.names)

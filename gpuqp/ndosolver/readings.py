@@ -9,7 +9,7 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.errors import InputError, StateError
 from gpuqp.master import MasterStatus, tolerances
-from gpuqp.ndosolver.session import Session
+from gpuqp.ndosolver.session import Session, framed
 
 
 class Readings:
@@ -26,7 +26,7 @@ class Readings:
     @property
     def device(self) -> str | None:
         """ "cpu" or "cuda:N", as SetDim chose it."""
-        return None if self._session is None else self._session.master.device
+        return None if self._session is None else self._session.master.backend.name
 
     # The solution
 
@@ -104,8 +104,10 @@ class Readings:
     def ReadLinErr(self) -> Floats:
         return self._now.master.errors
 
+    @framed
     def ReadGi(self, Nm: int) -> Array:
-        return self._now.master.item(self._now.used_name(Nm))
+        now = self._now
+        return now.master.backend.export(now.master.item(now.used_name(Nm)), now.xp)
 
     def _bounded_component(self, wFi: int | None) -> int | None:
         component = self._now.one_component(wFi)
@@ -114,7 +116,7 @@ class Readings:
         return component
 
     def ReadLowerBound(self, wFi: int | None = None) -> float:
-        return self._now.master.lower_bound(self._bounded_component(wFi))
+        return self._now.master.lower_bound_of(self._bounded_component(wFi))
 
     def BSize(self, wFi: int | None = None) -> int:
         return len(self._now.names_of(wFi))
@@ -135,14 +137,13 @@ class Readings:
     # The problem
 
     def NumNNVars(self) -> int:
-        return int(self._now.has_lower.sum())
+        return int(self._now.has_lower[: self._now.size].sum())
 
     def NumBxdVars(self) -> int:
-        return int(self._now.has_bound.sum())
+        return int(self._now.has_bound[: self._now.size].sum())
 
     def IsNN(self, i: int) -> bool:
-        has_lower = self._now.has_lower
-        return bool(has_lower[arrays.integer(i, "the variable", 0, len(has_lower))])
+        return bool(self._now.has_lower[arrays.integer(i, "the variable", 0, self._now.size)])
 
     def GetMaxBSize(self) -> int:
         return 0 if self._session is None else self._session.master.max_items
@@ -151,7 +152,7 @@ class Readings:
         return 0 if self._session is None else self._session.max_variables
 
     def GetCrrSGLen(self) -> int:
-        return 0 if self._session is None else self._session.master.num_variables
+        return 0 if self._session is None else self._session.size
 
     def GetNrFi(self) -> int:
         return 0 if self._session is None else self._session.components

@@ -1,16 +1,20 @@
 """What QPPenaltyMP keeps between SetDim and the next SetDim, and its conventions for indices."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Ints
+from gpuqp.backend.ranks import SINGLE
 from gpuqp.errors import InputError, StateError
-from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
-from gpuqp.master.candidates import Candidates
+from gpuqp.master import MasterSolution, MasterStatus, entry, variables
+from gpuqp.master.items.bundle import Inspection
 from gpuqp.ndosolver.oracle import FiOracle
+
+framed = entry.framed(attrgetter("_now.master"))  # for the methods of QPPenaltyMP
 
 
 @dataclass
@@ -20,8 +24,8 @@ class NewItem:
     buffer: Array
     wFi: int | None
     places: Ints | None = None  # of the entries, if they are sparse
-    checked: Candidates | None = None
-    component: int = 0  # for MasterProblem, so 0 for a constraint
+    checked: Inspection | None = None
+    component: int = 0  # 0 for a constraint
     error: float = 0.0
 
 
@@ -33,22 +37,13 @@ class Session:
         size = arrays.integer(oracle.GetNumVar(), "GetNumVar()")
         self.max_variables = arrays.integer(oracle.GetMaxNumVar(), "GetMaxNumVar()", size)
         self.components = arrays.integer(oracle.GetNrFi(), "GetNrFi()", 1)
-        self.master = MasterProblem(
-            size,
-            max_items,
-            components=self.components,
-            max_variables=self.max_variables,
-            device=device,
-            xp=self.xp,
-        )
-        # Only now, so that a bundle that cannot fit is refused before n calls of GetUC.
-        bounds = arrays.bound_pair(oracle.GetBounds(), size)
-        self.master.set_bounds(bounds)
-        self.has_lower = self.has_bound = self.xp.zeros(0, bool)
-        self.note_bounds(*bounds)
+        self.has_lower = self.has_bound = np.zeros(0, bool)
+        sizes = max_items, self.max_variables, self.components
+        self.master, _ = entry.open_master(device, SINGLE, sizes, lambda: self.new_bounds(0, size))
         self.active: Ints | None = np.zeros(0, np.int64) if use_active_set else None
         if use_active_set:
-            self.master.set_active(np.arange(size), False)
+            with self.master.backend.scope():
+                variables.set_active(self.master, np.arange(size), False)
         self.constraint_owner: dict[int, int] = {}  # by name: the component that it came with
         self.has_linear_part = False
         self.solution: MasterSolution | None = None
@@ -58,11 +53,18 @@ class Session:
         """In the caller's array module."""
         return arrays.to_host(array) if self.xp is np else self.xp.asarray(array)
 
-    def note_bounds(self, lower: Array, upper: Array) -> None:
-        """Of variables that are appended."""
-        has_lower, has_upper = self.own(lower > -np.inf), self.own(upper < np.inf)
-        self.has_lower = self.xp.concatenate([self.has_lower, has_lower])
-        self.has_bound = self.xp.concatenate([self.has_bound, has_lower | has_upper])
+    @property
+    def size(self) -> int:
+        return self.master.bundle.variables.size
+
+    def new_bounds(self, start: int, stop: int) -> tuple[Array, Array]:
+        """Ask the oracle for those of the variables start:stop, which are to be the last."""
+        bounds = entry.step_bounds(self.oracle.GetBounds(), self.oracle.GetNumVar())
+        lower, upper = (side[start:stop] for side in bounds)
+        has_lower, has_upper = arrays.to_host(lower > -np.inf), arrays.to_host(upper < np.inf)
+        self.has_lower = np.append(self.has_lower[:start], has_lower)
+        self.has_bound = np.append(self.has_bound[:start], has_lower | has_upper)
+        return lower, upper
 
     def solved(self, feasible: bool = False) -> MasterSolution:
         if self.solution is None:
@@ -108,7 +110,7 @@ class Session:
 
     def point(self, values: Array, what: str) -> Array:
         """A point in the caller's format: all variables, or the active ones if a set is in use."""
-        size = self.master.num_variables if self.active is None else len(self.active)
+        size = self.size if self.active is None else len(self.active)
         array = arrays.real_array(values, what)
         if self.active is not None and array.ndim == 1:
             array = array[:size]  # C++ callers pass their full-length buffer

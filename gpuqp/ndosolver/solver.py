@@ -6,14 +6,15 @@ from dataclasses import asdict
 from typing import Any, TextIO
 
 from gpuqp import arrays
+from gpuqp.backend import host
 from gpuqp.errors import InputError, StateError
-from gpuqp.master import MasterSolution, MasterStatus
+from gpuqp.master import MasterSolution, MasterStatus, entry
 from gpuqp.master.settings import Settings
 from gpuqp.ndosolver.changes import Changes
 from gpuqp.ndosolver.enums import MPParam, MPStatus
 from gpuqp.ndosolver.oracle import FiOracle
 from gpuqp.ndosolver.parameters import read_parameters
-from gpuqp.ndosolver.session import Session
+from gpuqp.ndosolver.session import Session, framed
 
 _STATUSES = {
     MasterStatus.OPTIMAL: MPStatus.kOK,
@@ -51,29 +52,38 @@ class QPPenaltyMP(Changes):
         if size and Oracle is None:
             if old is None:
                 raise StateError("there is no bundle to resize; pass an oracle to SetDim")
-            if device not in ("auto", old.master.device, old.master.device.partition(":")[0]):
+            name = old.master.backend.name
+            if device not in ("auto", name, name.partition(":")[0]):
                 raise InputError(f"the bundle is on {self.device}; pass an oracle to start anew")
-            old.master.resize(size)
+            self._resize(size)
             return
         self._session = (
             Session(size, Oracle, UsAvSt, device) if size and Oracle is not None else None
         )
         if old is not None:
             old.solution = old.new_item = None
-            old.master.close()
+            with old.master.backend.scope():
+                old.master.close()
         self._configure()
+
+    @framed
+    def _resize(self, size: int) -> None:
+        self._now.master.resize(entry.new_size(self._now.master, size))
 
     def _configure(self, **changes: Any) -> None:
         self._settings = Settings(**(asdict(self._settings) | changes))
         if self._session is not None:
-            self._session.master.configure(threads=self._threads, **asdict(self._settings))
+            self._session.master.configure(self._settings)
+            if self._threads is not None:
+                self._session.master.backend.threads = self._threads or host.usable_cores()
 
     def Sett(self, tt: float = 1) -> None:
-        self._now.master.t = arrays.positive(tt, "t")
+        self._now.master.set_t(arrays.positive(tt, "t"))
 
     def SetLowerBound(self, LwBnd: float = -math.inf, wFi: int | None = None) -> None:
         """A bound on the model's change, for one component or, by default, the whole."""
-        self._now.master.set_lower_bound(LwBnd, self._bounded_component(wFi))
+        value = arrays.number(LwBnd, "the lower bound", allow=(-math.inf,))
+        self._now.master.set_lower_bound(value, self._bounded_component(wFi))
 
     def SetPar(self, wp: int, value: float) -> None:
         parameter = arrays.integer(wp, "wp (an MPParam)", 0, MPParam.kLastMPParam)
@@ -116,10 +126,11 @@ class QPPenaltyMP(Changes):
         """The seconds spent in SolveMP."""
         return self._seconds or 0.0
 
+    @framed
     def SolveMP(self) -> MPStatus:
         now, start = self._now, time.perf_counter()
         now.solution = None
-        now.solution = now.master.solve(self._time_limit)
+        now.solution = MasterSolution(now.master.solve_and_read(self._time_limit), now.xp)
         self._solved_owners, self._solved_subgradients = now.owners(), now.master.components > 0
         if self._seconds is not None:
             self._seconds += time.perf_counter() - start

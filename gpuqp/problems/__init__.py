@@ -1,7 +1,7 @@
 """Ready Lagrangian relaxations, for the command line and the benchmarks.
 
-Each has a module with its instance, reader and generator, and one in `oracles` with its compiled
-oracle. Readers do not import Numba, so that a bad file is refused at once.
+Each family is a folder with its instance and generator, its reader, and its compiled oracle.
+Only the oracle imports Numba, so that a bad file is refused at once.
 """
 
 from gpuqp.problems.formats import FORMATS, read_instance

@@ -4,11 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from gpuqp.errors import InputError
-from gpuqp.problems import assignment, covering, network, tsplib
+from gpuqp.problems.assignment import reader as assignment
+from gpuqp.problems.covering import reader as covering
+from gpuqp.problems.network import reader as network
 from gpuqp.problems.relaxation import Instance
 from gpuqp.problems.text import FormatError, Numbers, Resemblance, Text
+from gpuqp.problems.tsp import reader as tsplib
 
-FORMATS = ("scp", "rail", "network", "gap", "tsp")
+FORMATS = ("scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp")
+_SECOND_CHOICES = "canad", "triples"  # content that also fits another format needs line breaks of these
 
 
 def read_instance(
@@ -31,12 +35,17 @@ def parse(
         "rail": covering.read_by_columns,
         "network": network.read,
         "gap": partial(assignment.read, maximise=maximise),
+        "canad": network.read_canad,
+        "triples": covering.read_triples,
+        "spp": covering.read_partitioning,
     }
     numbers, fits, faults = text.numbers_after_title(), {}, {}
-    for name in readers if format is None else [format]:
+    for name in [format] if format else [name for name in readers if name != "spp"]:
         numbers.resemblance = Resemblance.NONE
         try:
             fits[name] = readers[name](numbers)
+            if name in _SECOND_CHOICES and len(fits) > 1 and numbers.resemblance < Resemblance.LIKELY:
+                del fits[name]
         except FormatError as fault:
             faults[name] = fault
     if len(fits) > 1:
@@ -52,5 +61,5 @@ def parse(
 def _likeliest(faults: dict[str, FormatError], numbers: Numbers) -> InputError:
     name, fault = max(faults.items(), key=lambda pair: pair[1].resemblance)
     if fault.resemblance is Resemblance.NONE:
-        numbers.fail(0, f"unknown format: none of {', '.join(FORMATS)} fits; --format says why")
+        numbers.fail(0, f"unknown format: none of {', '.join(FORMATS[:-1])} fits; --format says why")
     return InputError(f"{fault} (read as {name}; --format chooses another)")

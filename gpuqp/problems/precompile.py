@@ -7,13 +7,13 @@ import numpy as np
 from gpuqp import MasterProblem, minimize
 from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
-from gpuqp.master.ledger import Ledger
+from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.problems import assignment, covering, network, tsp
 
 
 def precompile_pivots() -> None:
-    for _ in Ledger(1, 1, SINGLE).solve(1.0, Settings(), held_norm=0.0, vain_rays=0):
+    for _ in DualSolver(1, 1, SINGLE).solve(1.0, Settings(), held_norm=0.0, vain_rays=0):
         pass
 
 
@@ -35,6 +35,13 @@ def precompile(device: str = "cpu") -> None:
     master = MasterProblem(100, 1, bounds=(0, None), device=device)  # moves a large block of bounds
     master.add(-np.ones(100), 0.0)
     master.solve()
+    from scipy.sparse import eye_array
+
+    sparse = MasterProblem(100, 4, bounds=(0, None), device=device)
+    sparse.add(-eye_array(2, 100), 0.0)
+    sparse.solve()
+    sparse.remove_variables([0])
+    master.set_entries([0], [0], [[2.0]])
     wedge = MasterProblem(2, 2, device=device)  # its step is polished
     wedge.add([[1.0, 1e-3], [-1.0, 1e-3]], -1.0, 0)
     wedge.solve()

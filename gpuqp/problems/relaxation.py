@@ -39,6 +39,7 @@ class Relaxation(ABC):
     start: Floats
     bounds: tuple[float, float] | None = None
     linear: Floats | None = None
+    scale: Any = None  # each relaxation has chosen its variables' units
     ceiling: float  # no solution costs more, so a higher bound proves that there is none
     fingerprint: str | None = None  # of the instance, for checkpoints
 

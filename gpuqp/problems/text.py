@@ -170,10 +170,10 @@ class Numbers:
         offset = starts[min(place, len(starts) - 1)] if len(starts) else 0
         self.text.fail(self._start + int(offset), cause, self.resemblance)
 
-    def first_line_lengths(self) -> list[int]:
-        """How many numbers are on each of the first two lines."""
+    def first_line_lengths(self, lines: int = 2) -> list[int]:
+        """How many numbers are on each of the first lines."""
         lengths = (len(line.split()) for line in self._body[:4096].splitlines())
-        return [length for length in lengths if length][:2]
+        return [length for length in lengths if length][:lines]
 
     def count(self, place: int, what: str, least: int = 1) -> int:
         if place >= len(self):

@@ -14,7 +14,7 @@ from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_array
 
 from gpuqp import minimize
-from gpuqp.bundle import archive
+from gpuqp.bundle.saving import archive
 from tests.support.functions import CLASSICS, maxquad
 from tests.support.processes import environment
 
@@ -131,7 +131,7 @@ def test_a_full_disk_keeps_the_old_file_and_the_run(path, monkeypatch):
 
 ENDLESS = """
 import sys, time, numpy as np, gpuqp
-from gpuqp.bundle import checkpoint
+from gpuqp.bundle.saving import checkpoint
 from tests.support.functions import maxquad
 checkpoint.LEAST_INTERVAL = checkpoint._INTERVAL_PER_WRITE = 0  # nearly always writing
 def oracle(x):

@@ -14,7 +14,7 @@ import pytest
 
 from gpuqp.cli import main
 from gpuqp.cli.startup import compile_pivots_elsewhere
-from gpuqp.jit import compilation
+from gpuqp.jit import compiling_elsewhere
 from gpuqp.problems import FORMATS, assignment
 from tests.support import INSTANCES
 from tests.support.exact import assignment_bound, exact_bound
@@ -43,7 +43,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_solve_prints_one_json_object_and_no_progress(run, format, device):
-    code, facts, errors = run("solve", format, "--json", "--tol", 1e-6)
+    code, facts, errors = run("solve", format, "--json", *["--format", format] * (format == "spp"))
     assert (code, errors, facts["status"]) == (0, [], "optimal")
     assert facts["bound"] == pytest.approx(exact_bound(sample(format)[0]), rel=1e-6)
     assert facts["seconds"] == pytest.approx(facts["master_seconds"] + facts["oracle_seconds"])
@@ -206,7 +206,7 @@ def test_help_and_bad_files_do_not_wait_for_numba(run):
 def test_the_compiling_helper_works():
     """Its output is discarded, so a failure would only make first runs slower."""
     compile_pivots_elsewhere()
-    assert compilation.elsewhere.pop("pivot")() == 0
+    assert compiling_elsewhere.pop("pivot")() == 0
 
 
 @pytest.mark.host

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from gpuqp.master import line_search
+from gpuqp.master.solve import line_search
+from gpuqp.master.solve.trial import evaluate
 from tests.support.masters import random_master
 
 
@@ -25,16 +26,16 @@ def test_step_is_exact(t, longest, seeds):
         master = random_master(rng, size=rng.choice([30, 500]), items=4, bounded=True)
         master.items = master.items.round(rng.choice([0, 9]))  # zeros, and kinks that coincide
         problem = master.build()
-        split, theta, direction = problem._split, rng.random(4), rng.normal(size=4)
+        core, theta, direction = problem._master, rng.random(4), rng.normal(size=4)
         z, y = theta @ master.items, direction @ master.items
 
         def slope(step, master=master, direction=direction, z=z, y=y):
             d = np.clip(-t * (z + step * y), master.lower, master.upper)
             return direction @ master.errors - y @ d
 
-        by_slot = np.pad([theta, direction], [(0, 0), (split.ledger.first_item, 0)])
-        start = split.evaluate(by_slot[0], t)
+        by_slot = np.pad([theta, direction], [(0, 0), (core.first_item, 0)])
+        start = evaluate(core.bundle, core.host, by_slot[0], t)
         step, _ = line_search.best_step(
-            split, start, by_slot[1], split.combine(by_slot[1]), longest
+            core.bundle, start, direction @ master.errors, core.bundle.combine(by_slot[1]), longest
         )
         assert step == pytest.approx(root_of(slope, longest), rel=1e-10)

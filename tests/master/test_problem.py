@@ -9,7 +9,7 @@ import pytest
 
 import gpuqp
 from gpuqp import MasterProblem
-from gpuqp.master import active_set
+from gpuqp.master.pivots import active_set
 from tests.support.masters import Master, random_master
 
 

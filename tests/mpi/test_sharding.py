@@ -109,7 +109,7 @@ def test_traffic_does_not_grow_with_the_variables():
 @pytest.mark.parametrize("format", FORMATS)
 def test_the_command_line(format, tmp_path):
     (instance, content), output = sample(format), tmp_path / "out.npz"
-    options = "--mpi", "--json", "--tol", 1e-6, "--output", output
+    options = "--mpi", "--json", "--tol", 1e-6, "--output", output, "--format", format
     done = launch(2, "-m", "gpuqp", "solve", "-", *options, stdin=content)
     facts = json.loads(done.stdout)
     assert facts["ranks"] == 2 and facts["bound"] == pytest.approx(exact_bound(instance), rel=1e-6)

@@ -164,7 +164,7 @@ def test_all_variables_can_go_and_come():
 def test_changing_a_few_variables_reads_only_their_columns(monkeypatch):
     solver = large_solver(bounded=False)
     solver.SolveMP()
-    backend, widths = solver._now.master._split.backend, []
+    backend, widths = solver._now.master.backend, []
     gather = backend.gather
     monkeypatch.setattr(
         backend, "gather", lambda rows, at: widths.append(len(at)) or gather(rows, at)
@@ -264,7 +264,7 @@ def test_threads_and_quiet_log():
     solver.SetMPLog(log, 1)
     solver.SetDim(1, Described.free(1))
     solver.SolveMP()
-    assert solver._now.master._split.backend.threads == 1 and not log.getvalue()
+    assert solver._now.master.backend.threads == 1 and not log.getvalue()
     put_constraint(solver, 0, [0], -1)
     solver.SolveMP()
     assert "kUnfsbl" in log.getvalue()

@@ -13,7 +13,7 @@ from gpuqp.errors import InputError
 from gpuqp.problems import FORMATS, read_instance, text
 from gpuqp.problems.formats import parse
 from gpuqp.problems.text import Text
-from tests.support.files import gap_text, sample
+from tests.support.files import format_option, gap_text, sample
 
 pytestmark = pytest.mark.host
 
@@ -45,7 +45,7 @@ def read_text(content, format=None, **options):
 def test_variants_give_the_same_instance(format, variant, tmp_path):
     instance, content = sample(format)
     (tmp_path / "any name.tsp").write_bytes(VARIANTS[variant](content))
-    assert read_instance(str(tmp_path / "any name.tsp")).fingerprint() == instance.fingerprint()
+    assert read_instance(str(tmp_path / "any name.tsp"), format_option(format)).fingerprint() == instance.fingerprint()
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -55,8 +55,8 @@ def test_generated_instances_come_back_whatever_the_line_breaks(format, seed):
     (instance, content), rng = sample(format, seed), np.random.default_rng(seed)
     if format != "tsp":
         content = "".join(word + rng.choice([" ", "\n"]) for word in content.split())
-    assert read_text(content).fingerprint() == read_text(sample(format, seed)[1]).fingerprint()
-    assert read_text(content).summary == instance.summary
+    assert read_text(content, format_option(format)).fingerprint() == instance.fingerprint()
+    assert read_text(content, format_option(format)).summary == instance.summary
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -42,7 +42,7 @@ def subtour_bound(distances, fixed=()):
 def exact_bound(instance):
     if isinstance(instance, covering.Covering):
         return linprog(**covering_program(instance)).fun
-    if isinstance(instance, network.Network):
+    if isinstance(instance, network.Network | network.PerCommodityNetwork):
         return linprog(**network_program(instance)).fun
     if isinstance(instance, assignment.Assignment):
         return assignment_bound(instance)

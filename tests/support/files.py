@@ -42,6 +42,53 @@ def network_text(net):
     return _lines([net.num_nodes, len(arcs), len(commodities)], *arcs, *commodities)
 
 
+def canad_text(net):
+    sizes, rows = (len(net.supplies), *net.limits.shape), []
+    for arc, limits in enumerate(net.limits):
+        allowed = np.flatnonzero(limits)
+        ends = net.tails[arc] + 1, net.heads[arc] + 1
+        rows.append([*ends, net.fixed_costs[arc], net.capacities[arc], len(allowed)])
+        rows += np.c_[allowed + 1, net.unit_costs[arc, allowed], limits[allowed]].tolist()
+    supplies = [[k + 1, node + 1, net.supplies[node, k]] for k, node in np.argwhere(net.supplies.T)]
+    return _lines(sizes, *rows, *supplies)
+
+
+def triples_text(instance):
+    rows = [np.flatnonzero(row) + 1 for row in incidence(instance)]
+    return _lines([len(instance.costs), instance.num_rows], *rows)
+
+
+def per_commodity_network(seed):
+    """The ring carries everything. Other arcs bar some commodities, and one has two destinations."""
+    net, rng = network.generate(6, 18, 5, seed), np.random.default_rng(seed)
+    limits = net.demands * rng.choice([0, 0.5, 1], (18, 5))
+    limits[:6] = net.demands
+    supplies = (np.eye(6)[:, net.origins] - np.eye(6)[:, net.destinations]) * net.demands
+    supplies[net.destinations[0], 0] += 2
+    supplies[np.flatnonzero(supplies[:, 0] == 0)[0], 0] = -2
+    costs = rng.integers(1, 10, (18, 5)) * (limits > 0) * 1.0
+    arcs = net.tails, net.heads, costs, limits, net.capacities, net.fixed_costs
+    return network.PerCommodityNetwork(*arcs, supplies)
+
+
+def triples(seed):
+    rng = np.random.default_rng(seed)
+    columns = np.ravel([rng.choice(12, 3, replace=False) for _ in range(25)])
+    return covering.Covering.from_pairs(25, np.ones(12), np.arange(25).repeat(3), columns)
+
+
+def partitioning(seed):
+    """Dear columns of one row make it feasible."""
+    matrix = np.c_[incidence(covering.generate(15, 40, 0.25, seed)), np.eye(15)]
+    costs = np.r_[np.random.default_rng(seed).integers(1, 30, 40), np.full(15, 40.0)]
+    return covering.Partitioning.from_pairs(15, costs, *np.nonzero(matrix))
+
+
+def format_option(format):
+    """What a caller must pass: `spp` is never guessed."""
+    return format if format == "spp" else None
+
+
 def gap_text(instance):
     return _lines(instance.costs.shape, *instance.costs, *instance.weights, instance.capacities)
 
@@ -60,6 +107,9 @@ def sample(format, seed=0):
         "scp": (covering.generate(15, 40, 0.25, seed), scp_text),
         "rail": (covering.generate(15, 40, 0.25, seed), rail_text),
         "network": (network.generate(6, 18, 5, seed), network_text),
+        "spp": (partitioning(seed), rail_text),
+        "triples": (triples(seed), triples_text),
+        "canad": (per_commodity_network(seed), canad_text),
         "gap": (assignment.generate(3, 9, seed), gap_text),
         "tsp": (tsp.generate(9, seed), tsp_text),
     }[format]

@@ -1,0 +1,1 @@
+"""The NumPy backend, with its Numba kernels. All arithmetic is float64."""

@@ -1,0 +1,160 @@
+"""Passes over all stored rows: products with vectors, and weighted sums.
+
+A pass runs once for each type of dense row. Its `_typed` half takes an element of that type as a
+witness, so that Numba specialises it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.cpu.rows import entry, first_from, sparse_columns, sparse_values, view
+from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
+from gpuqp.jit import kernel, step, variable, vectorised
+from gpuqp.simd import add_four, dot_four, fill
+
+TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
+
+
+@step
+def _next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
+    """How many more dense rows of a type there are, up to four, and their places (the last
+    repeated)."""
+    a = b = c = d = count = 0
+    for i in range(start, len(handles)):
+        if handles[i] != 0 and handles[i] & FORM_BITS == row_type:
+            count += 1
+            a = i if count == 1 else a
+            b = i if count <= 2 else b
+            c = i if count <= 3 else c
+            d = i
+            if count == 4:
+                break
+    return count, a, b, c, d
+
+
+@step
+def _four_rows(witness: Any, handles: tuple[int, ...], offset: int, size: int) -> tuple[Array, ...]:
+    """`size` entries of each, from `offset` bytes on."""
+    return (
+        view((handles[0] & ~FORM_BITS) + offset, witness, size),
+        view((handles[1] & ~FORM_BITS) + offset, witness, size),
+        view((handles[2] & ~FORM_BITS) + offset, witness, size),
+        view((handles[3] & ~FORM_BITS) + offset, witness, size),
+    )
+
+
+@step
+def _dense_products_typed(
+    witness: Any, row_type: int, handles: Ints, vectors: Floats, out: Floats
+) -> None:
+    """Each piece of four rows is read once, and meets all the vectors while in cache."""
+    size, tile = vectors.shape[1], TILE if len(vectors) == 1 else TILE // 8
+    for start in range(0, size, tile):
+        stop = min(start + tile, size)
+        count, a, b, c, d = _next_four(handles, row_type, variable(0))
+        while count:
+            four = handles[a], handles[b], handles[c], handles[d]
+            rows = _four_rows(witness, four, start << row_type, stop - start)
+            for k in range(len(vectors)):
+                xa, xb, xc, xd = dot_four(vectors[k, start:stop], rows)
+                sums = out[k, a] + xa, out[k, b] + xb, out[k, c] + xc, out[k, d] + xd
+                out[k, a], out[k, b], out[k, c], out[k, d] = sums
+            count, a, b, c, d = _next_four(handles, row_type, d + 1)
+
+
+@vectorised
+def _dot_at(columns: Array, values: Array, x: Floats) -> float:
+    total = 0.0
+    for e in range(len(columns)):
+        total += values[e] * x[columns[e]]
+    return total
+
+
+@step
+def _sparse_row_product(handle: int, x: Floats) -> float:
+    columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
+    if handle & TYPE_BITS == FLOAT32:
+        return _dot_at(columns, view(address, np.float32(0), len(columns)), x)
+    return _dot_at(columns, view(address, np.float64(0), len(columns)), x)
+
+
+@step
+def _dense_row_product(handle: int, x: Floats, support: Array) -> float:
+    total = 0.0
+    for j in support:
+        total += x[j] * entry(handle, np.int64(j))
+    return total
+
+
+@kernel
+def products(handles: Ints, vectors: Floats, support: Array, out: Floats, first: int) -> None:
+    """out[:, first:first + len(handles)] = vectors @ Gᵀ.
+
+    Unless `support` is empty, it has the only columns of the dense rows that need to be read.
+    """
+    target = out[:, first:]
+    for i in range(len(handles)):
+        for k in range(len(vectors)):
+            if handles[i] & SPARSE:
+                target[k, i] = _sparse_row_product(handles[i], vectors[k])
+            else:
+                target[k, i] = _dense_row_product(handles[i], vectors[k], support) if handles[i] else 0
+    if len(support) == 0:
+        _dense_products_typed(np.int8(0), variable(INT8), handles, vectors, target)
+        _dense_products_typed(np.int16(0), variable(INT16), handles, vectors, target)
+        _dense_products_typed(np.float32(0), variable(FLOAT32), handles, vectors, target)
+        _dense_products_typed(np.float64(0), variable(FLOAT64), handles, vectors, target)
+
+
+@step
+def _combine_typed(
+    witness: Any, row_type: int, handles: Ints, weights: Floats, out: Floats, start: int
+) -> None:
+    count, a, b, c, d = _next_four(handles, row_type, variable(0))
+    while count:
+        four = handles[a], handles[b], handles[c], handles[d]
+        wb, wc, wd = weights[b] * (count > 1), weights[c] * (count > 2), weights[d] * (count > 3)
+        add_four(out, (weights[a], wb, wc, wd), _four_rows(witness, four, start << row_type, len(out)))
+        count, a, b, c, d = _next_four(handles, row_type, d + 1)
+
+
+@step
+def _add_at(out: Floats, weight: float, columns: Array, values: Array) -> None:
+    for e in range(len(columns)):
+        out[columns[e]] += weight * values[e]
+
+
+@step
+def _add_sparse_row(out: Floats, weight: float, handle: int, first: int, last: int) -> None:
+    columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
+    low, high = 0, len(columns)
+    if last - first < len(out):
+        low, high = first_from(columns, first), first_from(columns, last)
+    if handle & TYPE_BITS == FLOAT32:
+        _add_at(out, weight, columns[low:high], view(address + 4 * low, np.float32(0), high - low))
+    else:
+        _add_at(out, weight, columns[low:high], view(address + 8 * low, np.float64(0), high - low))
+
+
+@kernel
+def combine(
+    handles: Ints, weights: Floats, scale: Floats, used: Ints, out: Floats, first: int, last: int
+) -> None:
+    """Entries first:last of `Backend.combine`. `used` is scratch of the length of `weights`."""
+    for i in range(len(weights)):
+        used[i] = handles[i] if weights[i] != 0.0 else 0
+    for start in range(first, last, TILE):
+        tile = out[start : min(start + TILE, last)]
+        fill(tile, 0.0)
+        _combine_typed(np.int8(0), variable(INT8), used, weights, tile, start)
+        _combine_typed(np.int16(0), variable(INT16), used, weights, tile, start)
+        _combine_typed(np.float32(0), variable(FLOAT32), used, weights, tile, start)
+        _combine_typed(np.float64(0), variable(FLOAT64), used, weights, tile, start)
+    for i in range(len(weights)):
+        if used[i] & SPARSE:
+            _add_sparse_row(out, weights[i], used[i], first, last)
+    part, factors = out[first:last], scale[first:last]
+    for j in range(len(factors)):
+        part[j] *= factors[j]

@@ -1,0 +1,292 @@
+"""The GPU's operations: each is one launch, or two, and at most one wait."""
+
+import math
+from contextlib import AbstractContextManager
+from typing import Any
+
+import cupy
+import cupyx
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints, module_of
+from gpuqp.backend import tables
+from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step
+from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
+from gpuqp.backend.cuda.scope import Scope
+
+_TILE, _ROWS_PER_BLOCK = CONSTANTS["TILE"], CONSTANTS["ROWS_PER_BLOCK"]
+_COLUMNS_PER_BLOCK = 4 * BLOCK
+_BLOCKS_PER_MULTIPROCESSOR = 4
+_LEAST_ENTRIES = 96  # for a block of a kernel over the variables
+_LEAST_ROWS = 16  # for a block of `combine`
+_NULL = 0
+
+
+class _Buffers:
+    """Work space by name, which grows and is reused."""
+
+    def __init__(self, allocate: Any) -> None:
+        self._allocate, self._memory = allocate, dict[str, Array]()
+
+    def get(self, name: str, count: int, dtype: Any = np.float64) -> Array:
+        if name not in self._memory or len(self._memory[name]) < count:
+            self._memory.pop(name, None)
+            self._memory[name] = self._allocate((max(64, count + min(count, 1 << 16)),), dtype)
+        return self._memory[name][:count]
+
+
+def _pool() -> Any:
+    """The pool that CuPy allocates from, or None if the program has set another kind of allocator."""
+    owner = getattr(cupy.cuda.get_allocator(), "__self__", None)
+    return owner if hasattr(owner, "free_bytes") else None
+
+
+class CudaBackend(Backend):
+    xp = cupy
+    work_per_slice = 5e10
+
+    def __init__(self, index: int) -> None:
+        self.name, self.index, self._scope = f"cuda:{index}", index, Scope(index)
+        attribute = cupy.cuda.runtime.cudaDevAttrMultiProcessorCount
+        self._blocks_to_fill = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.runtime.deviceGetAttribute(attribute, index)
+        self._launch = launcher(__package__)
+        self._forget_buffers()
+
+    def _forget_buffers(self) -> None:
+        self._device, self._pinned = _Buffers(cupy.empty), _Buffers(cupyx.empty_pinned)
+        self._zeros = _Buffers(cupy.zeros)  # kernels leave them so
+
+    # Memory
+
+    def scope(self) -> AbstractContextManager[object]:
+        return self._scope
+
+    def follow_stream(self) -> None:
+        if cupy.cuda.runtime.getDevice() != self.index:
+            cupy.cuda.runtime.setDevice(self.index)
+        self._scope.follow_stream()
+
+    def wait(self) -> None:
+        self._scope.wait()
+
+    def available_bytes(self) -> int:
+        with self._scope:
+            (available, total), pool = cupy.cuda.runtime.memGetInfo(), _pool()
+            if pool is None:  # another library's, or managed memory: what it holds is unknown
+                return available if cupy.cuda.get_allocator() is None else total
+            available, limit = available + pool.free_bytes(), pool.get_limit()
+            return min(available, limit - pool.used_bytes()) if 0 < limit < total else available
+
+    def release_memory(self) -> None:
+        with self._scope:
+            self.wait()
+            self._forget_buffers()
+            if (pool := _pool()) is not None:
+                pool.free_all_blocks()
+
+    def allocate(self, nbytes: int) -> tuple[Array, int]:
+        memory = cupy.empty(nbytes, np.uint8)
+        return memory, memory.data.ptr
+
+    def _is_ready(self, array: Array, dtype: Any) -> bool:
+        here = module_of(array) is cupy and array.device.id == self.index
+        return here and array.dtype == dtype and array.flags.c_contiguous
+
+    def _copy(self, array: Array, out: Array) -> Array:
+        if module_of(array) is np:
+            out.set(np.ascontiguousarray(array, out.dtype))
+        elif array.device.id != self.index:  # through the host, after that device's own stream
+            out.set(np.ascontiguousarray(array.get(), out.dtype))
+        elif self._is_ready(array, out.dtype):
+            out.data.copy_from_device_async(array.data, array.nbytes)
+        else:
+            out[...] = array
+        return out
+
+    def copy_in(self, array: Array, dtype: Any = np.float64) -> Array:
+        return self._copy(array, cupy.empty(array.shape, dtype))
+
+    def download(self, array: Array) -> Floats:
+        return array.get()
+
+    def download_later(self, array: Array) -> Floats:
+        if module_of(array) is np:
+            return np.array(array, np.float64)
+        if not self._is_ready(array, np.float64):
+            array = self._copy(array, self._device.get("values", array.size))
+        return array.get(out=self._pinned.get("values", array.size), blocking=False)
+
+    def _upload(self, *parts: Array) -> list[Array]:
+        """Tables of 8-byte numbers, in one copy. They last until the next call."""
+        joined = np.concatenate([part.view(np.int64) for part in parts])
+        table = self._copy(joined, self._device.get("table", len(joined), np.int64))
+        ends = np.cumsum([len(part) for part in parts]).tolist()
+        return [table[end - len(part) : end] for part, end in zip(parts, ends, strict=True)]
+
+    def _results(self, count: int) -> Array:
+        return self._device.get("results", count)
+
+    def _fetch(self, results: Array) -> Floats:
+        """Through pinned memory. The array lasts until the next call."""
+        return results.get(out=self._pinned.get("results", len(results)))
+
+    def _reduction(self, parts: int, outputs: int) -> tuple[Array, Array]:
+        """Room for the parts' sums, and the counters by which the last block knows itself."""
+        partial = self._device.get("partial", parts * outputs if parts > 1 else 1)
+        return partial, self._zeros.get("tickets", 2 * self._blocks_to_fill, np.uint32)
+
+    def _parts(self, most: int, other_blocks: int) -> int:
+        """Into how many parts to cut a sum, for the grid to fill the device."""
+        return max(1, min(most, blocks_for(self._blocks_to_fill, max(1, other_blocks))))
+
+    def _over_variables(self, size: int, rows: int = 1) -> tuple[int, int]:
+        """Parts, and threads in a block."""
+        parts = self._parts(size // _LEAST_ENTRIES, rows)
+        return parts, min(BLOCK, 32 * max(1, size // (parts * 32)))
+
+    # Rows
+
+    def stage(self, vectors: Array, borrow: bool) -> Rows:
+        if not borrow:
+            vectors = self.copy_in(vectors)
+        elif not self._is_ready(vectors, np.float64):
+            vectors = self._copy(vectors, self._device.get("staged", vectors.size).reshape(vectors.shape))
+        starts = vectors.data.ptr + 8 * vectors.shape[1] * np.arange(len(vectors))
+        return Rows(starts | tables.FLOAT64, vectors)
+
+    def inspect(
+        self, stored: Ints, new: Ints, box: Box, step: Array, peaks: Peaks | None, products: bool = True
+    ) -> Floats:
+        count, size, rows = len(new), len(step), len(stored) + len(new)
+        width = tables.GRAM + rows * products
+        weights = np.zeros(0) if peaks is None else peaks.weights
+        every, on_device = self._upload(np.concatenate([stored, new]), weights)
+        table, fresh, weighted = self._results(count * width), every[len(stored) :], _NULL
+        if products and count == 1:
+            weighted = self._device.get("weighted", size)
+            if new[0] & tables.SPARSE:
+                weighted.data.memset_async(0, weighted.nbytes)
+        parts, threads = self._over_variables(size, count)
+        seen = (_NULL, _NULL) if peaks is None else (peaks.latest, on_device if len(weights) else _NULL)
+        vectors = box.free, box.held, box.probe, box.scale, step, *seen, weighted
+        room = self._reduction(parts, count * tables.GRAM)
+        self._launch("describe", (count, parts), threads, fresh, size, *vectors, *room, table, width)
+        if peaks is not None:
+            self._raise_peaks(peaks, box.scale, table[tables.MISFITS :])
+        if products and count == 1:
+            self._multiply_one(every, len(stored), weighted, _NULL, table[tables.GRAM :])
+        elif products:
+            self._multiply_many(every, count, box, table[tables.GRAM :], width)
+        return self._fetch(table).reshape(count, width).copy()
+
+    def _raise_peaks(self, peaks: Peaks, scale: Array, misfits: Array) -> None:
+        parts, threads = self._over_variables(len(scale))
+        rule = map(float, (peaks.memory, peaks.growth, peaks.noise, peaks.low, peaks.high))
+        vectors = peaks.largest, peaks.latest, scale, len(scale)
+        self._launch("raise_peaks", (parts,), threads, *vectors, *rule, *self._reduction(parts, 1), misfits)
+
+    def _multiply_one(self, handles: Array, aligned: int, vector: Array, scale: Array, out: Array) -> None:
+        rows, size = len(handles), len(vector)
+        groups = blocks_for(rows, _ROWS_PER_BLOCK)
+        parts = self._parts(size // _COLUMNS_PER_BLOCK, groups)
+        threads = min(BLOCK, 32 * max(1, size // (parts * 512)))
+        room = self._reduction(parts, groups * _ROWS_PER_BLOCK)
+        self._launch("multiply_one", (groups, parts), threads, handles, rows, aligned, vector, scale, size, *room, out)
+
+    def _multiply_many(self, every: Array, count: int, box: Box, out: Array, pitch: int) -> None:
+        tiles, size = (blocks_for(len(every), _TILE), blocks_for(count, _TILE)), len(box.free)
+        parts = self._parts(size // (8 * _TILE), math.prod(tiles))
+        room = self._reduction(parts, math.prod(tiles) * _TILE**2)
+        arguments = every, len(every), count, box.free, box.scale, size, *room, out, pitch
+        self._launch("multiply_many", (*tiles, parts), BLOCK, *arguments)
+
+    def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
+        parts = self._parts(size // _LEAST_ENTRIES, len(sources))
+        dense = not ((sources | targets) & tables.SPARSE).all()
+        threads = min(BLOCK, 32 * max(1, size // 256))
+        table = self._upload(sources, targets, np.ascontiguousarray(nonzeros))
+        self._launch("copy_rows", (len(sources), parts if dense else 1), threads, *table, size)
+
+    def products(self, handles: Ints, vector: Array, scale: Array) -> Floats:
+        out = self._results(len(handles))
+        self._multiply_one(*self._upload(handles), len(handles), vector, scale, out)
+        return self._fetch(out).copy()
+
+    def combine(self, handles: Ints, weights: Floats, scale: Array, out: Array) -> None:
+        used = np.flatnonzero((weights != 0) & (handles[: len(weights)] != 0))
+        threads = min(BLOCK, 32 * blocks_for(len(out), 4 * 32))
+        tiles = blocks_for(len(out), _COLUMNS_PER_BLOCK)
+        parts = self._parts(len(used) // _LEAST_ROWS, tiles)
+        arguments = *self._upload(handles[used], weights[used]), len(used), scale if len(scale) else _NULL
+        room = self._reduction(parts, tiles * _COLUMNS_PER_BLOCK)
+        self._launch("combine", (tiles, parts), max(32, threads), *arguments, len(out), *room, out)
+
+    # Columns
+
+    def gather(self, handles: Ints, columns: Array) -> Array:
+        out = cupy.empty((len(columns), len(handles)))
+        arguments = *self._upload(handles), len(handles), columns, len(columns), out
+        self._launch("gather", (blocks_for(out.size),), BLOCK, *arguments)
+        return out
+
+    def scatter(self, handles: Ints, columns: Array, values: Array) -> None:
+        arguments = *self._upload(handles), len(handles), columns, len(columns), values
+        self._launch("scatter", (blocks_for(values.size),), BLOCK, *arguments)
+
+    def list_moves(self, step: Step, count: int) -> Moves:
+        kinds = ("columns", np.int64), ("free", bool), ("held", np.float64)
+        moves = Moves(*(self._device.get(name, count, dtype) for name, dtype in kinds))
+        threads = min(BLOCK, 32 * max(1, len(step.d) // 256))
+        self._launch("list_moves", (min(1, count),), threads, step.verdicts, step.d, len(step.d), *moves)
+        return moves
+
+    def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
+        shape = len(moves.columns), tables.ENTRIES + len(handles)
+        out = self._results(math.prod(shape))
+        arguments = *self._upload(handles), len(handles), *_with_box(moves, box), out
+        self._launch("read_moves", (blocks_for(out.size),), BLOCK, *arguments)
+        return self._fetch(out).reshape(shape)
+
+    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
+        rows = len(handles)
+        tiles, out = blocks_for(rows + 1, _TILE), self._results(rows + rows * (rows + 1) // 2)
+        parts = self._parts(len(moves.columns) // (8 * _TILE), tiles * (tiles + 1) // 2)
+        room = self._reduction(parts, (tiles * _TILE) ** 2)
+        arguments = *self._upload(handles), rows, *_with_box(moves, box), *room, out
+        self._launch("gram_change", (tiles, tiles, parts), BLOCK, *arguments)
+        return self._fetch(out)
+
+    def apply_moves(self, moves: Moves, box: Box) -> None:
+        count = len(moves.columns)
+        self._launch("apply_moves", (blocks_for(count),), BLOCK, *moves, count, box.free, box.held)
+
+    # Vectors
+
+    def clip(self, step: Step, t: float, box: Box) -> list[float]:
+        (parts, threads), sums = self._over_variables(len(step.z)), self._results(tables.NUM_CLIP_SUMS)
+        arguments = *step, float(t), len(step.z), *box[:5], *self._reduction(parts, len(sums)), sums
+        self._launch("clip", (parts,), threads, *arguments)
+        return self._fetch(sums).tolist()
+
+    def shift_box(self, box: Box, d: Array, fraction: float) -> None:
+        arguments = box.lower, box.upper, box.held, d, float(fraction), len(d)
+        self._launch("shift_box", (blocks_for(len(d)),), BLOCK, *arguments)
+
+    def survey(
+        self,
+        points: Points,
+        d: Array,
+        scale: Array,
+        peaks: Peaks,
+        shares: tuple[float, float],
+        trial: Array,
+    ) -> list[float]:
+        (parts, threads), out = self._over_variables(len(d)), self._results(tables.NUM_SURVEY_RESULTS)
+        vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
+        numbers = *map(float, (*shares, peaks.noise)), len(d)
+        self._launch("survey", (parts,), threads, *vectors, *numbers, trial, *self._reduction(parts, len(out)), out)
+        return self._fetch(out).tolist()
+
+
+def _with_box(moves: Moves, box: Box) -> tuple[Any, ...]:
+    return *moves, len(moves.columns), box.free, box.held, box.scale

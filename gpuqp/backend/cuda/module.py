@@ -1,0 +1,70 @@
+"""Compile and launch our CUDA kernels, and keep NVRTC's time off the clock."""
+
+import functools
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+
+import cupy
+
+from gpuqp.backend import tables
+from gpuqp.clock import GPU_KERNELS, compilation
+
+BLOCK = 128  # threads
+CONSTANTS = {"BLOCK": BLOCK, "ROWS_PER_BLOCK": 8, "TILE": 32}
+_PRELUDE = """typedef long long i64;
+__device__ i64 thread_in_grid() { return blockIdx.x * (i64)blockDim.x + threadIdx.x; }
+__device__ i64 threads_in_grid() { return gridDim.x * (i64)blockDim.x; }
+"""
+_OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu"
+
+
+def _time_nvrtc() -> None:
+    """CuPy compiles its own kernels at their first use, in our calls and in the oracle's. It has no
+    hook for that, so this wraps the one method through which they all go."""
+    program = getattr(cupy.cuda.compiler, "_NVRTCProgram", None)
+    if program is None:
+        return
+    compile_program = program.compile
+
+    @functools.wraps(compile_program)
+    def timed(self: Any, *args: Any, **kwargs: Any) -> Any:
+        if not self.src:  # CuPy compiles an empty program in every process, to identify NVRTC
+            return compile_program(self, *args, **kwargs)
+        with compilation.of(GPU_KERNELS):
+            return compile_program(self, *args, **kwargs)
+
+    program.compile = timed
+
+
+_time_nvrtc()
+
+
+def source_of(package: str) -> str:
+    """The backend's kernels are one module, and so are each oracle's."""
+    named = {name: value for name, value in vars(tables).items() if name.isupper()} | CONSTANTS
+    numbers = (f"constexpr auto {k} = {v};\n" for k, v in named.items() if isinstance(v, int | float))
+    names = _OWN_FILES if package == __package__ else ("kernels.cu",)
+    return "".join([_PRELUDE, *numbers, *((files(package) / name).read_text() for name in names)])
+
+
+@functools.cache
+def launcher(package: str) -> Callable[..., None]:
+    """Return launch(name, grid, block, *arguments)."""
+    module = cupy.RawModule(code=source_of(package))
+
+    def launch(name: str, grid: tuple[int, ...], block: int, *arguments: Any) -> None:
+        if all(grid):  # an empty slice of the variables has nothing to do
+            module.get_function(name)(grid, (block,), arguments)
+
+    return launch
+
+
+def blocks_for(threads: int, block: int = BLOCK) -> int:
+    return -(-threads // block)
+
+
+def launcher_for_threads(package: str) -> Callable[..., None]:
+    """Return launch(name, threads, *arguments)."""
+    launch = launcher(package)
+    return lambda name, threads, *arguments: launch(name, (blocks_for(threads),), BLOCK, *arguments)

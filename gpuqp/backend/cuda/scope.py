@@ -1,0 +1,70 @@
+"""Work on one device, in order with what came before, and with errors that say what happened."""
+
+from types import TracebackType
+from typing import Any
+
+import cupy
+from cupy.cuda import driver, runtime
+
+_OUT_OF_MEMORY = 2  # in both of CUDA's lists of errors
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Creating a context or loading a module fails with CUDA's own error, not with CuPy's."""
+    of_cuda = isinstance(error, runtime.CUDARuntimeError | driver.CUDADriverError)
+    return isinstance(error, MemoryError) or (of_cuda and getattr(error, "status", 0) == _OUT_OF_MEMORY)
+
+
+class Scope:
+    """A context manager that may be nested.
+
+    Selecting a device opens a context on it. So the caller's device is selected again afterwards
+    only if the thread had a context there: an exclusive device would refuse a new one.
+    """
+
+    def __init__(self, index: int) -> None:
+        self._index, self._stream, self._changed_streams = index, None, False
+        self._earlier_devices: list[int] = []
+
+    def __enter__(self) -> None:
+        current = runtime.getDevice()
+        restored = current if current != self._index and driver.ctxGetCurrent() else self._index
+        try:
+            if not self._earlier_devices or current != self._index:
+                runtime.setDevice(self._index)
+            self.follow_stream()
+        except Exception as error:
+            if restored != self._index:
+                runtime.setDevice(restored)
+            _raise_as_memory_error(error)
+            raise
+        self._earlier_devices.append(restored)
+
+    def __exit__(
+        self, _kind: object, error: BaseException | None, _trace: TracebackType | None
+    ) -> None:
+        restored = self._earlier_devices.pop()
+        try:
+            # CuPy's pool orders the reuse of memory only within the stream that allocated it.
+            if not self._earlier_devices and (self._changed_streams or error is not None):
+                self.wait()
+        finally:
+            if restored != self._index:
+                runtime.setDevice(restored)
+        _raise_as_memory_error(error)
+
+    def follow_stream(self) -> None:
+        stream: Any = cupy.cuda.get_current_stream(self._index)
+        if self._stream is not None and stream.ptr != self._stream.ptr:
+            self.wait()
+            self._changed_streams = True
+        self._stream = stream
+
+    def wait(self) -> None:
+        if self._stream is not None:
+            self._stream.synchronize()
+
+
+def _raise_as_memory_error(error: BaseException | None) -> None:
+    if is_out_of_memory(error) and not isinstance(error, MemoryError):
+        raise MemoryError(str(error)) from error

@@ -1,0 +1,36 @@
+"""Cuts that lie above the oracle's own values.
+
+An inexact oracle has them, to the size of its error. One that is as large as the function itself
+comes from a wrong sign, or from a function that is not convex.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+_GROSS = 0.5  # of the function's size, or of its fall so far
+_GROSS_CAUSES = (
+    "check the signs of the value and the subgradient, and that the function is convex "
+    "(to maximise, negate both)"
+)
+_MILD_CAUSES = "the oracle is that inexact, or a subgradient is wrong, or the function is not convex"
+
+
+@dataclass(slots=True)
+class Contradiction:
+    tol: float
+    size: float = 0.0  # relative; 0 if it is within the tolerance
+    is_gross: bool = False
+    _warned: bool = False
+
+    def note(self, excess: float, scale: float, fall: float) -> None:
+        self.size = 0.0 if excess <= self.tol * scale else excess / scale if scale else math.inf
+        self.is_gross = self.size > 0 and excess > _GROSS * max(scale, fall)
+        if self.is_gross and not self._warned:
+            self._warned = True
+            warnings.warn(f"gpuqp: {self.message}", stacklevel=2)
+
+    @property
+    def message(self) -> str:
+        causes = _GROSS_CAUSES if self.is_gross else _MILD_CAUSES
+        return f"the cuts lie above the oracle's own values by {self.size:.1e} of their size; {causes}"

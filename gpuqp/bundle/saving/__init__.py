@@ -1,0 +1,1 @@
+"""Going on from an earlier run: the snapshot that a result keeps, and checkpoints."""

@@ -1,0 +1,250 @@
+"""Save and restore a run. docs/restarts.md describes the format.
+
+The file holds whole vectors, whatever the ranks and devices that wrote it. Rank 0 alone touches
+it, and vectors are gathered and scattered one at a time.
+"""
+
+import hashlib
+import json
+import math
+import warnings
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from gpuqp import arrays, files
+from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.bundle.region import Region
+from gpuqp.bundle.saving import archive
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.solutions import Solutions
+from gpuqp.clock import clock
+from gpuqp.errors import InputError
+
+FORMAT, VERSION = "gpuqp checkpoint", 2
+LEAST_INTERVAL = 1.0  # seconds
+_INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
+_SCALARS = ("t", "fraction", "first_value", "first_slope", "age", "farthest", "components", "unproven")
+_EVERY_RANK = "all"
+_SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
+_NOISE_MARGIN = 10  # times the most negative error, which shows how inexact an oracle is
+
+
+class Checkpoint:
+    def __init__(self, path: Path, region: Region, fingerprint: object) -> None:
+        self.path, self._ranks = path, region.ranks
+        self._sizes = self._ranks.all_gather(region.size)
+        self._problem = self._identify(region, fingerprint)
+        self._file: zipfile.ZipFile | None = None
+        self._next_write = -math.inf
+        if cause := self._ranks.on_root(self._why_unusable):
+            raise InputError(f"{path}: cannot write the checkpoint: {cause}")
+
+    def _why_unusable(self) -> str | None:
+        if files.is_special(self.path):
+            return "it is a pipe or a device, and a checkpoint must be read back"
+        return files.why_unwritable(self.path)
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise InputError(
+            f"{self.path}: {cause}; it is left untouched, so move it or choose another"
+        )
+
+    def refuse_oracle(self) -> NoReturn:
+        self.refuse("the checkpoint is of another problem: the oracle's value differs")
+
+    def verify(self, saved: Snapshot, values: Floats, unproven: float) -> None:
+        """The oracle must give the saved values at the saved centre, as far as it is exact."""
+        noise = unproven + saved.unproven - _NOISE_MARGIN * saved.errors[saved.groups > 0].min(initial=0)
+        allowed = noise + _SAME_VALUE * (abs(saved.values).sum() + abs(saved.first_value))
+        if abs(values - saved.values).max() > allowed:
+            self.refuse_oracle()
+
+    def _whole(self, local: Array) -> Array:
+        """On rank 0."""
+        return np.concatenate(self._ranks.gather(to_host(local)) or [np.zeros(0)])
+
+    def _identify(self, region: Region, fingerprint: object) -> str:
+        """A digest of all that is known of the problem without calling the oracle."""
+        digest = hashlib.sha256(str(fingerprint).encode())
+        for vector in (region.lower, region.upper, region.linear):
+            if vector is not None:
+                digest.update((self._whole(vector) + 0.0).astype("<f8").tobytes())  # −0 is 0
+        if len(region.limits) and (blocks := self._ranks.gather(region.matrix)):
+            from scipy.sparse import hstack
+
+            matrix = hstack(blocks, format="csr")
+            matrix.sum_duplicates()
+            matrix.eliminate_zeros()
+            for part in (region.limits + 0.0, matrix.indptr, matrix.indices, matrix.data):
+                digest.update(part.astype("<f8").tobytes())
+        return self._ranks.broadcast(digest.hexdigest())
+
+    # Writing
+
+    @property
+    def due(self) -> bool:
+        return clock() >= self._next_write
+
+    def save(self, snapshot: Snapshot, best_x: Array, best_fun: float) -> None:
+        """A failure to write only warns: the run is worth more than its checkpoint."""
+        start, members = clock(), self._members(snapshot, best_x, best_fun)
+        if self._ranks.rank == 0:
+            try:
+                with files.writing(self.path) as stream, zipfile.ZipFile(stream, "w") as file:
+                    for name, array in members:
+                        archive.write_array(file, name, array)
+            except OSError as error:
+                warnings.warn(f"gpuqp: the checkpoint {error}", stacklevel=2)
+        for _ in members:  # the other ranks' part in the gathers
+            pass
+        self._next_write = clock() + max(LEAST_INTERVAL, _INTERVAL_PER_WRITE * (clock() - start))
+
+    def _members(
+        self, snapshot: Snapshot, best_x: Array, best_fun: float
+    ) -> Iterator[tuple[str, Array]]:
+        header = {"format": FORMAT, "version": VERSION, "problem": self._problem}
+        header |= {"variables": sum(self._sizes), "slices": self._sizes, "best_fun": best_fun}
+        yield "header", json.dumps(header | {name: getattr(snapshot, name) for name in _SCALARS})
+        yield from (("values", snapshot.values), ("errors", snapshot.errors))
+        yield "components", snapshot.groups
+        vectors = {name: getattr(snapshot, name) for name in ("centre", "average", "sizes", "peaks")}
+        for name, vector in (vectors | {"best": best_x}).items():
+            if vector is not None:
+                yield name, self._whole(vector)
+        for cut, solutions in enumerate(snapshot.solutions):
+            yield from self._item_members(f"item/{cut}", snapshot.rows(np.array([cut])))
+            yield from self._solution_members(f"solution/{cut}", solutions)
+
+    def _item_members(self, name: str, row: Any) -> Iterator[tuple[str, Array]]:
+        if not self._ranks.any(arrays.is_sparse(row)):
+            yield name, archive.narrowed(self._whole(row[0]))
+            return
+        places = row.indices if arrays.is_sparse(row) else np.flatnonzero(row)
+        values = row.data if arrays.is_sparse(row) else row[0, places]
+        places = self._whole(places + np.int64(sum(self._sizes[: self._ranks.rank])))
+        yield f"{name}/places", places.astype(np.min_scalar_type(sum(self._sizes)))
+        yield f"{name}/values", archive.narrowed(self._whole(values))
+
+    def _solution_members(self, name: str, solutions: Solutions) -> Iterator[tuple[str, Array]]:
+        mine = {k: archive.solution_parts(part) for k, part in (solutions or {}).items()}
+        by_rank = self._ranks.gather(mine)
+        for k in sorted({k for theirs in by_rank for k in theirs}):
+            owners: dict[Any, Any] = {r: theirs[k] for r, theirs in enumerate(by_rank) if k in theirs}
+            if 0 in owners and all(_same(owners[0], parts) for parts in owners.values()):
+                owners = {_EVERY_RANK: owners[0]}
+            for owner, parts in owners.items():
+                yield from ((f"{name}/{k}/{owner}/{part}", array) for part, array in parts.items())
+
+    # Reading
+
+    def load(self) -> tuple[Snapshot, Array, float] | None:
+        """The snapshot, best point and best value, or None without a file. `close` ends the
+        snapshot's access to the items."""
+        if not self._ranks.on_root(self.path.exists):
+            return None
+        header, values, errors, groups, present = self._ranks.on_root(self._open)
+        sizes, peaks = (self._slice(name) if name in present else None for name in ("sizes", "peaks"))
+        snapshot = Snapshot(
+            centre=self._slice("centre"),
+            values=values,
+            errors=errors,
+            groups=groups,
+            solutions=self._solutions(groups, header["slices"] == self._sizes),
+            sizes=sizes,
+            peaks=peaks,
+            average=self._slice("landmark" if header["version"] == 1 else "average"),
+            rows=lambda cuts: self._rows(cuts, present),
+            **{name: header[name] for name in _SCALARS},
+        )
+        return snapshot, self._slice("best"), header["best_fun"]
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+
+    def _read(self, name: str) -> Array:
+        assert self._file is not None
+        try:
+            return archive.read_array(self._file, name)
+        except Exception as error:  # zipfile and NumPy raise many kinds on damaged data
+            self.refuse(f"the checkpoint is damaged ({name}: {error})")
+
+    def _open(self) -> tuple[dict[str, Any], Array, Array, Array, set[str]]:
+        header: Any = None
+        with suppress(Exception):
+            self._file = zipfile.ZipFile(self.path)
+            if self._file.testzip() is None:
+                header = json.loads(str(archive.read_array(self._file, "header")))
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            self.refuse("this is no gpuqp checkpoint, or it is damaged")
+        if header.get("version") not in range(1, VERSION + 1):
+            self.refuse(f"checkpoint version {header.get('version')} needs a newer gpuqp")
+        values = self._read("values")
+        if header["version"] == 1:
+            header |= {"farthest": 0.0, "components": len(values), "unproven": 0.0}
+        if not header.keys() >= {"problem", "variables", "slices", "best_fun", *_SCALARS}:
+            self.refuse("the checkpoint's header is damaged")
+        if (header["variables"], header["problem"]) != (sum(self._sizes), self._problem):
+            self.refuse("the checkpoint is of another problem")
+        assert self._file is not None
+        present = {member.removesuffix(".npy") for member in self._file.namelist()}
+        return header, values, self._read("errors"), self._read("components"), present
+
+    def _slice(self, name: str) -> Array:
+        pieces = []
+        if self._ranks.rank == 0:
+            whole = self._read(name)
+            if whole.shape != (sum(self._sizes),) or not np.isfinite(whole).all():
+                self.refuse(f"the checkpoint is damaged ({name})")
+            pieces = np.split(whole, np.cumsum(self._sizes)[:-1])
+        return self._ranks.scatter(pieces).astype(np.float64)
+
+    def _rows(self, cuts: Ints, present: set[str]) -> Any:
+        names = [f"item/{cut}" for cut in cuts]
+        if present.issuperset(names):
+            return np.array([self._slice(name) for name in names])
+        from scipy.sparse import vstack
+
+        pieces, ends = [], np.cumsum([0, *self._sizes])
+        if self._ranks.rank == 0:
+            whole = vstack([self._sparse_row(name, name in present) for name in names], format="csr")
+            pieces = [whole[:, start:stop] for start, stop in pairwise(ends)]
+        return arrays.compressed_rows(self._ranks.scatter(pieces), "an item")
+
+    def _sparse_row(self, name: str, is_dense: bool) -> Any:
+        from scipy.sparse import csr_array
+
+        if is_dense:
+            return csr_array(self._read(name)[None].astype(np.float64))
+        places, values = self._read(f"{name}/places"), self._read(f"{name}/values")
+        if places.shape != values.shape or places.max(initial=0) >= sum(self._sizes):
+            self.refuse(f"the checkpoint is damaged ({name})")
+        entries = values.astype(np.float64), places.astype(np.int64), [0, len(places)]
+        return csr_array(entries, (1, sum(self._sizes)))
+
+    def _solutions(self, groups: Ints, same_slices: bool) -> list[Solutions]:
+        """Solutions that differed between ranks mean nothing under other slices."""
+        by_rank: list[dict[tuple[int, int], Any]] = [defaultdict(dict) for _ in self._sizes]
+        for member in self._file.namelist() if self._file is not None else ():
+            if member.startswith("solution/"):
+                _, cut, *component, owner, part = member.removesuffix(".npy").split("/")
+                k = int(component[0]) if component else int(groups[int(cut)]) - 1  # as in version 1
+                array = self._read(member.removesuffix(".npy"))
+                for rank, mine in enumerate(by_rank):
+                    if owner == _EVERY_RANK or (same_slices and owner == str(rank)):
+                        mine[int(cut), k][part] = array
+        found: dict[int, dict[int, Any]] = defaultdict(dict)
+        for (number, k), parts in self._ranks.scatter(by_rank).items():
+            found[number][k] = archive.solution_from(parts)
+        return [found.get(number) for number in range(len(groups))]
+
+
+def _same(first: dict[str, Array], second: dict[str, Array]) -> bool:
+    return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)

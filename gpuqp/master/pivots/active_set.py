@@ -1,0 +1,350 @@
+"""The active-set method for the dual of `dual.py`, on the base of `factor.py`.
+
+θ is always feasible and the objective never rises. From any θ:
+
+1. *Descend*: take Newton steps within the base, dropping each item that reaches zero, until θ
+   is optimal for the base.
+2. *Price*: compute the gradient. An item is violated if its gradient is below its key's.
+3. *Enter* violated items one at a time, descending after each. Their scores from the last
+   pricing say in which order to look, so that an entry costs two rows of Q and not all of it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Floats
+from gpuqp.jit import kernel, step, variable
+from gpuqp.master import tolerances
+from gpuqp.master.pivots import factor, rays
+from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, Dual
+from gpuqp.master.pivots.factor import FACTORED, NOWHERE, SIZE, STALE, Base
+from gpuqp.simd import add_rows, dot, fill
+
+OPTIMAL, PAUSED, RAY, STUCK = range(4)  # how a call ends
+_GOING = -1
+_BARRED = -1.0  # the score of an item that rounding keeps from entering
+_COLUMNS_AT_ONCE = 1024  # of the factor, between two chances to pause
+_BLAS_ADVANTAGE = 8  # in speed, over the other work that is counted
+
+
+class Rules(NamedTuple):
+    t: float
+    noise: float  # relative, of a product g·d
+    optimality: float  # relative to the objective; a subgradient violated by less stays out
+    feasibility: float  # relative, of a constraint
+    early_break: float  # the newest item violated by this × members × objective enters first
+    held_norm: float  # a bound on ‖d_H‖; the objective is ‖d_H‖²/2t below the host's
+    ray_growth: float  # a flat step is a ray if it would multiply the mass by this
+    work: float  # multiply-adds after which to pause
+
+
+class Pricing(NamedTuple):
+    scores: Floats  # by slot: the violation over the item's length, or 0
+    noise: Floats  # by slot: the size of the terms in its gradient
+    tally: Floats
+
+
+PIVOTS, WORK, OBJECTIVE, MODEL_VALUE, BEND, MOVING, TALLY_SIZE = range(7)  # the tally
+
+
+@step
+def _normalise(dual: Dual, base: Base, top: int, t: float) -> None:
+    """Make each group's multipliers sum to one. An emptied group starts from its best item."""
+    sums = base.by_group
+    fill(sums, 0.0)
+    for slot in range(top):
+        if dual.group[slot] >= LINEAR:
+            sums[dual.group[slot]] += dual.theta[slot]
+    for slot in range(top):
+        group = dual.group[slot]
+        if group >= LINEAR and sums[group] <= 0.0:
+            best, least = slot, np.inf
+            for other in range(slot, top):
+                value = dual.errors[other] + 0.5 * t * dual.gram[other, other]
+                if dual.group[other] == group and value < least:
+                    best, least = other, value
+            dual.theta[best] = sums[group] = 1.0
+        if group >= LINEAR:
+            dual.theta[slot] /= sums[group]
+
+
+@step
+def _adopt_multipliers(dual: Dual, base: Base, top: int) -> None:
+    """Bring into the base the items that got a multiplier from outside, as by a merge."""
+    for slot in range(top):
+        if dual.theta[slot] > 0.0 and factor.is_current(base):
+            if base.keys[dual.group[slot]] == NOWHERE:
+                base.keys[dual.group[slot]] = slot
+            elif not factor.in_base(dual, base, slot):
+                factor.append(dual, base, slot, 0.0)
+
+
+@step
+def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
+    gradient, mass, t = dual.gradient[:top], 0.0, rules.t
+    objective = -0.5 * rules.held_norm**2 / t
+    fill(gradient, 0.0)
+    add_rows(gradient, dual.theta[:top], dual.gram, variable(0))
+    for slot in range(top):
+        mass += dual.theta[slot] * dual.peak_norms[slot]
+    for slot in range(top):
+        error, held = dual.errors[slot] + dual.relaxation[slot], dual.held_products[slot]
+        gradient[slot] = t * gradient[slot] + (error - held)
+        pricing.noise[slot] = t * mass * dual.peak_norms[slot] + abs(error) + abs(held)
+        objective += 0.5 * dual.theta[slot] * (gradient[slot] + error - held)
+    pricing.tally[OBJECTIVE] = max(objective, 0.0)
+
+
+@step
+def _threshold(dual: Dual, pricing: Pricing, rules: Rules, slot: int, key: int) -> float:
+    noise = rules.noise * (pricing.noise[slot] + pricing.noise[key])
+    if dual.group[slot] == CONSTRAINT:
+        noise += rules.noise * rules.held_norm * np.sqrt(dual.squared_norms[slot])  # if it cancels
+        return noise + rules.feasibility * dual.magnitude[slot]
+    return noise + rules.optimality * pricing.tally[OBJECTIVE]
+
+
+@step
+def _score(dual: Dual, slot: int, key: int, violation: float) -> float:
+    return violation / (dual.peak_norms[slot] + dual.peak_norms[key] + 1e-100)
+
+
+@step
+def _assess(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> tuple[float, ...]:
+    """Score the items. Return the base's residual, the worst violation that cannot enter, both
+    as multiples of their thresholds, and the number of violated items that can."""
+    residual = barred = violated = 0.0
+    for slot in range(top):
+        if dual.group[slot] == EMPTY:
+            pricing.scores[slot] = 0.0
+            continue
+        key = base.keys[dual.group[slot]]
+        violation = dual.gradient[key] - dual.gradient[slot]
+        excess = violation / (_threshold(dual, pricing, rules, slot, key) + 1e-300)
+        if base.position[slot] != NOWHERE:
+            residual, pricing.scores[slot] = max(residual, abs(excess)), 0.0
+            base.rhs[base.position[slot]] = -violation
+        elif pricing.scores[slot] == _BARRED:
+            barred = max(barred, excess)
+        else:
+            pricing.scores[slot] = _score(dual, slot, key, violation) if excess > 1.0 else 0.0
+            violated += excess > 1.0
+    return residual, barred, violated
+
+
+@step
+def _newton_direction(dual: Dual, base: Base, t: float) -> None:
+    """The members' steps in `direction`, and the keys' in `by_group`."""
+    direction = base.direction[: base.state[SIZE]]
+    for p in range(len(direction)):
+        direction[p] = -base.rhs[p] / t
+    factor.solve_backward(base.factor, direction)
+    fill(base.by_group, 0.0)
+    for p in range(len(direction)):
+        base.by_group[dual.group[base.members[p]]] -= direction[p]
+
+
+@step
+def _ratio_test(dual: Dual, base: Base) -> tuple[float, int]:
+    """The longest step up to 1 that keeps θ ≥ 0, and the slot that ends it."""
+    length, blocking = 1.0, NOWHERE
+    for p in range(base.state[SIZE]):
+        slot = base.members[p]
+        if dual.theta[slot] + length * base.direction[p] < 0.0:
+            length, blocking = -dual.theta[slot] / base.direction[p], slot
+    for group in range(len(base.keys) - 1):
+        key = base.keys[group]
+        if key != NOWHERE and dual.theta[key] + length * base.by_group[group] < 0.0:
+            length, blocking = -dual.theta[key] / base.by_group[group], key
+    return length, blocking
+
+
+@step
+def _advance(dual: Dual, base: Base, length: float) -> None:
+    for p in range(base.state[SIZE]):
+        slot = base.members[p]
+        dual.theta[slot] = max(dual.theta[slot] + length * base.direction[p], 0.0)
+        base.rhs[p] *= 1.0 - length
+    for group in range(len(base.keys) - 1):
+        key = base.keys[group]
+        if key != NOWHERE:
+            dual.theta[key] = max(dual.theta[key] + length * base.by_group[group], 0.0)
+
+
+@step
+def _descend(dual: Dual, base: Base, pricing: Pricing, rules: Rules) -> int:
+    while True:
+        pricing.tally[PIVOTS] += 1
+        pricing.tally[WORK] += 2 * (base.state[SIZE] + 16) ** 2
+        _newton_direction(dual, base, rules.t)
+        if base.by_group[CONSTRAINT] != 0.0 and rays.is_ray(dual, base, rules.ray_growth):
+            return RAY
+        length, blocking = _ratio_test(dual, base)
+        _advance(dual, base, length)
+        if blocking == NOWHERE:
+            return _GOING
+        dual.theta[blocking] = 0.0
+        factor.drop(dual, base, blocking)
+        if pricing.tally[WORK] > rules.work:
+            return PAUSED
+
+
+@step
+def _next_candidate(
+    dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int
+) -> tuple[int, float]:
+    """The item to look at next, and the score that it must roughly keep to enter first."""
+    best = newest = NOWHERE
+    best_score = runner_up = 0.0
+    enough = rules.early_break * (base.state[SIZE] + 1) * max(pricing.tally[OBJECTIVE], 1e-300)
+    for slot in range(top):
+        score = pricing.scores[slot]
+        if score <= 0.0:
+            continue
+        if score > best_score:
+            best, best_score, runner_up = slot, score, best_score
+        else:
+            runner_up = max(runner_up, score)
+        violation = score * (dual.peak_norms[slot] + dual.peak_norms[base.keys[dual.group[slot]]])
+        if violation > enough and (newest == NOWHERE or dual.stamp[slot] > dual.stamp[newest]):
+            newest = slot
+    return (best, runner_up) if newest == NOWHERE else (newest, 0.0)
+
+
+@step
+def _gradient_at(dual: Dual, slot: int, top: int, t: float) -> float:
+    linear = dual.errors[slot] + dual.relaxation[slot] - dual.held_products[slot]
+    return t * dot(dual.theta[:top], dual.gram[slot]) + linear
+
+
+@step
+def _enter_violated(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> int:
+    first = True
+    while base.state[STALE] == 0:
+        slot, runner_up = _next_candidate(dual, base, pricing, rules, top)
+        if slot == NOWHERE:
+            break
+        key = base.keys[dual.group[slot]]
+        violation = dual.gradient[key] - dual.gradient[slot]
+        if not first:
+            violation = _gradient_at(dual, key, top, rules.t)
+            violation -= _gradient_at(dual, slot, top, rules.t)
+        first, score = False, _score(dual, slot, key, violation)
+        pricing.tally[WORK] += 4 * top
+        pricing.scores[slot] = 0.0
+        if violation <= _threshold(dual, pricing, rules, slot, key):
+            continue
+        if score < 0.5 * runner_up:
+            pricing.scores[slot] = score
+            continue
+        factor.append(dual, base, slot, -violation)
+        ending = _descend(dual, base, pricing, rules)
+        if ending != _GOING:
+            return ending
+        if dual.theta[slot] == 0.0 and base.state[STALE] == 0:
+            pricing.scores[slot] = _BARRED
+        if pricing.tally[WORK] > rules.work:
+            return PAUSED
+    return _GOING
+
+
+@step
+def _complete_factor(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> bool:
+    if base.state[STALE]:
+        factor.choose_base(dual, base, top)
+    while base.state[FACTORED] < base.state[SIZE]:
+        if pricing.tally[WORK] > rules.work:
+            return False
+        known = base.state[FACTORED]
+        count = min(base.state[SIZE] - known, _COLUMNS_AT_ONCE)
+        pricing.tally[WORK] += count * (known + count + 16) ** 2 / _BLAS_ADVANTAGE
+        factor.factor_columns(dual, base, count)
+    return True
+
+
+@step
+def _moving_part(dual: Dual, base: Base) -> float:
+    """The squared distance of the keys' sum from the members' span; NaN with no constraint."""
+    members, keys = base.members[: base.state[SIZE]], base.keys[:CONSTRAINT]
+    constrained = False
+    for slot in members:
+        constrained |= dual.group[slot] == CONSTRAINT
+    if not constrained:
+        return np.nan
+    squared, products = 0.0, base.scratch[: len(members)]
+    fill(products, 0.0)
+    for key in keys:
+        if key != NOWHERE:
+            row = dual.gram[key]
+            for other in keys:
+                squared += row[other] if other != NOWHERE else 0.0
+            for p in range(len(members)):
+                products[p] += row[members[p]] - row[base.keys[dual.group[members[p]]]]
+    factor.solve_forward(base.factor, products)
+    return squared - dot(products, products)
+
+
+@step
+def _summarise(dual: Dual, base: Base, pricing: Pricing, top: int) -> None:
+    """The model's value, and the squared length of the part of d that does not grow with t."""
+    value, offsets = 0.0, base.scratch[: base.state[SIZE]]
+    for slot in range(top):
+        dual.products[slot] = dual.errors[slot] - dual.gradient[slot]
+        if dual.group[slot] >= LINEAR:
+            value -= dual.theta[slot] * dual.gradient[slot]
+    for p in range(len(offsets)):
+        slot = base.members[p]
+        key = base.keys[dual.group[slot]]
+        offsets[p] = dual.errors[slot] - dual.errors[key]
+        offsets[p] -= dual.held_products[slot] - dual.held_products[key]
+    factor.solve_forward(base.factor, offsets)
+    pricing.tally[MODEL_VALUE], pricing.tally[BEND] = value, dot(offsets, offsets)
+    pricing.tally[MOVING] = _moving_part(dual, base)
+
+
+@kernel
+def pivot(dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[float, ...]) -> int:
+    """Improve θ until it is optimal, a ray is in `base.direction`, or the work is used up."""
+    rules = Rules(*settings)  # a plain tuple crosses from Python much faster
+    fill(pricing.tally, 0.0)
+    fill(pricing.scores[:top], 0.0)
+    _normalise(dual, base, top, rules.t)
+    _adopt_multipliers(dual, base, top)
+    refinements, refactored, ending = 0, False, _GOING
+    accepted = tolerances.ACCEPTED_NOISE / rules.noise
+    while ending == _GOING:
+        if not _complete_factor(dual, base, pricing, rules, top):
+            return PAUSED
+        _price(dual, pricing, rules, top)
+        pricing.tally[WORK] += top * base.state[SIZE]
+        residual, barred, violated = _assess(dual, base, pricing, rules, top)
+        if residual > 1.0 and refinements < tolerances.MAX_REFINEMENTS:
+            size = base.state[SIZE]
+            factor.solve_forward(base.factor, base.rhs[:size])
+            ending = _descend(dual, base, pricing, rules)
+            refinements += base.state[SIZE] == size
+        elif max(residual, barred) > np.sqrt(accepted) and not refactored:
+            base.state[STALE], refinements, refactored = 1, 0, True
+            fill(pricing.scores[:top], 0.0)
+        elif violated:
+            ending, refinements = _enter_violated(dual, base, pricing, rules, top), 0
+        else:
+            _summarise(dual, base, pricing, top)
+            ending = OPTIMAL if max(residual, barred) <= accepted else STUCK
+    return ending
+
+
+@kernel
+def newton_step(dual: Dual, base: Base, gradient: Floats, t: float, change: Floats) -> None:
+    """The change of θ within the base for a gradient from elsewhere. `change` comes in as zeros."""
+    members = base.members[: base.state[SIZE]]
+    for p in range(len(members)):
+        base.rhs[p] = gradient[members[p]] - gradient[base.keys[dual.group[members[p]]]]
+    factor.solve_forward(base.factor, base.rhs[: len(members)])
+    _newton_direction(dual, base, t)
+    for p in range(len(members)):
+        change[members[p]] = base.direction[p]
+    for group in range(len(base.keys) - 1):
+        if base.keys[group] != NOWHERE:
+            change[base.keys[group]] = base.by_group[group]

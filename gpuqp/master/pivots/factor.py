@@ -1,0 +1,315 @@
+"""The base, and the Cholesky factor of its reduced Hessian.
+
+Each group has one *key* in the base, whose multiplier is one minus the others'. The remaining
+*members* enter as differences h = g − g_key, so the factor has no row for a group with a single
+item, and no K × K system is ever solved. The key of the constraints is the zero slot.
+
+RᵀR = [h_p·h_q] + ridge, with R upper triangular. The ridge is at the level of rounding. With it,
+a dependent item needs no case of its own: its Newton step is enormous, runs along the null
+direction, and the ratio test cuts it off where another item leaves.
+
+`rhs` is R⁻ᵀ·(reduced gradient). Appends and deletions carry it along.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp import blas
+from gpuqp.arrays import Floats, Ints
+from gpuqp.backend.tables import ENTRIES, SHIFT, SIGN
+from gpuqp.jit import kernel, step, vectorised
+from gpuqp.master import tolerances
+from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, Dual, refresh_peak_norms, square_matrix
+from gpuqp.simd import add_four, add_one, dot, dot_four
+
+SIZE, FACTORED, STALE = range(3)  # members; rows of R done; whether to start again from θ
+NOWHERE = -1
+_NO_FREE_ENTRIES = 1e-20  # such a column is exactly zero, so any positive ridge will do
+_NO_ENTRIES = 1e-130  # stands for the squared norms of zero items, whose errors may be tiny
+
+
+class Base(NamedTuple):
+    factor: Floats
+    members: Ints
+    position: Ints  # of each slot among the members
+    keys: Ints  # by group; the last, at index CONSTRAINT, is the zero slot
+    state: Ints
+    ridge: Floats  # one number
+    rhs: Floats
+    direction: Floats  # by member
+    by_group: Floats  # scratch
+    scratch: Floats
+
+
+def empty_base(slots: int, order: int, components: int) -> Base:
+    keys = np.full(components + 2, NOWHERE)
+    keys[CONSTRAINT] = components + 1
+    return Base(
+        factor=square_matrix(order),
+        members=np.zeros(slots, np.int64),
+        position=np.full(slots, NOWHERE),
+        keys=keys,
+        state=np.array([0, 0, 1]),
+        ridge=np.array([tolerances.RIDGE]),
+        rhs=np.zeros(slots),
+        direction=np.zeros(slots),
+        by_group=np.zeros(components + 2),
+        scratch=np.zeros(slots),
+    )
+
+
+@step
+def is_current(base: Base) -> bool:
+    return base.state[STALE] == 0 and base.state[FACTORED] == base.state[SIZE]
+
+
+@step
+def scale_of(dual: Dual, base: Base, slot: int) -> float:
+    """The size of the terms in a member's squared norm."""
+    key = base.keys[dual.group[slot]]
+    scale = dual.peak_norms[slot] ** 2 + dual.peak_norms[key] ** 2
+    if scale > 0.0:
+        return scale
+    return _NO_FREE_ENTRIES * (dual.squared_norms[slot] + dual.squared_norms[key] or _NO_ENTRIES)
+
+
+@step
+def _write_hessian(dual: Dual, base: Base, slot: int, members: Ints, out: Floats) -> None:
+    row, key_row, at_keys = dual.gram[slot], dual.gram[base.keys[dual.group[slot]]], base.by_group
+    for group in range(len(base.keys)):
+        at_keys[group] = row[base.keys[group]] - key_row[base.keys[group]]
+    for p in range(len(members)):
+        member = np.uint64(members[p])
+        out[p] = (row[member] - key_row[member]) - at_keys[dual.group[member]]
+
+
+@step
+def solve_forward(factor: Floats, x: Floats) -> None:
+    """x ← R⁻ᵀx, four rows at a time. Dividing 1 by the pivots need not wait for x."""
+    whole = len(x) // 4 * 4
+    for i in range(0, whole, 4):
+        a, b, c, d = factor[i, i:], factor[i + 1, i:], factor[i + 2, i:], factor[i + 3, i:]
+        rest = x[i:]
+        xa = rest[0] * (1 / a[0])
+        xb = (rest[1] - xa * a[1]) * (1 / b[1])
+        xc = (rest[2] - xa * a[2] - xb * b[2]) * (1 / c[2])
+        xd = (rest[3] - xa * a[3] - xb * b[3] - xc * c[3]) * (1 / d[3])
+        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
+        add_four(rest[4:], (-xa, -xb, -xc, -xd), (a[4:], b[4:], c[4:], d[4:]))
+    for i in range(whole, len(x)):
+        for j in range(whole, i):
+            x[i] -= x[j] * factor[j, i]
+        x[i] /= factor[i, i]
+
+
+@step
+def solve_backward(factor: Floats, x: Floats) -> None:
+    """x ← R⁻¹x, likewise."""
+    whole = len(x) // 4 * 4
+    for i in range(len(x) - 1, whole - 1, -1):
+        for j in range(i + 1, len(x)):
+            x[i] -= factor[i, j] * x[j]
+        x[i] /= factor[i, i]
+    for i in range(whole - 4, -1, -4):
+        a, b, c, d = factor[i, i:], factor[i + 1, i:], factor[i + 2, i:], factor[i + 3, i:]
+        rest = x[i:]
+        known = dot_four(rest[4:], (a[4:], b[4:], c[4:], d[4:]))
+        xd = (rest[3] - known[3]) * (1 / d[3])
+        xc = (rest[2] - known[2] - c[3] * xd) * (1 / c[2])
+        xb = (rest[1] - known[1] - b[3] * xd - b[2] * xc) * (1 / b[1])
+        xa = (rest[0] - known[0] - a[3] * xd - a[2] * xc - a[1] * xb) * (1 / a[0])
+        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
+
+
+@step
+def _imbalanced(dual: Dual, key: int, member: int) -> bool:
+    return 0.0 < tolerances.KEY_IMBALANCE * dual.peak_norms[member] < dual.peak_norms[key]
+
+
+@step
+def choose_base(dual: Dual, base: Base, top: int) -> None:
+    """Start from the positive multipliers. A key is heavy, so that it stays, and not too long."""
+    shortest = base.by_group
+    for group in range(len(base.keys) - 1):
+        base.keys[group], shortest[group] = NOWHERE, np.inf
+    for slot in range(top):
+        if dual.theta[slot] > 0.0 and dual.peak_norms[slot] > 0.0:
+            shortest[dual.group[slot]] = min(shortest[dual.group[slot]], dual.peak_norms[slot])
+    for slot in range(top):
+        group = dual.group[slot]
+        short = dual.peak_norms[slot] <= 0.1 * tolerances.KEY_IMBALANCE * shortest[group]
+        if group >= LINEAR and dual.theta[slot] > 0.0 and short:
+            key = base.keys[group]
+            if key == NOWHERE or dual.theta[slot] > dual.theta[key]:
+                base.keys[group] = slot
+    size = 0
+    for slot in range(len(base.position)):
+        base.position[slot] = NOWHERE
+        if slot < top and dual.theta[slot] > 0.0 and slot != base.keys[dual.group[slot]]:
+            base.members[size], base.position[slot] = slot, size
+            size += 1
+    base.state[SIZE], base.state[FACTORED], base.state[STALE] = size, 0, 0
+    base.ridge[0] = max(tolerances.RIDGE, base.ridge[0] / 2)
+
+
+@step
+def factor_columns(dual: Dual, base: Base, count: int) -> None:
+    """So many more columns of R. If rounding has outgrown the ridge, start again with a larger."""
+    factor, members, known = base.factor, base.members, base.state[FACTORED]
+    size = known + count
+    for i in range(size):
+        first = max(i, known)
+        _write_hessian(dual, base, members[i], members[first:size], factor[i, first:size])
+        if i >= known:
+            base.scratch[i] = base.ridge[0] * scale_of(dual, base, members[i])
+            factor[i, i] += base.scratch[i]
+    above, corner = factor[:known, known:size], factor[known:size, known:size]
+    if known:
+        blas.solve_transposed(factor[:known, :known], above)
+        blas.add_gram(corner, -1.0, above)
+    sound = blas.cholesky(corner)
+    for i in range(known, size):
+        sound &= not factor[i, i] ** 2 < tolerances.LEAST_PIVOT * base.scratch[i]
+    base.state[FACTORED] = size if sound else 0
+    if not sound:
+        base.ridge[0] *= tolerances.RIDGE_GROWTH
+
+
+@step
+def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
+    """Make `slot` a member, while the other members' reduced gradients are zero."""
+    size = base.state[SIZE]
+    base.members[size], base.position[slot] = slot, size
+    _write_hessian(dual, base, slot, base.members[: size + 1], base.scratch)
+    column, ridge = base.scratch[:size], base.ridge[0] * scale_of(dual, base, slot)
+    solve_forward(base.factor, column)
+    pivot = base.scratch[size] - dot(column, column) + ridge
+    for i in range(size):
+        base.factor[i, size], base.rhs[i] = column[i], 0.0
+    # Too large a pivot only shortens the step, so a failed one is raised and renewed later.
+    base.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
+    base.rhs[size] = reduced_gradient / base.factor[size, size]
+    base.state[SIZE] = base.state[FACTORED] = size + 1
+    if pivot < 0.0 or _imbalanced(dual, base.keys[dual.group[slot]], slot):
+        base.state[STALE] = 1
+
+
+@vectorised
+def _rotate_and_shift(upper: Floats, lower: Floats, c: float, s: float) -> None:
+    """A Givens rotation of two rows that also moves the upper one a place to the left."""
+    for j in range(len(lower)):
+        a, b = upper[j + 1], lower[j]
+        upper[j], lower[j] = c * a + s * b, c * b - s * a
+
+
+@step
+def _delete_member(base: Base, place: int) -> None:
+    factor, rhs, size = base.factor, base.rhs, base.state[SIZE]
+    base.position[base.members[place]] = NOWHERE
+    for i in range(place):
+        tail = factor[i, place:size]
+        for j in range(len(tail) - 1):
+            tail[j] = tail[j + 1]
+    for i in range(place, size - 1):
+        a, b = factor[i, i + 1], factor[i + 1, i + 1]
+        inverse = 1.0 / np.sqrt(a * a + b * b)
+        c, s = a * inverse, b * inverse
+        _rotate_and_shift(factor[i, i:size], factor[i + 1, i + 1 : size], c, s)
+        rhs[i], rhs[i + 1] = c * rhs[i] + s * rhs[i + 1], c * rhs[i + 1] - s * rhs[i]
+        base.members[i] = base.members[i + 1]
+        base.position[base.members[i]] = i
+    base.state[SIZE] = base.state[FACTORED] = size - 1
+
+
+@step
+def _promote_first_member(dual: Dual, base: Base, group: int) -> int:
+    """Replace the group's key. Subtracting the earliest column from the rest keeps R triangular."""
+    old_key, first = base.keys[group], NOWHERE
+    base.keys[group] = NOWHERE
+    for p in range(base.state[SIZE]):
+        member = base.members[p]
+        if dual.group[member] != group:
+            continue
+        if first == NOWHERE:
+            first, base.keys[group] = p, member
+        else:
+            for i in range(first + 1):
+                base.factor[i, p] -= base.factor[i, first]
+        if _imbalanced(dual, old_key, member) or _imbalanced(dual, base.keys[group], member):
+            base.state[STALE] = 1
+    return first
+
+
+@step
+def drop(dual: Dual, base: Base, slot: int) -> None:
+    """Take a member or a key out of the base."""
+    place = base.position[slot]
+    if place == NOWHERE:
+        place = _promote_first_member(dual, base, dual.group[slot])
+    if place != NOWHERE:
+        _delete_member(base, place)
+
+
+@step
+def in_base(dual: Dual, base: Base, slot: int) -> bool:
+    return base.position[slot] != NOWHERE or base.keys[dual.group[slot]] == slot
+
+
+@kernel
+def vacate(dual: Dual, base: Base, slots: Ints) -> None:
+    """Empty the slots. After many deletions from the base it is cheaper to factor afresh."""
+    allowance = 4 + base.state[SIZE] // 8
+    for slot in slots:
+        if dual.group[slot] != EMPTY and in_base(dual, base, slot):
+            allowance -= 1
+            if allowance > 0 and is_current(base):
+                drop(dual, base, slot)
+            else:
+                base.state[STALE] = 1
+        dual.group[slot], dual.theta[slot] = EMPTY, 0.0
+
+
+@vectorised
+def _rotate_in(row: Floats, x: Floats, c: float, s: float, sign: float) -> None:
+    inverse, signed = 1.0 / c, sign * s
+    for j in range(len(row)):
+        row[j] = (row[j] + signed * x[j]) * inverse
+        x[j] = c * x[j] - s * row[j]
+
+
+@step
+def _add_outer_product(dual: Dual, base: Base, column: Floats, sign: float) -> None:
+    size, factor = base.state[SIZE], base.factor
+    x = base.scratch[:size]
+    for p in range(size):
+        x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
+    for i in range(size):
+        if x[i] == 0.0:
+            continue
+        pivot = factor[i, i] ** 2 + sign * x[i] ** 2
+        if pivot < tolerances.LEAST_PIVOT * base.ridge[0] * scale_of(dual, base, base.members[i]):
+            base.state[STALE] = 1
+            return
+        c, s = np.sqrt(pivot) / factor[i, i], x[i] / factor[i, i]
+        factor[i, i] = np.sqrt(pivot)
+        _rotate_in(factor[i, i + 1 : size], x[i + 1 :], c, s, sign)
+
+
+@kernel
+def follow_moves(dual: Dual, base: Base, moves: Floats, signed: Floats) -> None:
+    """Take in a table of `Backend.read_moves`. Freeing comes first, to keep the factor definite.
+
+    `signed` is scratch of the table's shape.
+    """
+    top = moves.shape[1] - ENTRIES
+    for sign in (1.0, -1.0):
+        for c in range(len(moves)):
+            if moves[c, SIGN] == sign and is_current(base):
+                _add_outer_product(dual, base, moves[c, ENTRIES:], sign)
+    for c in range(len(moves)):
+        add_one(dual.held_products[:top], moves[c, SHIFT], moves[c, ENTRIES:])
+        for j in range(moves.shape[1]):
+            signed[c, j] = moves[c, SIGN] * moves[c, j]
+    blas.add_product(dual.gram[:top, :top], signed[:, ENTRIES:], moves[:, ENTRIES:])
+    refresh_peak_norms(dual, top)

@@ -1,0 +1,272 @@
+"""All that the host knows of the bundle, and its solver for one split of the variables."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend import Ranks
+from gpuqp.errors import StateError
+from gpuqp.master import tolerances
+from gpuqp.master.pivots import active_set, factor
+from gpuqp.master.pivots import dual as edits
+from gpuqp.master.pivots.active_set import PAUSED, RAY, STUCK, Pricing
+from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, empty_dual
+from gpuqp.master.settings import Settings
+
+_LONGEST_SLICE, _SHORTEST_SLICE = 1e8, 2e4  # multiply-adds between two looks at the clock
+_WORK_PER_SECOND = 5e8
+_LEAST_ORDER = 128
+
+
+@dataclass(slots=True)
+class DualSolution:
+    ending: int
+    theta: Floats  # or the ray
+    pivots: float
+    model_value: float
+    bend: float
+    moving: float
+
+
+class DualSolver:
+    """Nothing here is sized by the variables. Under MPI only rank 0 pivots, so that rounding cannot
+    split the ranks."""
+
+    def __init__(self, max_items: int, components: int, ranks: Ranks) -> None:
+        self.components, self.ranks = components, ranks
+        self.first_item = self.top = components + 2  # slots from `top` on are empty
+        self.size = 0  # the caller's items
+        self.counts = [0] * (components + 2)  # of those, by group
+        self.has_lower_bound = [False] * (components + 1)
+        self.pivots = self.repairs = 0  # in the present solve
+        self.centre_noise = 0.0  # how far rounding may have carried the centre, in all its moves
+        self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
+        self._stamp, self._relaxed = 0, False
+        self._work = _LONGEST_SLICE
+        self._allocate(self.first_item + max_items)
+
+    def _allocate(self, slots: int) -> None:
+        self.dual, self.base, self._pricing = (
+            empty_dual(slots, self.top),
+            factor.empty_base(slots, self.top, self.components),
+            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(active_set.TALLY_SIZE)),
+        )
+
+    def resize(self, max_items: int) -> None:
+        old, top = self.dual, self.top
+        self._allocate(self.first_item + max_items)
+        self.dual.gram[:top, :top] = old.gram[:top, :top]
+        for new_field, old_field in zip(self.dual[1:], old[1:], strict=True):
+            new_field[:top] = old_field[:top]
+
+    def reserve(self, top: int) -> None:
+        """Let Q and the factor grow with the bundle, which may stay far below its limit."""
+        order = self.dual.gram.shape[0]
+        if top > order:
+            grown = min(len(self.dual.group), max(top, order + order // 2, _LEAST_ORDER))
+            gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
+            gram[:order, :order] = self.dual.gram[:, :order]
+            triangle[:order, :order] = self.base.factor[:, :order]
+            self.dual = self.dual._replace(gram=gram)
+            self.base = self.base._replace(factor=triangle)
+
+    # Readings, by slot
+
+    @property
+    def norms(self) -> Floats:
+        """‖g‖, over all variables."""
+        return np.sqrt(self.dual.squared_norms[: self.top])
+
+    @property
+    def is_constraint(self) -> Array:
+        return self.dual.group[: self.top] == CONSTRAINT
+
+    @property
+    def relaxed_errors(self) -> Floats:
+        return self.dual.errors[: self.top] + self.dual.relaxation[: self.top]
+
+    def mass(self, weights: Floats) -> float:
+        """Σ w_i·‖g_i‖, over all variables."""
+        return math.fsum(weights * self.norms)
+
+    def model_mass(self, theta: Floats) -> float:
+        return self.mass(theta * ~self.is_constraint)
+
+    def error_along(self, direction: Floats) -> float:
+        return math.fsum(direction * self.relaxed_errors)
+
+    # Items
+
+    def vacant_slots(self, count: int) -> Ints:
+        slots = np.empty(count, np.int64)
+        if not edits.find_vacant(self.dual.group, self.first_item, slots):
+            raise StateError(f"no room for {count} more items; remove or merge some, or resize")
+        return slots
+
+    def redirect_twins(self, table: Floats, groups: Ints, slots: Ints) -> Ints:
+        """Point `slots` at the items that are here already, and return which those are."""
+        twins = np.empty(slots.size, np.int64)
+        arguments = self.first_item, self.top, table, groups, slots, twins
+        return twins[: edits.reuse_twins(self.dual, *arguments)]
+
+    def insert(self, table: Floats, slots: Ints, groups: Ints, errors: Floats) -> None:
+        """Enter inspected items. A negative slot leaves one out."""
+        woken = False
+        for slot, group in zip(slots.tolist(), groups.tolist(), strict=True):
+            if slot >= self.first_item:
+                self.top = slot + 1 if slot >= self.top else self.top
+                self.size += 1
+                self.counts[group] += 1
+                woken |= self.counts[group] == 1
+        edits.insert(self.dual, self.top, table, slots, groups, errors, self._stamp)
+        self._stamp += slots.size
+        if woken:
+            self.switch_implicit_items()
+
+    def remove(self, slots: Ints) -> None:
+        emptied, self.size = False, self.size - len(slots)
+        for group in self.dual.group[slots].tolist():
+            self.counts[group] -= 1
+            emptied |= self.counts[group] == 0
+        factor.vacate(self.dual, self.base, slots)
+        while self.top > self.first_item and self.dual.group[self.top - 1] == EMPTY:
+            self.top -= 1
+        if emptied:
+            self.switch_implicit_items()
+
+    def switch_implicit_items(self) -> None:
+        """A lower bound counts while its component has items; the linear part while any has."""
+        filled = np.array(self.counts[:CONSTRAINT]) > 0
+        wanted = filled & self.has_lower_bound
+        wanted[LINEAR] = filled.any()
+        factor.vacate(self.dual, self.base, np.flatnonzero(~wanted))
+        self.dual.group[np.flatnonzero(wanted)] = np.flatnonzero(wanted)
+
+    def merge(self, slots: Ints, weights: Floats) -> None:
+        """Put the convex combination in the first slot, with all of their multipliers."""
+        group, theta = self.dual.group[slots[0]], sum(self.dual.theta[slots].tolist())
+        factor.vacate(self.dual, self.base, slots)
+        edits.merge(self.dual, self.top, slots, weights)
+        self.dual.group[slots[0]], self.dual.theta[slots[0]] = group, theta
+        self.counts[group] -= len(slots) - 1
+        self.size -= len(slots) - 1
+
+    # Changes of the centre and of the split
+
+    def note_move(self, length: float, terms: float) -> None:
+        """The centre has moved by a step of this length, which was summed from terms of this size."""
+        self.centre_noise += tolerances.NOISE * length
+        if self.counts[CONSTRAINT]:
+            self.centre_noise = max(self.centre_noise, 2 * self._overshoot(length + terms))
+
+    def _overshoot(self, terms: float) -> float:
+        """The centre's distance from the furthest constraint that it violates only by rounding."""
+        slots = np.flatnonzero(self.is_constraint & (self.norms > 0))
+        norms = self.norms[slots]
+        distances = -self.dual.errors[slots] / norms
+        rounding = tolerances.OVERSHOOT * (terms + self.dual.magnitude[slots] / norms)
+        return float(distances[distances <= rounding + self.centre_noise].max(initial=0.0))
+
+    def note_new_norms(self, slots: Ints) -> None:
+        """The ridge of an item without free entries is in proportion to its norm."""
+        if not self.dual.peak_norms[slots].all():
+            self.base.state[factor.STALE] = 1
+
+    def follow_moves(self, moves: Floats) -> None:
+        """Take in a table of `Backend.read_moves`. Many updates cost more than a new factor."""
+        if moves.shape[0] > 2 + self.base.state[factor.SIZE] // 40:
+            self.base.state[factor.STALE] = 1
+        factor.follow_moves(self.dual, self.base, moves, np.empty(moves.shape))
+
+    def add_gram_change(self, change: Floats) -> None:
+        edits.add_triangle(self.dual, self.top, change)
+        self.base.state[factor.STALE] = 1
+
+    def clear_gram(self) -> None:
+        """Match a split that holds every variable at zero."""
+        self.dual.gram[: self.top, : self.top] = 0
+        self.dual.held_products[:] = self.dual.peak_norms[:] = 0
+        self.base.state[factor.STALE] = 1
+
+    # Solving
+
+    def adopt_multipliers(self, theta: Floats) -> None:
+        self.dual.theta[: self.top] = theta
+        self.base.state[factor.STALE] = 1
+
+    def forget_multipliers(self) -> None:
+        self.adopt_multipliers(np.zeros(self.top))
+
+    def forget_constraint_multipliers(self) -> None:
+        self.adopt_multipliers(self.dual.theta[: self.top] * ~self.is_constraint)
+
+    def relax(self, amounts: Floats | float) -> None:
+        self.dual.relaxation[: self.top] += amounts * self.is_constraint
+        self._relaxed = True
+
+    def begin_solve(self) -> None:
+        self.pivots = self.repairs = 0
+        if self._relaxed:
+            self.dual.relaxation[:], self._relaxed = 0, False
+
+    def pace(self, seconds: float) -> None:
+        """Pause often enough for a time limit of `seconds`."""
+        self._work = min(_LONGEST_SLICE, max(_SHORTEST_SLICE, seconds * _WORK_PER_SECOND))
+
+    def _pivot(self, rules: tuple[float, ...]) -> DualSolution:
+        ending = active_set.pivot(self.dual, self.base, self._pricing, self.top, rules)
+        pivots, _, _, *summary = self._pricing.tally.tolist()
+        theta = self._ray() if ending == RAY else +self.dual.theta[: self.top]
+        return DualSolution(ending, theta, pivots, *summary)
+
+    def _pivot_on_root(self, rules: tuple[float, ...]) -> DualSolution:
+        theta, products = self.dual.theta[: self.top], self.dual.products[: self.top]
+        found, theta[:], products[:] = self.ranks.on_root(
+            lambda: (self._pivot(rules), theta, products)
+        )
+        return found
+
+    def _ray(self) -> Floats:
+        size, ray = self.base.state[factor.SIZE], np.zeros(self.top)
+        ray[self.base.members[:size]] = self.base.direction[:size]
+        return ray / ray.max()
+
+    def newton_step(self, gradient: Floats, t: float) -> Floats:
+        """The change of θ within the base that the last solve left."""
+
+        def from_the_factor() -> Floats:
+            change = np.zeros(self.top)
+            active_set.newton_step(self.dual, self.base, gradient, t, change)
+            return change
+
+        return self.ranks.on_root(from_the_factor)
+
+    def solve(
+        self, t: float, settings: Settings, held_norm: float, vain_rays: int
+    ) -> Generator[None, None, DualSolution]:
+        """Solve the dual for the present split, yielding whenever it may be paused.
+
+        Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.
+        """
+        optimality, pricing = 0.5 * settings.optimality / self.components, settings.pricing
+        feasibility, growth = settings.least_feasibility, tolerances.RAY_GROWTH[vain_rays]
+        pivot = self._pivot if self.ranks.size == 1 else self._pivot_on_root
+        enough = 8.0 * self.top * (self.top + 16) ** 2
+        work = enough if enough < self._work else self._work
+        for noise in tolerances.NOISE_BY_REPAIR_STAGE:
+            cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
+            while True:
+                found = pivot((t, noise, optimality, feasibility, pricing, held_norm, growth, work))
+                self.pivots += int(found.pivots)
+                if found.ending not in (PAUSED, STUCK):
+                    return found
+                if found.ending == STUCK or self.pivots > cap:
+                    break
+                yield
+            self.repairs += 1
+            self.base.state[factor.STALE] = 1
+        found.ending = STUCK
+        return found

@@ -1,0 +1,88 @@
+"""How an attempt at the master problem ended, and the checks of it that use the items alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuqp.arrays import Floats
+from gpuqp.master import tolerances
+from gpuqp.master.items.bundle import Bundle
+from gpuqp.master.pivots.dual import LINEAR
+from gpuqp.master.pivots.solver import DualSolution, DualSolver
+from gpuqp.master.settings import Settings
+from gpuqp.master.solve.farkas import Ray
+from gpuqp.master.solve.trial import Trial, slack_at
+from gpuqp.master.status import MasterStatus
+
+_CANCELS = 100.0  # terms this many times their sum have cost it too many digits
+
+
+@dataclass(slots=True, init=False)
+class Outcome:
+    status: MasterStatus
+    trial: Trial
+    sigma: float
+    model_value: float
+    product_noise: float  # of a product g·d that comes from Q
+    slope: float  # of the model's value in t
+    from_host: bool  # whether the trial is the host's optimum, so that its products belong to it
+    ray: Ray | None
+
+    def __init__(
+        self, status: MasterStatus, trial: Trial, priced: float | None = None, slope: float = 0.0
+    ) -> None:
+        """`priced` is the model's value by the items' products. It counts if it cancels less."""
+        self.status, self.trial, self.slope = status, trial, slope
+        self.from_host, self.ray = False, None
+        self.sigma = trial.error + trial.bound_term
+        self.product_noise = tolerances.NOISE * trial.t * trial.mass * trial.model_mass
+        self.model_value = -self.sigma - trial.step_squared / trial.t
+        if priced is not None and (
+            abs(trial.error) + abs(trial.bound_term) > _CANCELS * abs(priced)
+            or trial.mass > _CANCELS * trial.model_mass
+        ):
+            self.model_value = priced
+
+
+def optimal(trial: Trial, found: DualSolution, priced: float | None = None) -> Outcome:
+    """The slope is minus the squared length of the part of z that the base leaves free to move."""
+    moving = (trial.free_squared - found.bend) / trial.t / trial.t
+    constrained = found.moving == found.moving  # else it is NaN
+    if constrained and trial.free_squared**0.5 > trial.t * trial.model_mass:
+        moving = found.moving  # constraints make up most of d, so the difference above cancels
+    value = found.model_value if priced is None else priced
+    outcome = Outcome(MasterStatus.OPTIMAL, trial, value, -moving if moving > 0 else 0.0)
+    outcome.from_host = priced is None
+    return outcome
+
+
+def infeasible(trial: Trial, ray: Ray) -> Outcome:
+    outcome = Outcome(MasterStatus.INFEASIBLE, trial)
+    outcome.ray = ray
+    return outcome
+
+
+def judge(
+    bundle: Bundle, host: DualSolver, settings: Settings, trial: Trial, found: DualSolution
+) -> Outcome:
+    """Decide the status by the duality gap and by feasibility."""
+    slack = slack_at(bundle, host, trial)
+    group, least = host.dual.group[: host.top], np.full(host.components + 1, np.inf)
+    np.minimum.at(least, group[group >= LINEAR], slack[group >= LINEAR])
+    value = -math.fsum(least[np.isfinite(least)])
+    gap = math.fsum(trial.theta * slack) + value
+    mass = trial.mass + tolerances.NOISE * float(host.norms.max())  # on zero items it has no size
+    length = trial.t * mass + math.sqrt(trial.step_squared)
+    scale = length * mass + abs(trial.objective)
+    closed = abs(gap) <= max(tolerances.ACCEPTED_GAP, settings.optimality) * scale
+    if closed and is_feasible(host, settings, slack, tolerances.ACCEPTED_GAP * length):
+        return optimal(trial, found, value)
+    return Outcome(MasterStatus.STALLED, trial)
+
+
+def is_feasible(host: DualSolver, settings: Settings, slack: Floats, distance: float) -> bool:
+    """Whether the step is within `distance` of each constraint, beyond what the settings allow."""
+    relative = max(settings.feasibility, tolerances.ACCEPTED_GAP)
+    allowed = relative * host.dual.magnitude[: host.top] + distance * host.norms
+    return bool((slack >= -allowed)[host.is_constraint].all())

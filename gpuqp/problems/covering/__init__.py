@@ -1,0 +1,5 @@
+"""Set covering and partitioning."""
+
+from gpuqp.problems.covering.instance import Covering, Partitioning, generate
+
+__all__ = ["Covering", "Partitioning", "generate"]

@@ -1,0 +1,14 @@
+"""Launch the oracle's CUDA kernel. Nothing here waits for the device."""
+
+import cupy
+
+from gpuqp.arrays import Array
+from gpuqp.backend.cuda.module import launcher_for_threads
+
+
+def choose_columns(costs: Array, starts: Array, rows: Array, u: Array) -> tuple[Array, Array, Array]:
+    """−L(u), the chosen columns, and how often each row is covered beyond once."""
+    gains, excess = cupy.empty(len(costs)), cupy.full(len(u), -1.0)
+    launch = launcher_for_threads(__package__)
+    launch("choose_columns", len(costs), costs, starts, rows, len(costs), u, gains, excess)
+    return gains.sum() - u.sum(), gains > 0, excess

@@ -1,0 +1,32 @@
+"""Launch the oracle's CUDA kernels. Nothing here waits for the device."""
+
+from typing import Any
+
+import cupy
+import numpy as np
+
+from gpuqp.arrays import Array
+from gpuqp.backend.cuda.module import launcher_for_threads
+
+
+class ArcOpener:
+    """The device's form of the oracle's `_open_arcs`. It takes the arcs on both sides."""
+
+    def __init__(self, network: Any, arcs: Any, nodes: int) -> None:
+        self._arcs, self._launch = arcs, launcher_for_threads(__package__)
+        every, ends = np.arange(len(network.tails)), np.r_[network.heads, network.tails]
+        order = np.argsort(ends, kind="stable")
+        self._incident = cupy.asarray(np.r_[every, ~every][order])
+        self._starts = cupy.asarray(np.searchsorted(ends[order], np.arange(nodes + 1)))
+
+    def __call__(self, potentials: Array, inflow: Array, plan: Array) -> Array:
+        arcs, count, (nodes, commodities) = self._arcs, len(self._arcs.tails), potentials.shape
+        by_commodity = int(arcs.unit_costs.shape[1] > 1), int(len(arcs.limits) > 1)
+        network = *arcs[:4], potentials, commodities, *by_commodity
+        choices = cupy.empty((count, 3))
+        self._launch(
+            "choose_arcs", 32 * count, *network, arcs.capacities, arcs.fixed_costs, count, choices
+        )
+        graph = self._starts, self._incident, nodes
+        self._launch("add_flows", inflow.size, *network, *graph, choices, inflow, len(plan), plan)
+        return choices[:, 2].sum()

@@ -1,1 +1,0 @@
-"""The relaxations' oracles. Each returns minus the Lagrangian function, which is convex."""
