@@ -1,6 +1,7 @@
 """How gpuqp compiles with Numba. This and `compiled_cache` hold the private features that it takes."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
@@ -25,6 +26,8 @@ _COMMON = {
 variable: Any = np.int64
 # By a kernel's name: waits for another process that is compiling it.
 compiling_elsewhere: dict[str, Callable[[], object]] = {}
+hot_kernels: list[Any] = []
+check_every_call = False
 
 
 class _Stopwatch(event.Listener):
@@ -51,6 +54,26 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(fastmath=False, **_COMMON)(function)
     compiled._cache = _PatientCache(function)  # noqa: SLF001
     return compiled
+
+
+def hot_kernel(function: Function) -> Function:
+    """A kernel of every iteration, whose arguments always have the same types and are contiguous.
+
+    Numba takes longer to recognise a named tuple's type than a small pivot takes, so only the first
+    call lets it. The tests let every call do so, and check that the types never differ.
+    """
+    compiled: Any = kernel(function)
+    hot_kernels.append(compiled)
+
+    def first_call(*arguments: Any) -> Any:
+        result = compiled(*arguments)
+        if not check_every_call:
+            (overload,) = compiled.overloads.values()
+            direct.__setstate__((overload.entry_point, (), {}, None))
+        return result
+
+    direct: Any = partial(first_call)  # it can be redirected, and adds no Python frame
+    return direct
 
 
 def step(function: Function) -> Function:

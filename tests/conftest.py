@@ -84,3 +84,12 @@ def thread_order(request, monkeypatch):
     """On the emulator, a test with this fixture runs again with the threads in reverse."""
     if getattr(request, "param", None) == "reverse":
         monkeypatch.setattr(import_module("cuda_emulator").settings, "reverse", True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hot_kernels_keep_their_types():
+    """Outside the tests they skip Numba's check of their arguments."""
+    jit = import_module("gpuqp.jit")
+    jit.check_every_call = True
+    yield
+    assert [kernel.signatures for kernel in jit.hot_kernels if len(kernel.signatures) > 1] == []

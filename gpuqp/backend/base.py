@@ -8,6 +8,7 @@ divided by `Box.scale`, and an item is multiplied by it as it is read.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from types import ModuleType
@@ -185,7 +186,7 @@ class Backend(ABC):
     # Vectors
 
     @abstractmethod
-    def clip(self, step: Step, t: float, box: Box) -> list[float]:
+    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
         """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE."""
 
     @abstractmethod
@@ -201,6 +202,6 @@ class Backend(ABC):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Array,
-    ) -> list[float]:
+    ) -> Sequence[float]:
         """Move the average towards the centre by the first share, and write the trial point, which
         is the second share of the way along d. Returns CENTRE_SQUARED to VIOLATION."""

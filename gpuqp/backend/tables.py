@@ -21,7 +21,6 @@ STAYS, HOLD, FREE = range(3)
 # Columns of the table of `read_moves`. The items' entries follow them.
 SIGN, SHIFT, ENTRIES = range(3)
 # The results of `survey`: sums, and then one maximum.
-CENTRE_SQUARED, TRAVEL_SQUARED, SLOPE_BY_CENTRE, LINEAR_VALUE, VIOLATION = range(5)
-NUM_SURVEY_RESULTS = 5
+CENTRE_SQUARED, TRAVEL_SQUARED, LINEAR_VALUE, VIOLATION, NUM_SURVEY_RESULTS = range(5)
 
 LEAST_SIGHTING = 1e-13  # of a peak; a smaller entry is a rounded zero, and does not lower it

@@ -4,6 +4,7 @@ Constraints that the oracle returned are treated like cuts, so they cannot fill 
 oracle returns one again if it is needed after all.
 """
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +19,6 @@ from gpuqp.master.items import capacity
 from gpuqp.master.items.bundle import Inspection
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
 
-import os
 _MAX_IDLE = int(os.environ.get("IDLE", 70))  # iterations that a cut stays without a multiplier
 _GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
@@ -47,7 +47,7 @@ class Cuts:
         self.limit = master.max_items - reserved - _DOMAIN_ROOM
         self.weights = np.zeros(master.max_items)  # the last multipliers, kept through merges
         self.solutions: list[Solutions] = [None] * master.max_items
-        self._entered, self._last_used = np.zeros((2, master.max_items), np.int64)
+        self._entered, self._last_used, self._protected_until = np.zeros((3, master.max_items), np.int64)
         self._most_bytes = capacity.free_bytes(master.backend, master.ranks)[0] // 2
         self._clock = 0
 
@@ -72,20 +72,20 @@ class Cuts:
         return names
 
     def protect(self, names: Ints) -> None:
-        self._last_used[names] += _GRACE
+        self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
 
     def note(self, weights: Floats) -> None:
         """Take in a solve's multipliers, which are by slot."""
         by_name = weights[self._master.first_item :]
-        last_used, self.weights[: by_name.size] = self._last_used[: by_name.size], by_name
-        last_used[(by_name > 0) & (last_used < self._clock)] = self._clock
+        self.weights[: by_name.size] = by_name
+        self._last_used[: by_name.size][by_name > 0] = self._clock
 
     def _remove(self, names: Ints) -> None:
         self._master.remove(names)
         self._forget(names)
 
     def _forget(self, names: Ints) -> None:
-        self.weights[names] = 0
+        self.weights[names], self._protected_until[names] = 0, -1
         for name in names.tolist():
             self.solutions[name] = None
 
@@ -113,6 +113,7 @@ class Cuts:
         names = self.names
         idle = names[self.weights[names] == 0]
         gone = idle[self._last_used[idle] < self._clock - _MAX_IDLE]
+        gone = gone[self._protected_until[gone] < self._clock]
         if lack > gone.size:
             gone = idle[np.argsort(self._last_used[idle], kind="stable")[:lack]]
         if gone.size:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from gpuqp import arrays
-from gpuqp.arrays import Array
 from gpuqp.backend import ranks_of, select_backend
 from gpuqp.bundle import scipy_style
 from gpuqp.bundle.display import ProgressLine, announcing

@@ -1,12 +1,12 @@
 """Sum components in groups, where one cutting-plane model for each would cost more than it saves."""
 
+import os
 from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Floats, module_of
 
-import os
 _USUAL = int(os.environ.get("GROUPS", 128))
 
 
@@ -21,6 +21,7 @@ class Groups:
         self.components, self.count = components, min(count, components)
         self.starts = np.arange(self.count + 1) * components // self.count
         self.numbers = np.arange(1, self.count + 1)  # as the master knows them
+        self.ones = np.ones(self.count)
         self.summed = self.count < components
 
     def sum_values(self, values: Floats) -> Floats:

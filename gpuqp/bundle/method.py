@@ -7,7 +7,7 @@ enough of what the model predicted, the step is *serious* and the centre moves; 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -164,7 +164,7 @@ class Method:
 
     # Planning a step
 
-    def _survey(self, solved: Solved, averaging: float, fraction: float) -> list[float]:
+    def _survey(self, solved: Solved, averaging: float, fraction: float) -> Sequence[float]:
         """Write the trial point, and measure what the stopping test needs."""
         scale, ranks = self.master.bundle.variables.box.scale, self.region.ranks
         found = self.region.backend.survey(
@@ -277,11 +277,11 @@ class Method:
         names = self._add_cuts(items, errors, reply)
 
         self._first_prediction = self._first_prediction or predicted
-        tolerance = self.options.tol * abs(self._least_value)
+        tolerance = self.options.tol * (self._least_value if self._least_value > 0 else -self._least_value)
         self.proximity.update(ratio, predicted, self.stopping.slope_term, tolerance)
         if ratio >= proximal.SERIOUS:
             self._move_centre(point, fraction, changes + rounding, names)
-        elif fraction < 1 and (1 - fraction) * sum(errors.tolist()) < -_CUT_DEPTH * fraction * predicted:
+        elif (1 - fraction) * (errors @ self.groups.ones) < -_CUT_DEPTH * fraction * predicted:
             self.proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
         return self.stopping.after_step(self._least_value, centre.noise, self._first_prediction)
 

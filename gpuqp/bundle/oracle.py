@@ -168,7 +168,7 @@ class Oracle:
 
     def total(self, reply: Reply) -> tuple[float, float]:
         """The sum of the values, and of those that are proven. The device must have delivered them."""
-        total = proven = sum(reply.values.tolist())
+        total = proven = float(reply.values[0] if reply.values.size == 1 else reply.values.sum())
         if not -math.inf < total < math.inf:
             k = int(np.isfinite(reply.values).argmin())
             self.refuse(f"{f'value {k}' if self.shape else 'the value'} is {reply.values[k]}")

@@ -57,7 +57,7 @@ class Proximity:
             factor = _drift(slope_term / (_BALANCE * predicted)) * self._follow(ratio)
             if predicted < _LEAST_PREDICTION * tolerance:
                 factor = max(factor, _CATCH_UP)
-        self.t = max(factor * self.t, self._least_t)
+        self.t = max(factor * self.t, self._least_t) if self._least_t else factor * self.t
 
     def _follow(self, ratio: float) -> float:
         """Change the fraction, and return the factor for t."""
@@ -84,4 +84,4 @@ class Proximity:
 
 
 def _drift(imbalance: float) -> float:
-    return min(_RAISE, max(_LOWER, imbalance ** (_RISE_RATE if imbalance > 1 else _FALL_RATE)))
+    return min(_RAISE, imbalance**_RISE_RATE) if imbalance > 1 else max(_LOWER, imbalance**_FALL_RATE)

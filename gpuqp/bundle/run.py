@@ -134,7 +134,7 @@ class Run:
 
     def _limit(self) -> Status | None:
         ranks = self.region.ranks
-        if ranks.any(self._must_stop()):
+        if self._must_stop() if ranks.size == 1 else ranks.any(self._must_stop()):
             asked = ranks.any(self.interrupts.requested or self._asked_to_stop)
             return Status.STOPPED if asked else Status.TIME_LIMIT
         return Status.ITERATION_LIMIT if self.method.nit >= self.options.max_iter else None

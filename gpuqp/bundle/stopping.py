@@ -12,6 +12,7 @@ iterations again to find something better, and is optimal if it does not.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpuqp.bundle.result import Status
@@ -58,20 +59,25 @@ class Stopping:
     _futile: int = 0
     _idle: int = 0
 
-    def is_optimal(self, solved: Solved, survey: list[float], centre: float, best: float, alike: int) -> bool:
-        centre_squared, travel_squared, _, _, violation = survey
+    def is_optimal(self, solved: Solved, survey: Sequence[float], centre: float, best: float, alike: int) -> bool:
+        centre_squared, travel_squared, _, violation = survey
         slope, size = solved.step_norm / solved.t, abs(centre)
         self._distance, self.violation, self.averaging = centre_squared**0.5, violation / solved.t, 0.0
-        self.farthest = max(self.farthest, self._distance)
+        self.scale = size if best == centre else abs(best)
+        if self._distance > self.farthest:
+            self.farthest = self._distance
         self.slope_term = slope * _BALANCE_RADIUS * self._length(size, self.first_slope)
-        radius = max(_LEAST_RADIUS * self._length(size, max(solved.mass, slope)), travel_squared**0.5)
-        gap = max(0.0, solved.sigma + (slope and slope * (radius or math.inf)) - (centre - best))
-        self.scale = abs(best)
+        length = self._length(size, solved.mass if solved.mass > slope else slope)
+        radius = max(_LEAST_RADIUS * length, travel_squared**0.5) or math.inf
+        gap = solved.sigma + (slope and slope * radius) - (centre - best)
+        gap = gap if gap > 0 else 0.0
         self.gap = gap / self.scale if self.scale else (math.inf if gap else 0.0)
         if self.gap <= self.tol:
             return self._is_flat(slope, solved.mass, best, alike)
-        variation = min(self.first_value - best, solved.mass * self.farthest)
-        return 0.5 * self.scale <= gap <= self.tol * variation and self._is_zero(gap, best, variation)
+        if not 0.5 * self.scale <= gap <= self.tol * (fall := self.first_value - best):
+            return False
+        variation = min(fall, solved.mass * self.farthest)
+        return gap <= self.tol * variation and self._is_zero(gap, best, variation)
 
     def _is_flat(self, slope: float, mass: float, best: float, alike: int) -> bool:
         """Whether z is small as a whole, and in each entry. The run has settled if it nearly is."""

@@ -13,8 +13,8 @@ from gpuqp.backend import Ranks, host, ranks_of, select_backend
 from gpuqp.bundle import Progress, Result, Status, minimize
 from gpuqp.bundle.display import ProgressLine
 from gpuqp.cli import plot, report, startup
-from gpuqp.errors import InputError
 from gpuqp.clock import compilation
+from gpuqp.errors import InputError
 from gpuqp.problems import Instance, Relaxation
 from gpuqp.problems.sharded import Sharded
 

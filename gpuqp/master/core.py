@@ -129,7 +129,8 @@ class Master:
     def inspect(self, vectors: Any, borrow: bool = True, peaks: Peaks | None = None) -> Inspection:
         """Rows, dense or CSR. With `borrow`, the result lasts until the next call at most."""
         step = None if self.solved is None else self.solved.d
-        rows = self.bundle.stage(vectors, borrow)
+        plain = type(vectors) is np.ndarray and self.bundle.variables.columns is None
+        rows = (self.backend if plain else self.bundle).stage(vectors, borrow)
         return self.bundle.inspect(rows, self.host.top, step, peaks, self.version)
 
     def refreshed(self, items: Inspection) -> Inspection:
@@ -154,35 +155,31 @@ class Master:
         self, items: Inspection, errors: Floats, groups: Ints, names: Ints | None, reuse: bool
     ) -> Ints:
         """With `reuse`, an item that its group has already only lowers that one's error."""
-        host = self.host
+        host, store = self.host, self.bundle.store
         items = items if items.version == self.version else self.refreshed(items)
-        slots = host.vacant_slots(groups.size) if names is None else names + self.first_item
-        twins = host.redirect_twins(items.table, groups, slots) if reuse else slots[:0]
-        if not twins.size:
-            self._enter(items, slice(None), slots, groups, errors)
-            return slots - self.first_item
-        new_slots = slots.copy()
-        new_slots[twins] = -1
-        if twins.size < slots.size:
-            self._enter(items, new_slots >= 0, new_slots, groups, errors)
-        np.minimum.at(host.dual.errors, slots[twins], errors[twins])
-        self.paused = None
-        return slots - self.first_item
-
-    def _enter(self, items: Inspection, new: Any, slots: Ints, groups: Ints, errors: Floats) -> None:
-        self.host.reserve(max(slots.tolist()) + 1)
-        block = self.bundle.write(items.rows.handles[new], items.local_table[new])
-        if slots[0] == LINEAR:
-            self.bundle.store.release(slots)
-        self.bundle.store.assign(slots[new], block)
-        self.host.insert(items.table, slots, groups, errors)
+        slots = groups * 0 - 1 if names is None else names + self.first_item
+        twins, top = host.place(items.table, groups, slots, reuse)
+        new = slots >= 0 if twins else slice(None)
+        if twins < slots.size:
+            block = store.write(items.rows.handles[new], items.local_table[new], self.bundle.variables.size)
+            if self.ranks.size > 1:
+                self.ranks.check_in()  # all ranks have the rows, or none keeps them
+            store.assign(slots[new], block)
+        host.insert(items.table, slots, groups, errors, slots.size - twins, top)
         self.paused, self.version = None, self.version + 1
+        return (np.where(new, slots, ~slots) if twins else slots) - self.first_item
 
     def set_linear(self, linear: Inspection) -> None:
         slots = np.array([LINEAR])
         if self.readings is not None:
             self.readings.note_departure(slots)
-        self._enter(self.refreshed(linear), slice(None), slots, slots, np.zeros(1))
+        linear, store = self.refreshed(linear), self.bundle.store
+        block = store.write(linear.rows.handles, linear.local_table, self.bundle.variables.size)
+        self.ranks.check_in()
+        store.release(slots)
+        store.assign(slots, block)
+        self.host.insert(linear.table, slots, slots, np.zeros(1), 0, self.host.top)
+        self.note_change()
         self.host.switch_implicit_items()
 
     def remove(self, names: Ints) -> None:
@@ -203,6 +200,7 @@ class Master:
         total = math.fsum(solved.weights[slots])
         shares = solved.weights[slots] / total
         block = self.bundle.write_average(slots, shares)
+        self.ranks.check_in()
         if self.readings is not None:
             self.readings.note_merge(slots, shares, total)
         solved.weights[slots] = 0.0
@@ -271,7 +269,9 @@ class Master:
 
     def _begin_solve(self) -> tuple[Rounds, Generator[None, None, Outcome]]:
         rounds = Rounds(self.bundle, self.host, self.split, self.settings)
-        self.host.begin_solve()
+        self.host.pivots = self.host.repairs = 0
+        if self.host.relaxed:
+            self.host.forget_relaxation()
         if self.lower_bound == -math.inf or self.host.dual.group[LINEAR] == EMPTY:
             return rounds, repair.solve(rounds, self.t)
         weight = self._model_weight if self._model_weight > tolerances.LEAST_MODEL_WEIGHT else 1.0

@@ -164,8 +164,7 @@ def test_ctrl_c_ends_a_solve_and_leaves_it_usable(rng):
 def test_pivots_that_never_finish_are_capped_and_not_called_infeasible(rng, monkeypatch, ending):
     def spin(dual, base, pricing, top, rules):
         dual.theta[0], dual.theta[3] = 1.0, 1.0
-        pricing.tally[active_set.PIVOTS] = 100
-        return ending
+        return ending, 100, 0.0, 0.0, 0.0
 
     monkeypatch.setattr(active_set, "pivot", spin)
     solution = random_master(rng, constraints=2).build().solve()

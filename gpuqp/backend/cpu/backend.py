@@ -1,7 +1,9 @@
 """The CPU's operations. Large passes are shared among threads, each result being one thread's sum,
 so the answer does not depend on how many there are."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -38,8 +40,6 @@ class CpuBackend(Backend):
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self._sums = np.empty(tables.NUM_CLIP_SUMS)
-        self._results = np.empty(tables.NUM_SURVEY_RESULTS)
         self.release_memory()
 
     def scope(self) -> AbstractContextManager[object]:
@@ -51,10 +51,12 @@ class CpuBackend(Backend):
     def release_memory(self) -> None:
         self._scratch, self._staged = _Scratch(0), Rows(np.empty(0, np.int64), _NO_VECTORS)
 
-    def _scratch_for(self, size: int) -> _Scratch:
-        if self._scratch.size != size:
-            self._scratch = _Scratch(size)
+    def _resize_scratch(self, size: int) -> _Scratch:
+        self._scratch = _Scratch(size)
         return self._scratch
+
+    def export(self, array: Floats, xp: ModuleType) -> Array:
+        return +array if xp is np else xp.asarray(array)
 
     def allocate(self, nbytes: int) -> tuple[Array, int]:
         memory = np.empty(nbytes, np.uint8)
@@ -79,7 +81,8 @@ class CpuBackend(Backend):
         return staged
 
     def inspect(self, stored: Ints, new: Ints, box: Box, step: Floats, peaks: Peaks | None, products: bool = True) -> Floats:
-        every, count, scratch = np.concatenate((stored, new)), new.size, self._scratch_for(step.size)
+        scratch = self._scratch if self._scratch.size == step.size else self._resize_scratch(step.size)
+        every, count = np.concatenate((stored, new)), new.size
         table, peaks = np.empty((count, tables.GRAM + every.size * products)), peaks or _NO_PEAKS
         alone = products and count == 1 and step.size <= _CACHED_VARIABLES
         nonzeros = new_items.describe(
@@ -115,12 +118,12 @@ class CpuBackend(Backend):
             self._write_products(every, weighted, _NO_COLUMNS, table[group], tables.GRAM)
 
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
-        rows.copy_rows(sources, targets, size, self._scratch_for(size).nonzeros)
+        scratch = self._scratch if self._scratch.size == size else self._resize_scratch(size)
+        rows.copy_rows(sources, targets, size, scratch.nonzeros)
 
     def products(self, handles: Ints, vector: Floats, scale: Floats) -> Floats:
-        out, weighted = np.empty((1, len(handles))), self._scratch_for(len(vector)).weighted
-        np.multiply(vector, scale, out=weighted[0])
-        self._write_products(handles, weighted, _NO_COLUMNS, out, 0)
+        out = np.empty((1, len(handles)))
+        self._write_products(handles, (vector * scale)[None], _NO_COLUMNS, out, 0)
         return out[0]
 
     def _parts(self, handles: Ints, width: int) -> int:
@@ -147,14 +150,14 @@ class CpuBackend(Backend):
         count, size = weights.size, out.size
         large = self.threads > 1 and count * size > _WORK_PER_THREAD
         if not large or (parts := self._parts(handles[:count][weights != 0], size)) < 2:
-            passes.combine(handles, weights, scale, np.empty(count, np.int64), out, 0, size)
+            passes.combine(handles, weights, scale, +handles[:count], out, 0, size)
             return
         # Shares start at multiples of 64, so that the same columns fall in SIMD remainders.
         share = -(-size // (64 * parts)) * 64
 
         def add(part: int) -> None:
             first, last = part * share, min((part + 1) * share, size)
-            passes.combine(handles, weights, scale, np.empty(count, np.int64), out, first, last)
+            passes.combine(handles, weights, scale, +handles[:count], out, first, last)
 
         host.in_parallel(add, parts)
 
@@ -199,9 +202,8 @@ class CpuBackend(Backend):
     def apply_moves(self, moves: Moves, box: Box) -> None:
         box.free[moves.columns], box.held[moves.columns] = moves.free, moves.held
 
-    def clip(self, step: Step, t: float, box: Box) -> list[float]:
-        vectors.clip(step, t, box, self._sums)
-        return self._sums.tolist()
+    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
+        return vectors.clip(step, t, box)
 
     def shift_box(self, box: Box, d: Floats, fraction: float) -> None:
         vectors.shift_box(box.lower, box.upper, box.held, d, fraction)
@@ -214,10 +216,9 @@ class CpuBackend(Backend):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Floats,
-    ) -> list[float]:
+    ) -> Sequence[float]:
         numbers = *shares, peaks.noise
-        vectors.survey(points, (d, scale, peaks.largest), numbers, trial, self._results)
-        return self._results.tolist()
+        return vectors.survey(points, (d, scale, peaks.largest), numbers, trial)
 
 
 def _signs_and_shifts(moves: Moves, box: Box) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from gpuqp.backend import tables
 from gpuqp.backend.base import Box
 from gpuqp.backend.cpu.rows import Nonzeros, entry, read_nonzeros, sparse_columns, sparse_values
 from gpuqp.backend.tables import SPARSE
-from gpuqp.jit import kernel, step
+from gpuqp.jit import hot_kernel, kernel, step
 from gpuqp.simd import fill
 
 
@@ -59,7 +59,7 @@ def _raise_peaks(
     return misfits
 
 
-@kernel
+@hot_kernel
 def describe(
     new: Ints,
     box: Box,

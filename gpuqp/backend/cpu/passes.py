@@ -11,7 +11,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.cpu.rows import entry, first_from, sparse_columns, sparse_values, view
 from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
-from gpuqp.jit import kernel, step, variable, vectorised
+from gpuqp.jit import kernel, step, variable
 from gpuqp.simd import add_four, dot_four, fill
 
 TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
@@ -64,12 +64,20 @@ def _dense_products_typed(
             count, a, b, c, d = _next_four(handles, row_type, d + 1)
 
 
-@vectorised
+@step
 def _dot_at(columns: Array, values: Array, x: Floats) -> float:
-    total = 0.0
-    for e in range(len(columns)):
-        total += values[e] * x[columns[e]]
-    return total
+    """Four scalar sums. SIMD's gather instructions are three times slower on some processors."""
+    a = b = c = d = 0.0
+    whole = len(columns) // 4
+    for quarter in range(whole):
+        e = 4 * quarter
+        a += values[e] * x[columns[e]]
+        b += values[e + 1] * x[columns[e + 1]]
+        c += values[e + 2] * x[columns[e + 2]]
+        d += values[e + 3] * x[columns[e + 3]]
+    for e in range(4 * whole, len(columns)):
+        a += values[e] * x[columns[e]]
+    return (a + b) + (c + d)
 
 
 @step

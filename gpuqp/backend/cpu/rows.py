@@ -8,7 +8,7 @@ from numba.extending import intrinsic
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
-from gpuqp.jit import inlined, kernel, step
+from gpuqp.jit import hot_kernel, inlined, kernel, step
 
 
 class Nonzeros(NamedTuple):
@@ -113,7 +113,7 @@ def _write_sparse(handle: int, columns: Array, values: Floats) -> None:
         _set_entry(stored_values, e, values[e])
 
 
-@kernel
+@hot_kernel
 def copy_rows(sources: Ints, targets: Ints, size: int, scratch: Nonzeros) -> None:
     for i in range(len(sources)):
         source, target = sources[i], targets[i]

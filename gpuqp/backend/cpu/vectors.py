@@ -3,8 +3,10 @@
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import tables
 from gpuqp.backend.base import Box, Points, Step
-from gpuqp.jit import kernel, step, vectorised
-from gpuqp.simd import dot, fill
+from gpuqp.jit import hot_kernel, kernel, step, vectorised
+from gpuqp.simd import dot
+
+_PIECE = 2048  # variables at a time, so that several loops share one read from memory
 
 
 @step
@@ -19,7 +21,7 @@ def _step_if_unhindered(z: Floats, t: float, box: Box, d: Floats, verdicts: Arra
 
 
 @step
-def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array, sums: Floats) -> None:
+def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array) -> tuple[float, ...]:
     """`d` comes in unclipped."""
     free_squared = bound_squared = bound_term = mismatch_squared = 0.0
     to_hold = to_free = 0
@@ -35,20 +37,17 @@ def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array, sums: Floa
         bound_squared += d[j] * d[j] * (d[j] != wanted)
         bound_term += d[j] * (wanted - d[j])
         mismatch_squared += mismatch * mismatch
-    sums[tables.FREE_SQUARED], sums[tables.BOUND_SQUARED] = free_squared, bound_squared
-    sums[tables.BOUND_TERM], sums[tables.MISMATCH_SQUARED] = bound_term / t, mismatch_squared
-    sums[tables.TO_HOLD], sums[tables.TO_FREE] = to_hold, to_free
+    squares = dot(d, d), free_squared, bound_squared
+    return (*squares, bound_term / t, mismatch_squared, float(to_hold), float(to_free))
 
 
-@kernel
-def clip(vectors: Step, t: float, box: Box, sums: Floats) -> None:
+@hot_kernel
+def clip(vectors: Step, t: float, box: Box) -> tuple[float, ...]:
     z, d, verdicts = vectors
-    fill(sums, 0.0)
     if _step_if_unhindered(z, t, box, d, verdicts):
-        sums[tables.STEP_SQUARED] = sums[tables.FREE_SQUARED] = dot(d, d)
-    else:
-        _clip_with_bounds(t, box, d, verdicts, sums)
-        sums[tables.STEP_SQUARED] = dot(d, d)
+        squared = dot(d, d)
+        return squared, squared, 0.0, 0.0, 0.0, 0.0, 0.0
+    return _clip_with_bounds(t, box, d, verdicts)
 
 
 @kernel
@@ -70,40 +69,38 @@ def _write_trial(points: Points, d: Floats, scale: Floats, fraction: float, tria
 
 @vectorised
 def _measure_distances(
-    points: Points, vectors: tuple[Floats, ...], rate: float, noise: float, out: Floats
-) -> None:
+    points: Points, scale: Floats, peaks: Floats, rate: float, noise: float
+) -> tuple[float, float]:
     """A variable without a peak has no known scale, and is left out."""
-    (d, scale, peaks), centres, averages = vectors, points.centre, points.average
-    centre_squared = travel_squared = slope = 0.0
-    for j in range(len(d)):
+    centres, averages, centre_squared, travel_squared = points.centre, points.average, 0.0, 0.0
+    for j in range(len(scale)):
         travel, inverse = (1.0 - rate) * (centres[j] - averages[j]), (peaks[j] > noise) / scale[j]
         averages[j] = centres[j] - travel
         centre_squared += (centres[j] * inverse) ** 2
         travel_squared += (travel * inverse) ** 2
-        slope += abs(d[j] * (centres[j] * inverse))
-    out[tables.CENTRE_SQUARED], out[tables.TRAVEL_SQUARED] = centre_squared, travel_squared
-    out[tables.SLOPE_BY_CENTRE] = slope
+    return centre_squared, travel_squared
 
 
 @step
 def _worst_violation(d: Floats, scale: Floats, peaks: Floats, noise: float) -> float:
     worst = 0.0
     for j in range(len(d)):
-        if abs(d[j]) > worst * (scale[j] * peaks[j]) and peaks[j] > noise:
+        if (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > noise):
             worst = abs(d[j]) / (scale[j] * peaks[j])
     return worst
 
 
-@kernel
+@hot_kernel
 def survey(
-    points: Points,
-    vectors: tuple[Floats, ...],
-    numbers: tuple[float, ...],
-    trial: Floats,
-    out: Floats,
-) -> None:
+    points: Points, vectors: tuple[Floats, ...], numbers: tuple[float, ...], trial: Floats
+) -> tuple[float, ...]:
     (d, scale, peaks), (rate, fraction, noise) = vectors, numbers
-    _write_trial(points, d, scale, fraction, trial)
-    _measure_distances(points, vectors, rate, noise, out)
-    out[tables.LINEAR_VALUE] = dot(points.linear, trial)
-    out[tables.VIOLATION] = _worst_violation(d, scale, peaks, noise)
+    centre_squared = travel_squared = violation = 0.0
+    for first in range(0, len(d), _PIECE):
+        at = slice(first, first + _PIECE)
+        some = Points(points.centre[at], points.average[at], points.lower[at], points.upper[at], d[:0])
+        _write_trial(some, d[at], scale[at], fraction, trial[at])
+        centre, travel = _measure_distances(some, scale[at], peaks[at], rate, noise)
+        centre_squared, travel_squared = centre_squared + centre, travel_squared + travel
+        violation = max(violation, _worst_violation(d[at], scale[at], peaks[at], noise))
+    return centre_squared, travel_squared, dot(points.linear, trial), violation

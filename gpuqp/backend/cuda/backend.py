@@ -1,6 +1,7 @@
 """The GPU's operations: each is one launch, or two, and at most one wait."""
 
 import math
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -262,7 +263,7 @@ class CudaBackend(Backend):
 
     # Vectors
 
-    def clip(self, step: Step, t: float, box: Box) -> list[float]:
+    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
         (parts, threads), sums = self._over_variables(len(step.z)), self._results(tables.NUM_CLIP_SUMS)
         arguments = *step, float(t), len(step.z), *box[:5], *self._reduction(parts, len(sums)), sums
         self._launch("clip", (parts,), threads, *arguments)
@@ -280,7 +281,7 @@ class CudaBackend(Backend):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Array,
-    ) -> list[float]:
+    ) -> Sequence[float]:
         (parts, threads), out = self._over_variables(len(d)), self._results(tables.NUM_SURVEY_RESULTS)
         vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
         numbers = *map(float, (*shares, peaks.noise)), len(d)

@@ -67,7 +67,6 @@ extern "C" __global__ void survey(const double* centre, double* average, const d
     const double scaled = centre[j] / scale[j], scaled_travel = travel / scale[j];
     sums[CENTRE_SQUARED] += scaled * scaled;
     sums[TRAVEL_SQUARED] += scaled_travel * scaled_travel;
-    sums[SLOPE_BY_CENTRE] += fabs(step[j] * scaled);
     sums[VIOLATION] = fmax(sums[VIOLATION], fabs(step[j]) / (scale[j] * peaks[j]));
   }
   if (reduce<NUM_SURVEY_RESULTS, VIOLATION>(sums, blockIdx.x, gridDim.x, partial, ticket, result))

@@ -74,7 +74,7 @@ class Bundle:
     def stage(self, vectors: Any, borrow: bool) -> Rows:
         """Rows in the caller's order of the variables: dense, or a canonical CSR matrix."""
         columns = self.variables.columns
-        if type(vectors) is np.ndarray or not hasattr(vectors, "indptr"):
+        if not hasattr(vectors, "indptr"):
             arranged = vectors if columns is None else self.variables.to_columns(vectors)
             return self.backend.stage(arranged, borrow)
         if columns is not None:
@@ -89,8 +89,8 @@ class Bundle:
         box, stored = self.variables.box, self.store.handles[:top]
         local = self.backend.inspect(stored, rows.handles, box, box.held if step is None else step, peaks)
         table = local if self.ranks.size == 1 else self.ranks.sum(local)
-        for k, norm in enumerate(table[:, SQUARED_NORM].tolist()):
-            if not norm < math.inf:
+        for k in range(rows.handles.size):
+            if not table[k, SQUARED_NORM] < math.inf:
                 which = f" in row {k}" if len(table) > 1 else ""
                 raise InputError(self._why_not_finite(rows.handles[k]) + which)
         if step is None:
@@ -110,13 +110,6 @@ class Bundle:
         box = self.variables.box
         return self.backend.inspect(_NO_ROWS, handles, box, box.held, peaks, products=False)
 
-    def write(self, sources: Ints, table: Floats) -> Block:
-        """Store new rows on every rank, or on none."""
-        block = self.store.write(sources, table, self.variables.size)
-        if self.ranks.size > 1:
-            self.ranks.check_in()
-        return block
-
     def write_average(self, slots: Ints, weights: Floats) -> Block:
         size, backend = self.variables.size, self.backend
         if self._sum is None:
@@ -126,7 +119,7 @@ class Bundle:
         table[0, ROW_TYPE], table[0, NONZEROS] = FLOAT64, size
         if self.store.nonzeros[slots].max() < _SURELY_DENSE * size:  # counting costs a wait
             table = self.measure(self._sum.handles)
-        return self.write(self._sum.handles, table)
+        return self.store.write(self._sum.handles, table, size)
 
     # Reading
 

@@ -45,21 +45,21 @@ class ItemStore:
         self._blocks = np.append(self._blocks[:slots], [None] * more)
         self.handles, self.nonzeros = self._rows[_HANDLE], self._rows[_NONZEROS]
 
-    def _allocate(self, plan: Ints, nbytes: int) -> Block:
-        if self.nbytes + nbytes > self._checked:
-            if nbytes + 2 * _CHECK_EVERY > self.backend.available_bytes():
-                raise MemoryError(f"no room for {nbytes:,} more bytes of items")
-            self._checked = self.nbytes + nbytes + _CHECK_EVERY
-        memory, address = self.backend.allocate(nbytes)
-        plan[_HANDLE] += address
-        return Block(memory, address, nbytes, plan)
+    def _require_room(self, nbytes: int) -> None:
+        if nbytes + 2 * _CHECK_EVERY > self.backend.available_bytes():
+            raise MemoryError(f"no room for {nbytes:,} more bytes of items")
+        self._checked = self.nbytes + nbytes + _CHECK_EVERY
 
     def write(self, sources: Ints, table: Floats, size: int) -> Block:
         """Copy rows, with the table's ROW_TYPE and NONZEROS, to a block that no slot holds yet."""
         plan = np.empty((3, sources.size), np.int64)
-        block = self._allocate(plan, forms.lay_out(table, self.width, plan))
+        nbytes = forms.lay_out(table, self.width, plan)
+        if self.nbytes + nbytes > self._checked:
+            self._require_room(nbytes)
+        memory, address = self.backend.allocate(nbytes)
+        plan[_HANDLE] += address
         self.backend.copy_rows(sources, plan[_HANDLE], plan[_NONZEROS], size)
-        return block
+        return Block(memory, address, nbytes, plan)
 
     def assign(self, slots: Ints, block: Block) -> None:
         """Give a new block's rows to slots that have none."""
@@ -97,10 +97,11 @@ class ItemStore:
     def _move(self, slots: Ints, size: int) -> None:
         plan = np.ascontiguousarray(self._rows[:, slots])
         plan[_HANDLE] = (plan[_BYTES].cumsum() - plan[_BYTES]) | (plan[_HANDLE] & FORM_BITS)
-        block = self._allocate(plan, int(plan[_BYTES].sum()))
+        memory, address = self.backend.allocate(int(plan[_BYTES].sum()))
+        plan[_HANDLE] += address
         self.backend.copy_rows(self.handles[slots], plan[_HANDLE], plan[_NONZEROS], size)
         self.release(slots)
-        self.assign(slots, block)
+        self.assign(slots, Block(memory, address, memory.size, plan))
 
     def _content(self, slot: int) -> Array:
         (handle, _, nbytes), block = self._rows[:, slot].tolist(), self._blocks[slot]

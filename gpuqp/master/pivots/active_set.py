@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.jit import kernel, step, variable
+from gpuqp.jit import hot_kernel, kernel, step, variable
 from gpuqp.master import tolerances
 from gpuqp.master.pivots import factor, rays
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, Dual
@@ -45,7 +45,7 @@ class Pricing(NamedTuple):
     tally: Floats
 
 
-PIVOTS, WORK, OBJECTIVE, MODEL_VALUE, BEND, MOVING, TALLY_SIZE = range(7)  # the tally
+PIVOTS, WORK, OBJECTIVE, TALLY_SIZE = range(4)  # the tally
 
 
 @step
@@ -286,8 +286,9 @@ def _moving_part(dual: Dual, base: Base) -> float:
 
 
 @step
-def _summarise(dual: Dual, base: Base, pricing: Pricing, top: int) -> None:
-    """The model's value, and the squared length of the part of d that does not grow with t."""
+def _summarise(dual: Dual, base: Base, top: int) -> tuple[float, float, float]:
+    """The model's value; the squared length of the part of d that does not grow with t; and
+    `_moving_part`."""
     value, offsets = 0.0, base.scratch[: base.state[SIZE]]
     for slot in range(top):
         dual.products[slot] = dual.errors[slot] - dual.gradient[slot]
@@ -299,14 +300,12 @@ def _summarise(dual: Dual, base: Base, pricing: Pricing, top: int) -> None:
         offsets[p] = dual.errors[slot] - dual.errors[key]
         offsets[p] -= dual.held_products[slot] - dual.held_products[key]
     factor.solve_forward(base.factor, offsets)
-    pricing.tally[MODEL_VALUE], pricing.tally[BEND] = value, dot(offsets, offsets)
-    pricing.tally[MOVING] = _moving_part(dual, base)
+    bend = dot(offsets, offsets)
+    return value, bend, _moving_part(dual, base)
 
 
-@kernel
-def pivot(dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[float, ...]) -> int:
-    """Improve θ until it is optimal, a ray is in `base.direction`, or the work is used up."""
-    rules = Rules(*settings)  # a plain tuple crosses from Python much faster
+@step
+def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> int:
     fill(pricing.tally, 0.0)
     fill(pricing.scores[:top], 0.0)
     _normalise(dual, base, top, rules.t)
@@ -330,9 +329,23 @@ def pivot(dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[fl
         elif violated:
             ending, refinements = _enter_violated(dual, base, pricing, rules, top), 0
         else:
-            _summarise(dual, base, pricing, top)
             ending = OPTIMAL if max(residual, barred) <= accepted else STUCK
     return ending
+
+
+@hot_kernel
+def pivot(
+    dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[float, ...]
+) -> tuple[int, float, float, float, float]:
+    """Improve θ until it is optimal, a ray is in `base.direction`, or the work is used up.
+
+    Returns how it ended, the pivots, and, unless it paused or found a ray, `_summarise`'s results.
+    """
+    ending = _optimise(dual, base, pricing, Rules(*settings), top)
+    value = bend = moving = 0.0
+    if ending in (OPTIMAL, STUCK):
+        value, bend, moving = _summarise(dual, base, top)
+    return ending, pricing.tally[PIVOTS], value, bend, moving
 
 
 @kernel

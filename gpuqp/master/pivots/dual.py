@@ -15,7 +15,7 @@ import numpy as np
 
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import DOT_HELD, DOT_PROBE, DOT_STEP, GRAM, SQUARED_NORM
-from gpuqp.jit import kernel, step
+from gpuqp.jit import hot_kernel, kernel, step
 from gpuqp.simd import add_one
 
 LINEAR = 0  # the slot and the group of the linear part
@@ -27,6 +27,7 @@ class Dual(NamedTuple):
     """One entry for each slot."""
 
     gram: Floats
+    counts: Ints  # of the caller's items; this alone is by group
     group: Ints
     stamp: Ints  # the order of entry
     theta: Floats
@@ -46,9 +47,9 @@ def square_matrix(size: int) -> Floats:
     return np.zeros((size, (size + 7) // 16 * 16 + 8))
 
 
-def empty_dual(slots: int, order: int) -> Dual:
+def empty_dual(slots: int, order: int, counts: Ints) -> Dual:
     integers = np.full(slots, EMPTY), np.zeros(slots, np.int64)
-    return Dual(square_matrix(order), *integers, *np.zeros((len(Dual._fields) - 3, slots)))
+    return Dual(square_matrix(order), counts, *integers, *np.zeros((len(Dual._fields) - 4, slots)))
 
 
 @step
@@ -57,49 +58,52 @@ def _mirror_row(gram: Floats, slot: int, top: int) -> None:
         gram[other, slot] = gram[slot, other]
 
 
-@kernel
-def find_vacant(group: Ints, first: int, slots: Ints) -> bool:
-    """Fill `slots` with the lowest empty ones, and say whether there were enough."""
-    found = 0
-    for slot in range(first, len(group)):
-        if group[slot] == EMPTY and found < len(slots):
-            slots[found] = slot
-            found += 1
-    return found == len(slots)
+@step
+def _twin(dual: Dual, first: int, top: int, row: Floats, group: int) -> int:
+    """The slot of an item of this group with the same probe and norm to the last bit, or −1."""
+    for slot in range(first, top):
+        same = dual.probes[slot] == row[DOT_PROBE] and dual.squared_norms[slot] == row[SQUARED_NORM]
+        if same and dual.group[slot] == group:
+            return slot
+    return -1
 
 
-@kernel
-def reuse_twins(
-    dual: Dual, first: int, top: int, table: Floats, groups: Ints, slots: Ints, twins: Ints
-) -> int:
-    """Find the items that are here already: same group, and same probe and norm to the last bit.
-
-    Their `slots` are redirected. `twins` lists them, and their number is returned.
-    """
-    count = 0
+@hot_kernel
+def place(
+    dual: Dual, first: int, top: int, table: Floats, groups: Ints, slots: Ints, reuse: bool
+) -> tuple[int, int]:
+    """Give the items whose `slots` are −1 the lowest empty ones. With `reuse`, an item that is
+    here already gets ~(its twin's slot). Returns how many do, and the new top or, without room, −1."""
+    twins, vacant, new_top = 0, first, top
     for k in range(len(slots)):
-        for slot in range(first, top):
-            if (
-                dual.probes[slot] == table[k, DOT_PROBE]
-                and dual.squared_norms[slot] == table[k, SQUARED_NORM]
-                and dual.group[slot] == groups[k]
-            ):
-                slots[k], twins[count] = slot, k
-                count += 1
-                break
-    return count
+        twin = _twin(dual, first, top, table[k], groups[k]) if reuse else -1
+        if twin >= 0:
+            slots[k], twins = ~twin, twins + 1
+        elif slots[k] < 0:
+            while vacant < len(dual.group) and dual.group[vacant] != EMPTY:
+                vacant += 1
+            if vacant == len(dual.group):
+                return 0, -1
+            slots[k], vacant = vacant, vacant + 1
+        new_top = max(new_top, slots[k] + 1)
+    return twins, new_top
 
 
-@kernel
+@hot_kernel
 def insert(
     dual: Dual, top: int, table: Floats, slots: Ints, groups: Ints, errors: Floats, stamp: int
-) -> None:
-    """Enter inspected items. Those with a negative slot are left out."""
+) -> bool:
+    """Enter placed items. Returns whether a group got its first."""
+    woken = False
     stored = table.shape[1] - GRAM - len(table)
     for k in range(len(slots)):
         slot = slots[k]
         if slot < 0:
+            dual.errors[~slot] = min(dual.errors[~slot], errors[k])
             continue
+        if slot != LINEAR:
+            dual.counts[groups[k]] += 1
+            woken |= dual.counts[groups[k]] == 1
         for other in range(top):
             dual.gram[slot, other] = table[k, GRAM + other] if other < stored else 0.0
         for j in range(len(slots)):
@@ -111,6 +115,7 @@ def insert(
         dual.held_products[slot], dual.products[slot] = table[k, DOT_HELD], table[k, DOT_STEP]
         dual.peak_norms[slot] = np.sqrt(dual.gram[slot, slot])
         dual.squared_norms[slot], dual.probes[slot] = table[k, SQUARED_NORM], table[k, DOT_PROBE]
+    return woken
 
 
 @step
@@ -144,7 +149,7 @@ def merge(dual: Dual, top: int, slots: Ints, weights: Floats) -> None:
         field[target] = _average(field, slots, weights)
 
 
-@kernel
+@hot_kernel
 def shift_errors(
     dual: Dual, top: int, products: Floats, fraction: float, changes: Floats, held_share: float
 ) -> None:
@@ -183,7 +188,7 @@ def add_triangle(dual: Dual, top: int, change: Floats) -> None:
     refresh_peak_norms(dual, top)
 
 
-@kernel
+@hot_kernel
 def weigh(dual: Dual, theta: Floats) -> tuple[float, float, float, float, float]:
     """α·θ, |α|·θ, and the mass: by peak norms, by present ones, and of the subgradients alone."""
     error = size = mass = present_mass = model_mass = 0.0

@@ -18,9 +18,16 @@ import numpy as np
 from gpuqp import blas
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import ENTRIES, SHIFT, SIGN
-from gpuqp.jit import kernel, step, vectorised
+from gpuqp.jit import hot_kernel, step, vectorised
 from gpuqp.master import tolerances
-from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, Dual, refresh_peak_norms, square_matrix
+from gpuqp.master.pivots.dual import (
+    CONSTRAINT,
+    EMPTY,
+    LINEAR,
+    Dual,
+    refresh_peak_norms,
+    square_matrix,
+)
 from gpuqp.simd import add_four, add_one, dot, dot_four
 
 SIZE, FACTORED, STALE = range(3)  # members; rows of R done; whether to start again from θ
@@ -256,7 +263,7 @@ def in_base(dual: Dual, base: Base, slot: int) -> bool:
     return base.position[slot] != NOWHERE or base.keys[dual.group[slot]] == slot
 
 
-@kernel
+@hot_kernel
 def vacate(dual: Dual, base: Base, slots: Ints) -> None:
     """Empty the slots. After many deletions from the base it is cheaper to factor afresh."""
     allowance = 4 + base.state[SIZE] // 8
@@ -296,7 +303,7 @@ def _add_outer_product(dual: Dual, base: Base, column: Floats, sign: float) -> N
         _rotate_in(factor[i, i + 1 : size], x[i + 1 :], c, s, sign)
 
 
-@kernel
+@hot_kernel
 def follow_moves(dual: Dual, base: Base, moves: Floats, signed: Floats) -> None:
     """Take in a table of `Backend.read_moves`. Freeing comes first, to keep the factor definite.
 

@@ -39,18 +39,18 @@ class DualSolver:
         self.components, self.ranks = components, ranks
         self.first_item = self.top = components + 2  # slots from `top` on are empty
         self.size = 0  # the caller's items
-        self.counts = [0] * (components + 2)  # of those, by group
+        self.counts = np.zeros(components + 2, np.int64)  # of those, by group
         self.has_lower_bound = [False] * (components + 1)
         self.pivots = self.repairs = 0  # in the present solve
         self.centre_noise = 0.0  # how far rounding may have carried the centre, in all its moves
         self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
-        self._stamp, self._relaxed = 0, False
+        self._stamp, self.relaxed = 0, False
         self._work = _LONGEST_SLICE
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
         self.dual, self.base, self._pricing = (
-            empty_dual(slots, self.top),
+            empty_dual(slots, self.top, self.counts),
             factor.empty_base(slots, self.top, self.components),
             Pricing(np.zeros(slots), np.zeros(slots), np.zeros(active_set.TALLY_SIZE)),
         )
@@ -59,19 +59,18 @@ class DualSolver:
         old, top = self.dual, self.top
         self._allocate(self.first_item + max_items)
         self.dual.gram[:top, :top] = old.gram[:top, :top]
-        for new_field, old_field in zip(self.dual[1:], old[1:], strict=True):
+        for new_field, old_field in zip(self.dual[2:], old[2:], strict=True):
             new_field[:top] = old_field[:top]
 
-    def reserve(self, top: int) -> None:
-        """Let Q and the factor grow with the bundle, which may stay far below its limit."""
-        order = self.dual.gram.shape[0]
-        if top > order:
-            grown = min(len(self.dual.group), max(top, order + order // 2, _LEAST_ORDER))
-            gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
-            gram[:order, :order] = self.dual.gram[:, :order]
-            triangle[:order, :order] = self.base.factor[:, :order]
-            self.dual = self.dual._replace(gram=gram)
-            self.base = self.base._replace(factor=triangle)
+    def _grow(self, top: int) -> None:
+        """Q and the factor grow with the bundle, which may stay far below its limit."""
+        order = len(self.dual.gram)
+        grown = min(len(self.dual.group), max(top, order + order // 2, _LEAST_ORDER))
+        gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
+        gram[:order, :order] = self.dual.gram[:, :order]
+        triangle[:order, :order] = self.base.factor[:, :order]
+        self.dual = self.dual._replace(gram=gram)
+        self.base = self.base._replace(factor=triangle)
 
     # Readings, by slot
 
@@ -100,46 +99,32 @@ class DualSolver:
 
     # Items
 
-    def vacant_slots(self, count: int) -> Ints:
-        slots = np.empty(count, np.int64)
-        if not edits.find_vacant(self.dual.group, self.first_item, slots):
-            raise StateError(f"no room for {count} more items; remove or merge some, or resize")
-        return slots
+    def place(self, table: Floats, groups: Ints, slots: Ints, reuse: bool) -> tuple[int, int]:
+        """As `dual.place`, and make Q large enough. Nothing else changes."""
+        twins, top = edits.place(self.dual, self.first_item, self.top, table, groups, slots, reuse)
+        if top < 0:
+            raise StateError(f"no room for {len(slots)} more items; remove or merge some, or resize")
+        if top > self.dual.gram.shape[0]:
+            self._grow(top)
+        return twins, top
 
-    def redirect_twins(self, table: Floats, groups: Ints, slots: Ints) -> Ints:
-        """Point `slots` at the items that are here already, and return which those are."""
-        twins = np.empty(slots.size, np.int64)
-        arguments = self.first_item, self.top, table, groups, slots, twins
-        return twins[: edits.reuse_twins(self.dual, *arguments)]
-
-    def insert(self, table: Floats, slots: Ints, groups: Ints, errors: Floats) -> None:
-        """Enter inspected items. A negative slot leaves one out."""
-        woken = False
-        for slot, group in zip(slots.tolist(), groups.tolist(), strict=True):
-            if slot >= self.first_item:
-                self.top = slot + 1 if slot >= self.top else self.top
-                self.size += 1
-                self.counts[group] += 1
-                woken |= self.counts[group] == 1
-        edits.insert(self.dual, self.top, table, slots, groups, errors, self._stamp)
-        self._stamp += slots.size
-        if woken:
+    def insert(self, table: Floats, slots: Ints, groups: Ints, errors: Floats, new: int, top: int) -> None:
+        self.top, self.size, self._stamp = top, self.size + new, self._stamp + slots.size
+        if edits.insert(self.dual, top, table, slots, groups, errors, self._stamp):
             self.switch_implicit_items()
 
     def remove(self, slots: Ints) -> None:
-        emptied, self.size = False, self.size - len(slots)
-        for group in self.dual.group[slots].tolist():
-            self.counts[group] -= 1
-            emptied |= self.counts[group] == 0
+        groups, self.size = self.dual.group[slots], self.size - slots.size
+        np.subtract.at(self.counts, groups, 1)
         factor.vacate(self.dual, self.base, slots)
         while self.top > self.first_item and self.dual.group[self.top - 1] == EMPTY:
             self.top -= 1
-        if emptied:
+        if 0 in self.counts[groups]:
             self.switch_implicit_items()
 
     def switch_implicit_items(self) -> None:
         """A lower bound counts while its component has items; the linear part while any has."""
-        filled = np.array(self.counts[:CONSTRAINT]) > 0
+        filled = self.counts[:CONSTRAINT] > 0
         wanted = filled & self.has_lower_bound
         wanted[LINEAR] = filled.any()
         factor.vacate(self.dual, self.base, np.flatnonzero(~wanted))
@@ -205,22 +190,19 @@ class DualSolver:
 
     def relax(self, amounts: Floats | float) -> None:
         self.dual.relaxation[: self.top] += amounts * self.is_constraint
-        self._relaxed = True
+        self.relaxed = True
 
-    def begin_solve(self) -> None:
-        self.pivots = self.repairs = 0
-        if self._relaxed:
-            self.dual.relaxation[:], self._relaxed = 0, False
+    def forget_relaxation(self) -> None:
+        self.dual.relaxation[:], self.relaxed = 0, False
 
     def pace(self, seconds: float) -> None:
         """Pause often enough for a time limit of `seconds`."""
         self._work = min(_LONGEST_SLICE, max(_SHORTEST_SLICE, seconds * _WORK_PER_SECOND))
 
     def _pivot(self, rules: tuple[float, ...]) -> DualSolution:
-        ending = active_set.pivot(self.dual, self.base, self._pricing, self.top, rules)
-        pivots, _, _, *summary = self._pricing.tally.tolist()
+        ending, *summary = active_set.pivot(self.dual, self.base, self._pricing, self.top, rules)
         theta = self._ray() if ending == RAY else +self.dual.theta[: self.top]
-        return DualSolution(ending, theta, pivots, *summary)
+        return DualSolution(ending, theta, *summary)
 
     def _pivot_on_root(self, rules: tuple[float, ...]) -> DualSolution:
         theta, products = self.dual.theta[: self.top], self.dual.products[: self.top]
