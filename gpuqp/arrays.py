@@ -80,6 +80,7 @@ def compressed_rows(matrix: Any, what: str) -> Any:
         rows.check_format()  # the kernels trust the indices
     except ValueError as error:
         raise InputError(f"{what} is not a valid sparse array ({error})") from None
+    rows.eliminate_zeros()  # first too, which leaves less to sort
     rows.sum_duplicates()
     rows.eliminate_zeros()
     return rows

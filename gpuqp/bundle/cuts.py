@@ -4,7 +4,6 @@ Constraints that the oracle returned are treated like cuts, so they cannot fill 
 oracle returns one again if it is needed after all.
 """
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,7 +18,8 @@ from gpuqp.master.items import capacity
 from gpuqp.master.items.bundle import Inspection
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
 
-_MAX_IDLE = int(os.environ.get("IDLE", 70))  # iterations that a cut stays without a multiplier
+_MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
+_IDLE_CUTS = 1400  # between those, as many iterations as bring this many cuts
 _GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_GROUP = 2000, 25  # cuts
@@ -49,6 +49,7 @@ class Cuts:
         self.solutions: list[Solutions] = [None] * master.max_items
         self._entered, self._last_used, self._protected_until = np.zeros((3, master.max_items), np.int64)
         self._most_bytes = capacity.free_bytes(master.backend, master.ranks)[0] // 2
+        self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.host.components))
         self._clock = 0
 
     def __len__(self) -> int:
@@ -112,7 +113,7 @@ class Cuts:
         """Drop the expired cuts. For more room drop those idle the longest, and then merge."""
         names = self.names
         idle = names[self.weights[names] == 0]
-        gone = idle[self._last_used[idle] < self._clock - _MAX_IDLE]
+        gone = idle[self._last_used[idle] < self._clock - self._patience]
         gone = gone[self._protected_until[gone] < self._clock]
         if lack > gone.size:
             gone = idle[np.argsort(self._last_used[idle], kind="stable")[:lack]]

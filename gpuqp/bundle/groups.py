@@ -1,17 +1,20 @@
 """Sum components in groups, where one cutting-plane model for each would cost more than it saves."""
 
-import os
 from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Floats, module_of
 
-_USUAL = int(os.environ.get("GROUPS", 128))
+_SUMMED = 68  # groups; more saved few calls, and each costs pivots
+_FEW_VARIABLES = 200
+_MOST_KEPT, _MOST_KEPT_IF_FEW = 128, 256  # components that each keep a model
 
 
 def default_count(components: int, variables: int) -> int:
-    return min(components, _USUAL)
+    """A base has at most one member for each variable, so with few of them it stays small."""
+    most = _MOST_KEPT_IF_FEW if variables <= _FEW_VARIABLES else _MOST_KEPT
+    return components if components <= most else _SUMMED
 
 
 class Groups:

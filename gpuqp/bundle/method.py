@@ -37,6 +37,7 @@ from gpuqp.master.tolerances import NOISE, SIGNIFICANT
 _MAX_RESOLVES = 40  # changes of t between two oracle calls
 _CUT_DEPTH = 0.5  # a null step's cut must lift the model at d by this share of the prediction
 _RESOLVED = 10.0  # a prediction must be this many times its rounding error to count
+_LARGE_BASE, _LARGE_BASE_PER_GROUP = 200, 4  # members
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -81,6 +82,10 @@ class Method:
         average = x if earlier is None else earlier.average
         self._points = Points(*map(backend.copy_in, (x, average, *bounds, linear)))
         self._trial = backend.xp.empty(len(x))
+        # The optimum over the base and the items that it violates is a master problem's too. For a
+        # large base it saves more pivots than it costs calls. Bound rounds need the true optimum.
+        hasty = _LARGE_BASE + _LARGE_BASE_PER_GROUP * self.groups.count * (not self.groups.summed)
+        self._hasty_from = math.inf if region.ranks.any(region.bounded) else hasty
         if region.linear is not None:
             master.set_linear(master.inspect(linear[None], False, self.metric.peaks))
         items = self._inspect(reply)
@@ -181,6 +186,7 @@ class Method:
     def plan(self, stop: Callable[[], bool]) -> Status | None:
         """Find a step whose predicted decrease stands clear of noise, unless the run is over."""
         master, stopping, centre, proximity = self.master, self.stopping, self.centre, self.proximity
+        master.host.hasty_from = math.inf if master.host.counts[CONSTRAINT] else self._hasty_from
         for _ in range(_MAX_RESOLVES):
             master.t = proximity.t if master.ranks.size == 1 else master.ranks.broadcast(proximity.t)
             self._solved = solved = master.solve(stop)

@@ -7,6 +7,7 @@
 2. *Price*: compute the gradient. An item is violated if its gradient is below its key's.
 3. *Enter* violated items one at a time, descending after each. Their scores from the last
    pricing say in which order to look, so that an entry costs two rows of Q and not all of it.
+   Many items enter a large base as one block.
 """
 
 from typing import NamedTuple
@@ -25,6 +26,8 @@ OPTIMAL, PAUSED, RAY, STUCK = range(4)  # how a call ends
 _GOING = -1
 _BARRED = -1.0  # the score of an item that rounding keeps from entering
 _COLUMNS_AT_ONCE = 1024  # of the factor, between two chances to pause
+_LARGE_BASE, _LEAST_BLOCK, _LARGEST_BLOCK = 256, 16, 256  # members, and items that enter together
+_SWEEPS_WITH_BLOCKS = 4  # later ones enter singly, which rules out cycling
 _BLAS_ADVANTAGE = 8  # in speed, over the other work that is counted
 
 
@@ -37,6 +40,7 @@ class Rules(NamedTuple):
     held_norm: float  # a bound on ‖d_H‖; the objective is ‖d_H‖²/2t below the host's
     ray_growth: float  # a flat step is a ray if it would multiply the mass by this
     work: float  # multiply-adds after which to pause
+    sweeps: float  # pricings whose violated items enter; with fewer than all, θ is optimal for its base
 
 
 class Pricing(NamedTuple):
@@ -250,6 +254,54 @@ def _enter_violated(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top:
 
 
 @step
+def _enlist_block(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> None:
+    for _ in range(_LARGEST_BLOCK):
+        slot, _ = _next_candidate(dual, base, pricing, rules, top)
+        if slot == NOWHERE:
+            return
+        pricing.scores[slot], group = 0.0, dual.group[slot]
+        if group != CONSTRAINT and not factor.imbalanced(dual, base.keys[group], slot):
+            factor.enlist(base, slot)
+
+
+@step
+def _prune_block(base: Base, first: int) -> None:
+    """Drop the new members that the Newton step would make negative. They come last in R, so their
+    part of the step needs only its corner."""
+    while base.state[SIZE] > first:
+        size, worst = base.state[SIZE], first
+        for p in range(size - 1, first - 1, -1):
+            known = dot(base.factor[p, p + 1 : size], base.direction[p + 1 : size])
+            base.direction[p] = (-base.rhs[p] - known) / base.factor[p, p]
+        for p in range(first, size):
+            worst = p if base.direction[p] < base.direction[worst] else worst
+        if not base.direction[worst] < 0.0:
+            return
+        factor.delete_member(base, worst)
+
+
+@step
+def _enter_block(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> int:
+    """One pass of BLAS over a large factor serves many items, where each would need three."""
+    first = base.state[SIZE]
+    _enlist_block(dual, base, pricing, rules, top)
+    size = base.state[SIZE]
+    factor.factor_columns(dual, base, size - first)
+    if not factor.is_current(base):
+        base.state[STALE] = 1
+        return _GOING
+    fill(base.rhs[:first], 0.0)
+    for p in range(first, size):
+        slot = base.members[p]
+        reduced = dual.gradient[slot] - dual.gradient[base.keys[dual.group[slot]]]
+        for above in range(first, p):
+            reduced -= base.factor[above, p] * base.rhs[above]
+        base.rhs[p] = reduced / base.factor[p, p]
+    _prune_block(base, first)
+    return _descend(dual, base, pricing, rules)
+
+
+@step
 def _complete_factor(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) -> bool:
     if base.state[STALE]:
         factor.choose_base(dual, base, top)
@@ -310,7 +362,7 @@ def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) 
     fill(pricing.scores[:top], 0.0)
     _normalise(dual, base, top, rules.t)
     _adopt_multipliers(dual, base, top)
-    refinements, refactored, ending = 0, False, _GOING
+    refinements, sweeps, refactored, ending = 0, 0, False, _GOING
     accepted = tolerances.ACCEPTED_NOISE / rules.noise
     while ending == _GOING:
         if not _complete_factor(dual, base, pricing, rules, top):
@@ -326,8 +378,14 @@ def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) 
         elif max(residual, barred) > np.sqrt(accepted) and not refactored:
             base.state[STALE], refinements, refactored = 1, 0, True
             fill(pricing.scores[:top], 0.0)
-        elif violated:
-            ending, refinements = _enter_violated(dual, base, pricing, rules, top), 0
+        elif violated and sweeps < rules.sweeps:
+            sweeps += 1
+            large = violated >= _LEAST_BLOCK and base.state[SIZE] >= _LARGE_BASE
+            if large and sweeps <= _SWEEPS_WITH_BLOCKS:
+                ending = _enter_block(dual, base, pricing, rules, top)
+            else:
+                ending = _enter_violated(dual, base, pricing, rules, top)
+            refinements = 0
         else:
             ending = OPTIMAL if max(residual, barred) <= accepted else STUCK
     return ending

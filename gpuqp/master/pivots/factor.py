@@ -130,7 +130,7 @@ def solve_backward(factor: Floats, x: Floats) -> None:
 
 
 @step
-def _imbalanced(dual: Dual, key: int, member: int) -> bool:
+def imbalanced(dual: Dual, key: int, member: int) -> bool:
     return 0.0 < tolerances.KEY_IMBALANCE * dual.peak_norms[member] < dual.peak_norms[key]
 
 
@@ -184,6 +184,13 @@ def factor_columns(dual: Dual, base: Base, count: int) -> None:
 
 
 @step
+def enlist(base: Base, slot: int) -> None:
+    """Make `slot` a member. Its column of R is still to come."""
+    base.members[base.state[SIZE]], base.position[slot] = slot, base.state[SIZE]
+    base.state[SIZE] += 1
+
+
+@step
 def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
     """Make `slot` a member, while the other members' reduced gradients are zero."""
     size = base.state[SIZE]
@@ -198,7 +205,7 @@ def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
     base.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
     base.rhs[size] = reduced_gradient / base.factor[size, size]
     base.state[SIZE] = base.state[FACTORED] = size + 1
-    if pivot < 0.0 or _imbalanced(dual, base.keys[dual.group[slot]], slot):
+    if pivot < 0.0 or imbalanced(dual, base.keys[dual.group[slot]], slot):
         base.state[STALE] = 1
 
 
@@ -211,7 +218,7 @@ def _rotate_and_shift(upper: Floats, lower: Floats, c: float, s: float) -> None:
 
 
 @step
-def _delete_member(base: Base, place: int) -> None:
+def delete_member(base: Base, place: int) -> None:
     factor, rhs, size = base.factor, base.rhs, base.state[SIZE]
     base.position[base.members[place]] = NOWHERE
     for i in range(place):
@@ -243,7 +250,7 @@ def _promote_first_member(dual: Dual, base: Base, group: int) -> int:
         else:
             for i in range(first + 1):
                 base.factor[i, p] -= base.factor[i, first]
-        if _imbalanced(dual, old_key, member) or _imbalanced(dual, base.keys[group], member):
+        if imbalanced(dual, old_key, member) or imbalanced(dual, base.keys[group], member):
             base.state[STALE] = 1
     return first
 
@@ -255,7 +262,7 @@ def drop(dual: Dual, base: Base, slot: int) -> None:
     if place == NOWHERE:
         place = _promote_first_member(dual, base, dual.group[slot])
     if place != NOWHERE:
-        _delete_member(base, place)
+        delete_member(base, place)
 
 
 @step

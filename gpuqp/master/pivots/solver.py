@@ -16,7 +16,7 @@ from gpuqp.master.pivots.active_set import PAUSED, RAY, STUCK, Pricing
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, empty_dual
 from gpuqp.master.settings import Settings
 
-_LONGEST_SLICE, _SHORTEST_SLICE = 1e8, 2e4  # multiply-adds between two looks at the clock
+_LONGEST_SLICE, _SHORTEST_SLICE = 1e9, 2e4  # multiply-adds between two looks at the clock
 _WORK_PER_SECOND = 5e8
 _LEAST_ORDER = 128
 
@@ -46,6 +46,7 @@ class DualSolver:
         self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
         self._stamp, self.relaxed = 0, False
         self._work = _LONGEST_SLICE
+        self.hasty_from = math.inf  # members from which a solve enters only the first pricing's items
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
@@ -238,10 +239,11 @@ class DualSolver:
         pivot = self._pivot if self.ranks.size == 1 else self._pivot_on_root
         enough = 8.0 * self.top * (self.top + 16) ** 2
         work = enough if enough < self._work else self._work
+        sweeps = 1.0 if self.base.state[factor.SIZE] >= self.hasty_from else math.inf
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
-                found = pivot((t, noise, optimality, feasibility, pricing, held_norm, growth, work))
+                found = pivot((t, noise, optimality, feasibility, pricing, held_norm, growth, work, sweeps))
                 self.pivots += int(found.pivots)
                 if found.ending not in (PAUSED, STUCK):
                     return found
