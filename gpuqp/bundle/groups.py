@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuqp.arrays import Floats, module_of
 
-_SUMMED = 68  # groups; more saved few calls, and each costs pivots
+_SUMMED = 64  # groups; more saved few calls, and each costs pivots
 _FEW_VARIABLES = 200
 _MOST_KEPT, _MOST_KEPT_IF_FEW = 128, 256  # components that each keep a model
 

@@ -132,7 +132,7 @@ class Method:
         slope = float(np.linalg.norm(self.region.ranks.all_gather(self._norm_of_sum(weights))))
         distance = math.sqrt(self._survey(solved, 0.0, 0.0)[CENTRE_SQUARED])
         self.stopping = Stopping(self.options.tol, self.centre.fun, slope)
-        self.proximity = Proximity(proximal.first_weight(self.centre.fun, distance, slope))
+        self.proximity = Proximity(proximal.first_weight(self.centre.fun, distance, slope), self.groups.count)
 
     def _norm_of_sum(self, weights: Floats) -> float:
         return float(np.linalg.norm(self.region.backend.download(self.master.bundle.combine(weights))))
@@ -143,7 +143,7 @@ class Method:
         state = earlier.first_value, earlier.first_slope, earlier.age, earlier.farthest
         self.stopping = Stopping(self.options.tol, *state)
         t = self.metric.weight_for(earlier.t, earlier.sizes)
-        self.proximity = Proximity(t, earlier.fraction, searching=False)
+        self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=False)
 
     def snapshot(self) -> Snapshot:
         names, master, stopping = self.cuts.by_usefulness(), self.master, self.stopping

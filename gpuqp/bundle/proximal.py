@@ -23,8 +23,8 @@ _LEAST_FRACTION = 0.12
 _LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
 _RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
 _AFTER_REFUSAL = 0.9
-_BALANCE = 0.3  # the slope's term over the predicted decrease
-_RISE_RATE, _FALL_RATE = 0.01, 0.02  # exponents of the imbalance
+_BALANCE, _MOST_BALANCE = 0.3, 3.0  # the slope's term over the predicted decrease
+_RISE_RATE, _FALL_RATE, _MOST_FALL_RATE = 0.01, 0.02, 0.1  # exponents of the imbalance
 _LEAST_PREDICTION = 0.4  # of the tolerance
 
 
@@ -38,10 +38,18 @@ def first_weight(fun: float, x_norm: float, slope: float) -> float:
 @dataclass(slots=True)
 class Proximity:
     t: float
+    models: int  # of cutting planes
     fraction: float = 1.0
     searching: bool = True  # for t's order of magnitude
     _least_t: float = 0.0  # until the next serious step
     _exact_steps: int = 0
+    _balance: float = _BALANCE
+    _fall_rate: float = _FALL_RATE
+
+    def __post_init__(self) -> None:
+        """Many models learn much from each call. They need less of the averaging of a large t."""
+        self._balance = min(_MOST_BALANCE, _BALANCE * self.models**0.5)
+        self._fall_rate = min(_MOST_FALL_RATE, _FALL_RATE * self.models**0.5)
 
     def update(self, ratio: float, predicted: float, slope_term: float, tolerance: float) -> None:
         """After a step. The last three arguments are in the function's units."""
@@ -54,10 +62,15 @@ class Proximity:
             factor = max(0.1, 0.5 / (1 - ratio)) if ratio < _WILD else 1.0
             self.searching = ratio <= 0
         else:
-            factor = _drift(slope_term / (_BALANCE * predicted)) * self._follow(ratio)
+            factor = self._drift(slope_term / (self._balance * predicted)) * self._follow(ratio)
             if predicted < _LEAST_PREDICTION * tolerance:
                 factor = max(factor, _CATCH_UP)
         self.t = max(factor * self.t, self._least_t) if self._least_t else factor * self.t
+
+    def _drift(self, imbalance: float) -> float:
+        if imbalance > 1:
+            return min(_RAISE, imbalance**_RISE_RATE)
+        return max(_LOWER, imbalance**self._fall_rate)
 
     def _follow(self, ratio: float) -> float:
         """Change the fraction, and return the factor for t."""
@@ -81,7 +94,3 @@ class Proximity:
     def rise_above_noise(self) -> None:
         """Kiwiel's noise attenuation: a longer step, kept until the centre moves."""
         self.t = self._least_t = 10 * self.t
-
-
-def _drift(imbalance: float) -> float:
-    return min(_RAISE, imbalance**_RISE_RATE) if imbalance > 1 else max(_LOWER, imbalance**_FALL_RATE)
