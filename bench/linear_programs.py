@@ -20,7 +20,10 @@ def network_program(instance: Network | PerCommodityNetwork) -> dict[str, Any]:
     """The strong relaxation. Flows come first, by arc and commodity, and then the arcs."""
     network = instance.by_commodity() if isinstance(instance, Network) else instance
     arcs, (nodes, commodities) = len(network.tails), network.supplies.shape
-    costs, limits = (np.broadcast_to(a, (arcs, commodities)).ravel() for a in (network.unit_costs, network.limits))
+    costs, limits = (
+        np.broadcast_to(a, (arcs, commodities)).ravel()
+        for a in (network.unit_costs, network.limits)
+    )
     by_arc, by_node = sparse.eye_array(arcs, format="csr"), sparse.eye_array(nodes, format="csc")
     leaving = by_node[:, network.tails] - by_node[:, network.heads]
     conservation = sparse.kron(leaving, sparse.eye_array(commodities))

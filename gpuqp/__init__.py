@@ -8,6 +8,7 @@ from gpuqp.errors import GpuqpError, OracleError
 if TYPE_CHECKING:
     from gpuqp.bundle import Answer, OutsideDomain, Progress, Result, Status, minimize
     from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
+    from gpuqp.models.entry import dual_bound
     from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
 
 __version__ = "0.1.0"
@@ -26,6 +27,7 @@ __all__ = [
     "QPPenaltyMP",
     "Result",
     "Status",
+    "dual_bound",
     "minimize",
 ]
 
@@ -33,7 +35,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Import the solver on first use, so that `gpuqp --help` does not wait for Numba."""
     if name in __all__:
-        for package in ("master", "bundle", "ndosolver"):
+        for package in ("master", "bundle", "ndosolver", "models.entry"):
             module = import_module(f"gpuqp.{package}")
             if name in module.__all__:
                 globals()[name] = getattr(module, name)

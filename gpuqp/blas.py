@@ -70,7 +70,9 @@ def _routine(name: str) -> Any:
     def declare(_context: Any, arguments: Any) -> Any:
         def call(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
             pointers = []
-            for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[0]), strict=True):
+            for kind, value in zip(
+                arguments, cgutils.unpack_tuple(builder, values[0]), strict=True
+            ):
                 if isinstance(kind, types.Array):
                     pointers.append(context.make_array(kind)(context, builder, value).data)
                     continue
@@ -79,7 +81,9 @@ def _routine(name: str) -> Any:
                 pointers.append(cgutils.alloca_once_value(builder, value))
             plain = [builder.bitcast(pointer, cgutils.voidptr_t) for pointer in pointers]
             form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(plain))
-            builder.call(cgutils.get_or_insert_function(builder.module, form, f"gpuqp_{name}"), plain)
+            builder.call(
+                cgutils.get_or_insert_function(builder.module, form, f"gpuqp_{name}"), plain
+            )
             return builder.load(builder.bitcast(plain[-1], ir.IntType(32).as_pointer()))
 
         return types.int32(arguments), call

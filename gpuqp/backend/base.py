@@ -140,7 +140,13 @@ class Backend(ABC):
 
     @abstractmethod
     def inspect(
-        self, stored: Ints, new: Ints, box: Box, step: Array, peaks: Peaks | None, products: bool = True
+        self,
+        stored: Ints,
+        new: Ints,
+        box: Box,
+        step: Array,
+        peaks: Peaks | None,
+        products: bool = True,
     ) -> Floats:
         """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products over the
         free variables with the stored rows and with the new items."""

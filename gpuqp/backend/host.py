@@ -20,6 +20,11 @@ def usable_cores() -> int:
     return max(1, min(cores, quota // period))
 
 
+def share_of_cores(ranks: int) -> int:
+    """For one of so many ranks on this node, which may or may not be bound to cores of their own."""
+    return min(usable_cores(), max(1, (os.cpu_count() or 1) // ranks))
+
+
 def _field(file: Path, name: str) -> int:
     words = file.read_text().split()
     return int(words[words.index(name) + 1])

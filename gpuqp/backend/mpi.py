@@ -111,6 +111,10 @@ class MpiRanks(Ranks):
         self.check_in()
         return self._comm.scatter(values)
 
+    def exchange(self, values: Sequence[T]) -> list[T]:
+        self.check_in()
+        return self._comm.alltoall(values)
+
     def broadcast(self, value: T) -> T:
         self.check_in()
         return self._comm.bcast(value)

@@ -42,6 +42,10 @@ class Ranks:
         """This rank's entry of rank 0's `values`."""
         return values[0]
 
+    def exchange(self, values: Sequence[T]) -> list[T]:
+        """Send each rank its entry of `values`, and return what each has sent."""
+        return list(values)
+
     def broadcast(self, value: T) -> T:
         """Rank 0's value."""
         return value

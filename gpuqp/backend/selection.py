@@ -64,7 +64,9 @@ def _extra_for(index: int) -> str:
         properties = cupy.cuda.runtime.getDeviceProperties(index)
         if (capability := (properties["major"], properties["minor"])) < _LEAST_FOR_CUDA_13:
             found = "compute capability {}.{}".format(*capability)
-            return f"CUDA 13 has dropped {found}, so uninstall cupy and install gpuqp's extra cuda12"
+            return (
+                f"CUDA 13 has dropped {found}, so uninstall cupy and install gpuqp's extra cuda12"
+            )
     return _INSTALL
 
 
@@ -132,5 +134,4 @@ def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tu
             if error.gpu_present and reason not in _warned:
                 _warned.add(reason)
                 warnings.warn(f"gpuqp runs on the CPU: {reason}", stacklevel=3)
-    cores = min(host.usable_cores(), max(1, (os.cpu_count() or 1) // ranks.size_of_node))
-    return CpuBackend(cores), reason
+    return CpuBackend(host.share_of_cores(ranks.size_of_node)), reason

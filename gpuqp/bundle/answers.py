@@ -32,6 +32,8 @@ class OutsideDomain:
         rays: For `result.primal`: by row, the subproblem's ray, of the shape of its solutions. The
             row must be the change of the subgradient along it.
         components: By row, the component that the ray is of, counted from 0.
+        cuts: An `Answer` from any feasible points of the subproblems. Its cuts are kept, so that
+            the call also teaches what the other components did.
     """
 
     rows: Any
@@ -39,3 +41,4 @@ class OutsideDomain:
     rays: Any = None
     _: KW_ONLY
     components: Any = None
+    cuts: Any = None

@@ -13,7 +13,9 @@ _GROSS_CAUSES = (
     "check the signs of the value and the subgradient, and that the function is convex "
     "(to maximise, negate both)"
 )
-_MILD_CAUSES = "the oracle is that inexact, or a subgradient is wrong, or the function is not convex"
+_MILD_CAUSES = (
+    "the oracle is that inexact, or a subgradient is wrong, or the function is not convex"
+)
 
 
 @dataclass(slots=True)
@@ -33,4 +35,6 @@ class Contradiction:
     @property
     def message(self) -> str:
         causes = _GROSS_CAUSES if self.is_gross else _MILD_CAUSES
-        return f"the cuts lie above the oracle's own values by {self.size:.1e} of their size; {causes}"
+        return (
+            f"the cuts lie above the oracle's own values by {self.size:.1e} of their size; {causes}"
+        )

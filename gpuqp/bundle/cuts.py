@@ -47,7 +47,9 @@ class Cuts:
         self.limit = master.max_items - reserved - _DOMAIN_ROOM
         self.weights = np.zeros(master.max_items)  # the last multipliers, kept through merges
         self.solutions: list[Solutions] = [None] * master.max_items
-        self._entered, self._last_used, self._protected_until = np.zeros((3, master.max_items), np.int64)
+        self._entered, self._last_used, self._protected_until = np.zeros(
+            (3, master.max_items), np.int64
+        )
         self._most_bytes = capacity.free_bytes(master.backend, master.ranks)[0] // 2
         self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.host.components))
         self._clock = 0
@@ -171,5 +173,6 @@ class Cuts:
         used = np.flatnonzero((self.weights[: len(groups)] > 0) & (groups != EMPTY))
         used = used[used >= self.reserved]
         total = weighted_sum(self.weights[used], [self.solutions[name] for name in used.tolist()])
-        known = total is not None and total.keys() == set(range(components))
-        return [total[k] for k in range(components)] if known and total else None
+        if not total or (len(total) < components and self._master.ranks.size == 1):
+            return None
+        return [total.get(k) for k in range(components)]  # other ranks may have the rest

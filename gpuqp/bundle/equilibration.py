@@ -32,7 +32,9 @@ def _means(groups: Array, values: Floats, size: int, ranks: Ranks) -> tuple[Floa
 def _sweep(entries: Any, logs: Floats, known: Array, ranks: Ranks) -> tuple[Floats, Array]:
     """From some columns' log units, every column's that shares a row with one of them."""
     (rows, size), used = entries.shape, known[entries.col]
-    levels, reached = _means(entries.row[used], (entries.data - logs[entries.col])[used], rows, ranks)
+    levels, reached = _means(
+        entries.row[used], (entries.data - logs[entries.col])[used], rows, ranks
+    )
     used = reached[entries.row]
     return _means(entries.col[used], (entries.data - levels[entries.row])[used], size, Ranks())
 

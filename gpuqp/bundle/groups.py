@@ -49,4 +49,6 @@ class Groups:
 
     def split(self, solutions: list[Any]) -> list[dict[int, Any]]:
         spans = zip(self.starts[:-1].tolist(), self.starts[1:].tolist(), strict=True)
-        return [{k: solutions[k] for k in range(*span)} for span in spans]
+        return [
+            {k: solutions[k] for k in range(*span) if solutions[k] is not None} for span in spans
+        ]

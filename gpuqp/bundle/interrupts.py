@@ -3,12 +3,23 @@
 import os
 import signal
 import threading
+from collections.abc import Callable
 from typing import Any, Self
 
 from gpuqp.clock import compilation
 
 _active: list["Interrupts"] = []
 _masks = threading.local()  # as they were before a fork
+
+
+class CallAbandonedError(Exception):
+    """An `Interruptible` oracle has ended a call without an answer, because it was told to stop."""
+
+
+class Interruptible:
+    """An oracle of ours that can be cut short at a time limit or a signal, on all ranks together."""
+
+    stop: Callable[[], bool]  # a run sets it
 
 
 class Interrupts:

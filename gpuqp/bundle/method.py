@@ -108,7 +108,9 @@ class Method:
             sizes = f"{earlier.components} components, and the oracle has {components}"
             raise InputError(f"the earlier run had {sizes}")
         if asked is not None and min(asked, components) != count:
-            raise InputError(f"the earlier run's cuts are of {count} groups; pass that, or groups=None")
+            raise InputError(
+                f"the earlier run's cuts are of {count} groups; pass that, or groups=None"
+            )
         return groups.Groups(components, count)
 
     def _take_metric(self, earlier: Snapshot | None) -> None:
@@ -132,10 +134,14 @@ class Method:
         slope = float(np.linalg.norm(self.region.ranks.all_gather(self._norm_of_sum(weights))))
         distance = math.sqrt(self._survey(solved, 0.0, 0.0)[CENTRE_SQUARED])
         self.stopping = Stopping(self.options.tol, self.centre.fun, slope)
-        self.proximity = Proximity(proximal.first_weight(self.centre.fun, distance, slope), self.groups.count)
+        self.proximity = Proximity(
+            proximal.first_weight(self.centre.fun, distance, slope), self.groups.count
+        )
 
     def _norm_of_sum(self, weights: Floats) -> float:
-        return float(np.linalg.norm(self.region.backend.download(self.master.bundle.combine(weights))))
+        return float(
+            np.linalg.norm(self.region.backend.download(self.master.bundle.combine(weights)))
+        )
 
     def take_over(self, earlier: Snapshot) -> None:
         shift = to_host(self.centre.x) - to_host(earlier.centre)
@@ -185,10 +191,17 @@ class Method:
 
     def plan(self, stop: Callable[[], bool]) -> Status | None:
         """Find a step whose predicted decrease stands clear of noise, unless the run is over."""
-        master, stopping, centre, proximity = self.master, self.stopping, self.centre, self.proximity
+        master, stopping, centre, proximity = (
+            self.master,
+            self.stopping,
+            self.centre,
+            self.proximity,
+        )
         master.host.hasty_from = math.inf if master.host.counts[CONSTRAINT] else self._hasty_from
         for _ in range(_MAX_RESOLVES):
-            master.t = proximity.t if master.ranks.size == 1 else master.ranks.broadcast(proximity.t)
+            master.t = (
+                proximity.t if master.ranks.size == 1 else master.ranks.broadcast(proximity.t)
+            )
             self._solved = solved = master.solve(stop)
             if solved.status is MasterStatus.STOPPED:
                 return Status.STOPPED
@@ -199,9 +212,9 @@ class Method:
                 continue
             survey = self._survey(solved, stopping.averaging, proximity.fraction)
             self._linear_value = survey[LINEAR_VALUE]
-            if stopping.is_optimal(solved, survey, centre.fun, self._least_value, self.metric.alike) and (
-                self.fun == self._least_value or self._is_proven_or_spent()
-            ):
+            if stopping.is_optimal(
+                solved, survey, centre.fun, self._least_value, self.metric.alike
+            ) and (self.fun == self._least_value or self._is_proven_or_spent()):
                 return Status.OPTIMAL
             predicted, noise = -solved.model_value, _RESOLVED * NOISE * solved.t * solved.mass**2
             if solved.status is MasterStatus.STALLED or -noise < predicted < noise:
@@ -224,7 +237,9 @@ class Method:
     def unproven(self) -> float:
         """What the oracle's `upper` adds to the relative gap."""
         difference = self.fun - self._least_value
-        return difference and (difference / self.stopping.scale if self.stopping.scale else math.inf)
+        return difference and (
+            difference / self.stopping.scale if self.stopping.scale else math.inf
+        )
 
     def _is_proven_or_spent(self) -> bool:
         gap, tol = self.stopping.gap, self.options.tol
@@ -239,7 +254,9 @@ class Method:
 
     def _inspect(self, reply: Reply) -> Inspection:
         """That waits for the device, which delivers the values too."""
-        rows = self.groups.sum_rows(reply.subgradients) if self.groups.summed else reply.subgradients
+        rows = (
+            self.groups.sum_rows(reply.subgradients) if self.groups.summed else reply.subgradients
+        )
         try:
             items = self.master.inspect(rows, True, self.metric.peaks)
         except OracleError:
@@ -283,7 +300,9 @@ class Method:
         names = self._add_cuts(items, errors, reply)
 
         self._first_prediction = self._first_prediction or predicted
-        tolerance = self.options.tol * (self._least_value if self._least_value > 0 else -self._least_value)
+        tolerance = self.options.tol * (
+            self._least_value if self._least_value > 0 else -self._least_value
+        )
         self.proximity.update(ratio, predicted, self.stopping.slope_term, tolerance)
         if ratio >= proximal.SERIOUS:
             self._move_centre(point, fraction, changes + rounding, names)
@@ -307,12 +326,19 @@ class Method:
 
     def _exclude_trial(self, refusal: Refusal) -> Status | None:
         self.nit += 1
+        if refusal.cuts is not None:
+            items, fraction = self._inspect(refusal.cuts), self.proximity.fraction
+            self.oracle.total(refusal.cuts)
+            changes = self.groups.sum_values(refusal.cuts.values) - self.centre.values
+            self._add_cuts(items, fraction * items.products - changes, refusal.cuts)
         sharp = self.domain.sharpened(refusal, to_host(self._trial))
         self._add_domain_rows(sharp, to_host(self.centre.x))
         self.proximity.after_refusal()
         if self.domain.is_too_thin:
             return self.stopping.give_up()
-        return self.stopping.after_step(self._least_value, self.centre.noise, self._first_prediction or math.inf)
+        return self.stopping.after_step(
+            self._least_value, self.centre.noise, self._first_prediction or math.inf
+        )
 
     def _add_domain_rows(self, refusal: Refusal, centre: Floats) -> None:
         count, ranks = self.cuts.room_for_constraints(len(refusal.limits)), self.region.ranks

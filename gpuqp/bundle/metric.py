@@ -27,7 +27,10 @@ _GROWTH = 64.0  # of a peak by one answer, which may come from far up a steep sl
 # Of the scaled peaks, in binary orders of magnitude around their mean:
 _ALIKE_SPREAD, _ALIKE_RANGE = 2.1, 7.0  # the deviation and the extremes of variables that are alike
 _SLACK = 1.5  # their band reaches this far beyond the present extremes
-_BAND, _KEPT = 3.0, 1.0  # a rescaled variable starts a review beyond the one, and changes beyond the other
+_BAND, _KEPT = (
+    3.0,
+    1.0,
+)  # a rescaled variable starts a review beyond the one, and changes beyond the other
 _UNCHANGED = 1e-6
 _FEW = 50  # variables; so few can look alike by chance, and are always rescaled
 
@@ -109,7 +112,9 @@ class Metric:
         level = mean if level is None else level
         self.peaks.low, self.peaks.high = 2 ** (level - _BAND), 2 ** (level + _BAND)
         if self._few and ranks.any(not known.all()):
-            self.peaks.high = 0.0  # looking costs nothing, and a first peak may fit the band by chance
+            self.peaks.high = (
+                0.0  # looking costs nothing, and a first peak may fit the band by chance
+            )
         offsets = np.where(rescaled & (abs(logs - level) <= _KEPT), 0.0, logs - level)
         if not ranks.any(bool((abs(offsets) > _UNCHANGED).any())):
             return False

@@ -29,7 +29,15 @@ class Options:
     @property
     def shared_by_ranks(self) -> tuple[object, ...]:
         absent = self.sizes is None, self.checkpoint is None
-        return self.adaptive, self.groups, self.tol, self.target, self.max_bundle, self.max_iter, absent
+        return (
+            self.adaptive,
+            self.groups,
+            self.tol,
+            self.target,
+            self.max_bundle,
+            self.max_iter,
+            absent,
+        )
 
     @classmethod
     def checked(cls, size: int, **given: Any) -> "Options":
@@ -55,7 +63,9 @@ class Options:
         if adaptive and given["scale"] != "auto":
             raise InputError(f"scale must be 'auto', None or an array, not {given['scale']!r}")
         return cls(
-            sizes=None if adaptive else optional("scale", lambda v, n: arrays.sizes(v, size, n), None),
+            sizes=None
+            if adaptive
+            else optional("scale", lambda v, n: arrays.sizes(v, size, n), None),
             adaptive=adaptive,
             groups=optional("groups", lambda v, n: arrays.integer(v, n, 1), None),
             tol=arrays.positive(given["tol"], "tol"),

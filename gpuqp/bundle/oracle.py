@@ -12,7 +12,7 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
 from gpuqp.bundle import solutions
 from gpuqp.bundle.answers import Answer, OutsideDomain
-from gpuqp.bundle.interrupts import Interrupts
+from gpuqp.bundle.interrupts import CallAbandonedError, Interruptible, Interrupts
 from gpuqp.bundle.region import Region
 from gpuqp.clock import clock
 from gpuqp.errors import InputError, OracleError
@@ -38,6 +38,7 @@ class Refusal:
     rows: Any  # CSR
     limits: Floats
     rays: list[solutions.Solutions]
+    cuts: Reply | None = None
 
 
 class Oracle:
@@ -45,6 +46,8 @@ class Oracle:
         self, function: Callable[..., Any], region: Region, xp: ModuleType, interrupts: Interrupts
     ) -> None:
         self.function, self._region, self._xp, self._interrupts = function, region, xp, interrupts
+        # One rank must not leave an oracle whose collectives the others are still in.
+        self._may_be_left = region.ranks.size == 1 and not isinstance(function, Interruptible)
         self.calls, self.seconds = 0, 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
         self._solution_shapes: dict[int, Any] = {}  # by component
@@ -60,10 +63,9 @@ class Oracle:
         point, start = backend.export(x, self._xp), clock()
         self.calls += 1
         try:
-            # One rank must not leave an oracle whose collectives the others are still in.
-            self._interrupts.immediate = ranks.size == 1
+            self._interrupts.immediate = self._may_be_left
             answer = self.function(point)
-        except MemoryError:
+        except (MemoryError, CallAbandonedError):
             raise
         except Exception as error:
             self.refuse(f"it raised {type(error).__name__}: {error}", error)
@@ -133,7 +135,8 @@ class Oracle:
         if self.shape and (not hasattr(given, "__len__") or len(given) != self.shape[0]):
             count = self.shape[0]
             raise InputError(f"the solution must be a sequence of {count}, one for each component")
-        return [self._solution(k, part) for k, part in enumerate(given if self.shape else [given])]
+        parts = enumerate(given if self.shape else [given])
+        return [None if part is None else self._solution(k, part) for k, part in parts]
 
     def _solution(self, component: int, given: Any) -> Any:
         part = solutions.copied(given)
@@ -148,13 +151,18 @@ class Oracle:
         if given.ndim not in (1, 2) or given.shape[-1] != size or given.shape[:-1] == (0,):
             raise InputError(f"rows must have shape ({size},) or (k, {size}), not {given.shape}")
         matrix = given if arrays.is_sparse(given) else np.atleast_2d(arrays.to_host(given))
-        rows = arrays.compressed_rows(matrix if arrays.is_sparse(given) else csr_array(matrix), "rows")
+        rows = arrays.compressed_rows(
+            matrix if arrays.is_sparse(given) else csr_array(matrix), "rows"
+        )
         if not np.isfinite(rows.data).all():
             raise InputError("rows must be finite")
         count = rows.shape[0]
         limits = arrays.host_floats(answer.limits, count, "limits")
+        cuts = None if answer.cuts is None else self._checked(answer.cuts)
+        if isinstance(cuts, Refusal):
+            raise InputError("cuts must be an Answer")
         if answer.rays is None:
-            return Refusal(rows, limits, [None] * count)
+            return Refusal(rows, limits, [None] * count, cuts)
         rays = [answer.rays] if given.ndim == 1 else answer.rays
         known = math.inf if self.shape is None else math.prod(self.shape)
         if answer.components is None and 1 < known < math.inf:
@@ -164,7 +172,10 @@ class Oracle:
             raise InputError(f"{count} rows need {count} rays and components")
         owners = [arrays.integer(k, "a ray's component", 0, known) for k in owners]
         pairs = zip(owners, rays, strict=True)
-        return Refusal(rows, limits, [{k: self._solution(k, ray)} for k, ray in pairs])
+        parts: list[solutions.Solutions] = [
+            {} if ray is None else {k: self._solution(k, ray)} for k, ray in pairs
+        ]
+        return Refusal(rows, limits, parts, cuts)
 
     def total(self, reply: Reply) -> tuple[float, float]:
         """The sum of the values, and of those that are proven. The device must have delivered them."""
@@ -177,12 +188,16 @@ class Oracle:
                 self.refuse("upper must not be NaN or -inf")
             proven = float(np.maximum(reply.upper, reply.values).sum())
         if self._region.ranks.size > 1:  # each rank may round its own way
-            reply.values, total, proven = self._region.ranks.broadcast((reply.values, total, proven))
+            reply.values, total, proven = self._region.ranks.broadcast(
+                (reply.values, total, proven)
+            )
         return total, proven
 
 
 def _outline(checked: Reply | Refusal) -> tuple[bool, int]:
-    return (True, len(checked.values)) if isinstance(checked, Reply) else (False, len(checked.limits))
+    return (
+        (True, len(checked.values)) if isinstance(checked, Reply) else (False, len(checked.limits))
+    )
 
 
 def _stacked(value: Any, what: str, sparse: bool = False) -> Array:

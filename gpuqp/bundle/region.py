@@ -28,7 +28,9 @@ class Region:
         self.bounded = bool((self.lower > -np.inf).any() or (self.upper < np.inf).any())
         self.linear = None
         if linear is not None:
-            self.linear = arrays.host_floats(arrays.vector(linear, self.size, "linear"), self.size, "linear")
+            self.linear = arrays.host_floats(
+                arrays.vector(linear, self.size, "linear"), self.size, "linear"
+            )
         self.matrix, self.limits = _inequalities(constraints, self.size)
         if len(set(ranks.all_gather((len(self.limits), linear is None)))) > 1:
             raise InputError(

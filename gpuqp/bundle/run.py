@@ -9,7 +9,7 @@ from typing import Any
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Backend
-from gpuqp.bundle.interrupts import Interrupts
+from gpuqp.bundle.interrupts import CallAbandonedError, Interruptible, Interrupts
 from gpuqp.bundle.method import Method
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle import Oracle, Refusal
@@ -36,11 +36,13 @@ class Run:
         self.checkpoint: Checkpoint | None = None
         self._asked_to_stop = self._ready = False
         self._deadline = self._began + options.time_limit
+        if isinstance(function, Interruptible):
+            function.stop = self._must_stop
 
     def execute(self, x0: Floats, warm_start: Snapshot | None) -> Result:
         try:
             with self.interrupts, self.region.ranks.together(), self.region.backend.scope():
-                status = self._begin(x0, warm_start) or self._iterate()
+                status = self._until_abandoned(x0, warm_start)
                 self._save()
         except KeyboardInterrupt:
             if self.method.best is None:
@@ -62,6 +64,12 @@ class Run:
             news = f"interrupted after {result.nfev:,} oracle calls, at the value {result.fun:.9g}"
             warnings.warn(f"gpuqp: {news}", InterruptedWarning, stacklevel=3)
         return result
+
+    def _until_abandoned(self, x0: Floats, warm_start: Snapshot | None) -> Status:
+        try:
+            return self._begin(x0, warm_start) or self._iterate()
+        except CallAbandonedError:
+            return self._limit() or Status.STOPPED
 
     def _begin(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
         if self.options.checkpoint is not None:
@@ -97,6 +105,8 @@ class Run:
         if (saved := checkpoint.load()) is None:
             return
         (snapshot, best_x, best_fun), copy_in = saved, self.region.backend.copy_in
+        if isinstance(self.oracle.function, Interruptible):  # its fingerprint vouches for the file
+            self.method.offer(copy_in(best_x), best_fun, best_fun)
         reply = self.oracle.ask(copy_in(snapshot.centre))
         if isinstance(reply, Refusal) or len(reply.values) != snapshot.components:
             checkpoint.refuse_oracle()
@@ -147,7 +157,9 @@ class Run:
         method, seconds = self.method, clock() - self._began
         counts = method.nit, self.oracle.calls
         state = method.fun, self._gap(), method.master.t, len(method.cuts), seconds
-        progress = Progress(*counts, *state, partial(_exported, self.region.backend, method.best, self.xp))
+        progress = Progress(
+            *counts, *state, partial(_exported, self.region.backend, method.best, self.xp)
+        )
         for listener in self.listeners:
             try:
                 self._asked_to_stop |= bool(listener(progress))
@@ -163,10 +175,17 @@ class Run:
         """The status, once the oracle's own doubts and contradictions count, and why."""
         method, contradiction = self.method, self.method.contradiction
         if not self._ready:
-            return status, _EMPTY_DOMAIN if status is Status.INFEASIBLE and self.oracle.calls else None
+            return (
+                status,
+                _EMPTY_DOMAIN if status is Status.INFEASIBLE and self.oracle.calls else None,
+            )
         method.check_cuts()
         concluded = status in (Status.OPTIMAL, Status.STALLED, Status.UNBOUNDED)
-        if contradiction.size and concluded and (status is not Status.UNBOUNDED or contradiction.is_gross):
+        if (
+            contradiction.size
+            and concluded
+            and (status is not Status.UNBOUNDED or contradiction.is_gross)
+        ):
             return Status.STALLED if contradiction.is_gross else status, contradiction.message
         if contradiction.size and not concluded:
             return status, f"{MESSAGES[status]}; also, {contradiction.message}"

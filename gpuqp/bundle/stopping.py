@@ -59,10 +59,16 @@ class Stopping:
     _futile: int = 0
     _idle: int = 0
 
-    def is_optimal(self, solved: Solved, survey: Sequence[float], centre: float, best: float, alike: int) -> bool:
+    def is_optimal(
+        self, solved: Solved, survey: Sequence[float], centre: float, best: float, alike: int
+    ) -> bool:
         centre_squared, travel_squared, _, violation = survey
         slope, size = solved.step_norm / solved.t, abs(centre)
-        self._distance, self.violation, self.averaging = centre_squared**0.5, violation / solved.t, 0.0
+        self._distance, self.violation, self.averaging = (
+            centre_squared**0.5,
+            violation / solved.t,
+            0.0,
+        )
         self.scale = size if best == centre else abs(best)
         if self._distance > self.farthest:
             self.farthest = self._distance
@@ -135,7 +141,9 @@ class Stopping:
         self.age += 1
         self.averaging = _AVERAGING / (self.age - self._born - 1 + _AVERAGING)
         fall = self.first_value - best
-        endless = fall > _ENDLESS_FALL * first_prediction and fall > _ENDLESS_FALL * abs(self.first_value)
+        endless = fall > _ENDLESS_FALL * first_prediction and fall > _ENDLESS_FALL * abs(
+            self.first_value
+        )
         if endless or self._distance > _ENDLESS_DISTANCE:
             return Status.UNBOUNDED
         self._idle += 1
@@ -145,5 +153,9 @@ class Stopping:
         if (gain > noise and gain > _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:
             self._record_value, self._record_gap = best, min(self.gap, self._record_gap)
             self._idle = self._futile = 0
-        stalled = self._futile > _MAX_FUTILE or (self._idle > _MAX_IDLE and 2 * self._idle > self.age)
-        return self.give_up() if stalled or self.age > 2 * self._settled_since + _MAX_FUTILE else None
+        stalled = self._futile > _MAX_FUTILE or (
+            self._idle > _MAX_IDLE and 2 * self._idle > self.age
+        )
+        return (
+            self.give_up() if stalled or self.age > 2 * self._settled_since + _MAX_FUTILE else None
+        )

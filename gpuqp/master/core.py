@@ -161,7 +161,9 @@ class Master:
         twins, top = host.place(items.table, groups, slots, reuse)
         new = slots >= 0 if twins else slice(None)
         if twins < slots.size:
-            block = store.write(items.rows.handles[new], items.local_table[new], self.bundle.variables.size)
+            block = store.write(
+                items.rows.handles[new], items.local_table[new], self.bundle.variables.size
+            )
             if self.ranks.size > 1:
                 self.ranks.check_in()  # all ranks have the rows, or none keeps them
             store.assign(slots[new], block)
@@ -284,7 +286,9 @@ class Master:
             )
         return self.solved
 
-    def move_along(self, fraction: float, changes: Floats, total_change: float | None = None) -> None:
+    def move_along(
+        self, fraction: float, changes: Floats, total_change: float | None = None
+    ) -> None:
         """Move the centre by fraction·d, which changes the components' values by `changes`."""
         solved, variables = self.feasible_solution("a move along d"), self.bundle.variables
         products, held_share = solved.products(), 1.0
@@ -293,7 +297,9 @@ class Master:
             held_share = 1 - fraction
             self.split.held_peak *= abs(held_share)
         edits.shift_errors(self.host.dual, self.host.top, products, fraction, changes, held_share)
-        self._moved(abs(fraction) * solved.step_norm, fraction * products[LINEAR], changes, total_change)
+        self._moved(
+            abs(fraction) * solved.step_norm, fraction * products[LINEAR], changes, total_change
+        )
 
     def move_by(self, shift: Array, changes: Floats, total_change: float | None = None) -> None:
         variables = self.bundle.variables

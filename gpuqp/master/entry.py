@@ -18,7 +18,10 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def open_master(
-    device: str, ranks: Ranks, sizes: tuple[int, int, int], bounds: Callable[[], tuple[Array, Array]]
+    device: str,
+    ranks: Ranks,
+    sizes: tuple[int, int, int],
+    bounds: Callable[[], tuple[Array, Array]],
 ) -> tuple[Master, str]:
     """A master for so many items, variables at most, and components, and why it has its device.
 
@@ -70,7 +73,9 @@ def item_rows(vectors: Any, size: int, what: str) -> Any:
     array = vectors if sparse else arrays.real_array(vectors, what)
     if array.ndim not in (1, 2) or array.shape[-1] != size or array.shape[:-1] == (0,):
         raise InputError(f"{what} must have shape ({size},) or (k, {size}), not {array.shape}")
-    return arrays.compressed_rows(array, what) if sparse else array[None] if array.ndim == 1 else array
+    return (
+        arrays.compressed_rows(array, what) if sparse else array[None] if array.ndim == 1 else array
+    )
 
 
 def _distinct_names(master: Master, names: Any) -> Ints:
@@ -118,7 +123,9 @@ def new_size(master: Master, max_items: Any) -> int:
 def new_entries(entries: Any, linear: Any, shape: tuple[int, int]) -> tuple[Array, Array]:
     """The rows of some columns, and the linear part's entries there or None."""
     entries = np.zeros((0, shape[1])) if entries is None else entries
-    values = arrays.real_array(entries.toarray() if arrays.is_sparse(entries) else entries, "entries")
+    values = arrays.real_array(
+        entries.toarray() if arrays.is_sparse(entries) else entries, "entries"
+    )
     if values.shape != shape:
         raise InputError(f"entries must have shape {shape}, not {values.shape}")
     linear = None if linear is None else arrays.vector(linear, shape[1], "linear")

@@ -310,4 +310,6 @@ class MasterProblem:
     @_framed
     def remove_variables(self, indices: Any) -> None:
         """Remove variables. The others keep their order, and are renumbered from 0."""
-        variables.remove(self._master, arrays.index_set(indices, self.num_variables, "the variables"))
+        variables.remove(
+            self._master, arrays.index_set(indices, self.num_variables, "the variables")
+        )

@@ -26,7 +26,9 @@ class Changes(ItemProtocol):
     ) -> None:
         """Move by (Tau/t)·d*, or by the vector DLambda. DFi[0] is the whole function's change."""
         now, move = self._now, arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
-        changes = arrays.host_floats(arrays.vector(DFi, now.components + 1, "DFi"), now.components + 1, "DFi")
+        changes = arrays.host_floats(
+            arrays.vector(DFi, now.components + 1, "DFi"), now.components + 1, "DFi"
+        )
         total, changes = float(changes[0]), changes[1:]
         if move.ndim:
             now.master.move_by(arrays.finite_vector(move, now.size, "DLambda"), changes, total)

@@ -12,7 +12,10 @@ from gpuqp.problems.text import FormatError, Numbers, Resemblance, Text
 from gpuqp.problems.tsp import reader as tsplib
 
 FORMATS = ("scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp")
-_SECOND_CHOICES = "canad", "triples"  # content that also fits another format needs line breaks of these
+_SECOND_CHOICES = (
+    "canad",
+    "triples",
+)  # content that also fits another format needs line breaks of these
 
 
 def read_instance(
@@ -44,7 +47,11 @@ def parse(
         numbers.resemblance = Resemblance.NONE
         try:
             fits[name] = readers[name](numbers)
-            if name in _SECOND_CHOICES and len(fits) > 1 and numbers.resemblance < Resemblance.LIKELY:
+            if (
+                name in _SECOND_CHOICES
+                and len(fits) > 1
+                and numbers.resemblance < Resemblance.LIKELY
+            ):
                 del fits[name]
         except FormatError as fault:
             faults[name] = fault
@@ -61,5 +68,7 @@ def parse(
 def _likeliest(faults: dict[str, FormatError], numbers: Numbers) -> InputError:
     name, fault = max(faults.items(), key=lambda pair: pair[1].resemblance)
     if fault.resemblance is Resemblance.NONE:
-        numbers.fail(0, f"unknown format: none of {', '.join(FORMATS[:-1])} fits; --format says why")
+        numbers.fail(
+            0, f"unknown format: none of {', '.join(FORMATS[:-1])} fits; --format says why"
+        )
     return InputError(f"{fault} (read as {name}; --format chooses another)")

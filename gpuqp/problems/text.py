@@ -28,9 +28,9 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_LINE_OF_NUMBERS = re.compile(rf"^ *+{_NUMBER}(?: ++{_NUMBER})*+ *+(?:#.*)?$", re.MULTILINE)
-_NOT_A_NUMBER = re.compile(rf"(?<![^ \n])(?!{_NUMBER}(?![^ \n]))[^ \n]+")
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_LINE_OF_NUMBERS = re.compile(rf"^ *+{NUMBER}(?: ++{NUMBER})*+ *+(?:#.*)?$", re.MULTILINE)
+_NOT_ANUMBER = re.compile(rf"(?<![^ \n])(?!{NUMBER}(?![^ \n]))[^ \n]+")
 _COMMENT = re.compile(r"#.*")
 _BLANKS = "\t\v\f\x1a\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _PLAIN = b"0123456789+-.eE \n"
@@ -50,25 +50,25 @@ class FormatError(InputError):
     resemblance = Resemblance.NONE
 
 
-def _read_capped(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+def _read_capped(stream: IO[bytes] | gzip.GzipFile, name: str, limit: int) -> bytes:
     pieces, size = [], 0
     while piece := stream.read(1 << 24):
         pieces.append(piece)
         size += len(piece)
-        if size > MAX_BYTES:
-            raise InputError(f"{name}: larger than the limit of {MAX_BYTES:,} bytes")
+        if size > limit:
+            raise InputError(f"{name}: larger than the limit of {limit:,} bytes")
     return b"".join(pieces)
 
 
-def _read_bytes(path: str, name: str) -> bytes:
+def _read_bytes(path: str, name: str, limit: int) -> bytes:
     try:
         if path == "-":
-            data = _read_capped(sys.stdin.buffer, name)
+            data = _read_capped(sys.stdin.buffer, name, limit)
         else:
             with open(path, "rb") as stream:
-                data = _read_capped(stream, name)
+                data = _read_capped(stream, name, limit)
         if data.startswith(b"\x1f\x8b"):
-            data = _read_capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+            data = _read_capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{name}: the gzip data is cut or damaged ({error})") from None
     except OSError as error:
@@ -103,10 +103,10 @@ class Text:
         self.content, self.name = content.replace("\u2212", "-"), name
 
     @classmethod
-    def read(cls, path: str) -> "Text":
+    def read(cls, path: str, limit: int | None = None) -> "Text":
         """A file, or standard input for "-"."""
         name = "standard input" if path == "-" else path
-        return cls(_decode(_read_bytes(path, name), name), name)
+        return cls(_decode(_read_bytes(path, name, limit or MAX_BYTES), name), name)
 
     def fail(
         self, offset: int, cause: str, resemblance: Resemblance = Resemblance.NONE

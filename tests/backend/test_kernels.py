@@ -71,14 +71,20 @@ def test_rows_are_stored_exactly(size):
 def test_products(size):
     bundle = Bundle(size)
     vector = bundle.rng.normal(size=size)
-    found = bundle.backend.products(bundle.handles, bundle.on_device(vector), bundle.device_box.scale)
+    found = bundle.backend.products(
+        bundle.handles, bundle.on_device(vector), bundle.device_box.scale
+    )
     assert_close(found, bundle.scaled @ vector)
 
 
 @pytest.mark.parametrize("size", SIZES)
 def test_combine_reads_only_weighted_rows(size):
     bundle = Bundle(size)
-    weights, handles, out = bundle.rng.random(37), bundle.handles.copy(), bundle.on_device(np.ones(size))
+    weights, handles, out = (
+        bundle.rng.random(37),
+        bundle.handles.copy(),
+        bundle.on_device(np.ones(size)),
+    )
     weights[5], handles[5] = 0, 64  # reading that address would crash
     bundle.backend.combine(handles, weights, bundle.device_box.scale, out)
     assert_close(out, weights @ bundle.scaled)
@@ -92,14 +98,26 @@ def test_inspect(size, count, density, sparse):
     rng, box, types = bundle.rng, bundle.box, np.arange(count) % 4
     items = rng.choice([-3, -1, 1, 3], (count, size)) * np.array([1, 200, 0.5, 0.1])[types, None]
     items[:, 1:] *= rng.random((count, size - 1)) < density
-    step, earlier, staged = rng.normal(size=size), rng.choice([0, 1, 90], size) * 1.0, bundle.stage(items, sparse)
-    peaks = Peaks(bundle.on_device(earlier), bundle.on_device(0 * step), np.zeros(0), 0.5, 8.0, 0.0, 1.0, 50.0)
-    table = bundle.backend.inspect(bundle.handles, staged.handles, bundle.device_box, bundle.on_device(step), peaks)
+    step, earlier, staged = (
+        rng.normal(size=size),
+        rng.choice([0, 1, 90], size) * 1.0,
+        bundle.stage(items, sparse),
+    )
+    peaks = Peaks(
+        bundle.on_device(earlier), bundle.on_device(0 * step), np.zeros(0), 0.5, 8.0, 0.0, 1.0, 50.0
+    )
+    table = bundle.backend.inspect(
+        bundle.handles, staged.handles, bundle.device_box, bundle.on_device(step), peaks
+    )
     scaled = items * box.scale
-    assert table[:, : tables.SQUARED_NORM].tolist() == np.c_[types, (items != 0).sum(axis=1)].tolist()
+    assert (
+        table[:, : tables.SQUARED_NORM].tolist() == np.c_[types, (items != 0).sum(axis=1)].tolist()
+    )
     sums = [(scaled**2).sum(axis=1), scaled @ step, scaled @ box.held, scaled @ box.probe]
     assert_close(table[:, tables.SQUARED_NORM : tables.MISFITS], np.transpose(sums))
-    assert_close(table[:, tables.GRAM :], (scaled * box.free) @ np.vstack([bundle.scaled, scaled]).T)
+    assert_close(
+        table[:, tables.GRAM :], (scaled * box.free) @ np.vstack([bundle.scaled, scaled]).T
+    )
     seen = abs(items).max(axis=0)
     raised = np.maximum(0.5 * earlier, np.minimum(seen, np.where(earlier, 8 * earlier, np.inf)))
     assert to_host(peaks.largest).tolist() == np.where(seen, raised, earlier).tolist()
@@ -133,7 +151,9 @@ def test_moves(size):
     free, held = rng.random(len(columns)) < 0.5, rng.normal(size=len(columns))
     moves, block = Moves(*map(bundle.on_device, (columns, free, held))), bundle.scaled[:, columns]
     signs, shifts = free - 1.0 * box.free[columns], held - box.held[columns]
-    assert_close(backend.read_moves(bundle.handles, moves, bundle.device_box), np.c_[signs, shifts, block.T])
+    assert_close(
+        backend.read_moves(bundle.handles, moves, bundle.device_box), np.c_[signs, shifts, block.T]
+    )
     change = np.r_[block @ shifts, (block * signs @ block.T)[np.triu_indices(37)]]
     assert_close(backend.gram_change(bundle.handles, moves, bundle.device_box), change)
     backend.apply_moves(moves, bundle.device_box)

@@ -28,7 +28,10 @@ class Problem(NamedTuple):
     def solve(self, apart, **options):
         def oracle(x):
             pieces = self.slopes @ x + self.heights
-            values, slopes = pieces.max(axis=1), self.slopes[range(len(pieces)), pieces.argmax(axis=1)]
+            values, slopes = (
+                pieces.max(axis=1),
+                self.slopes[range(len(pieces)), pieces.argmax(axis=1)],
+            )
             return (values, slopes) if apart else (values.sum(), slopes.sum(axis=0))
 
         constraints = LinearConstraint(self.rows, ub=self.limits) if len(self.limits) else None
@@ -41,7 +44,9 @@ class Problem(NamedTuple):
         rows = np.c_[self.slopes.reshape(-1, size), levels], np.pad(self.rows, ((0, 0), (0, count)))
         bounds = [*zip(self.lower, self.upper, strict=True), *[(None, None)] * count]
         limits = np.r_[-self.heights.ravel(), self.limits]
-        return linprog(np.r_[np.zeros(size), np.ones(count)], np.vstack(rows), limits, bounds=bounds).fun
+        return linprog(
+            np.r_[np.zeros(size), np.ones(count)], np.vstack(rows), limits, bounds=bounds
+        ).fun
 
 
 def regression(rng, size):
@@ -105,7 +110,10 @@ def test_each_variable_in_its_own_unit(kind, bounded, constrained, apart, seeds)
 def test_curved_functions_in_odd_units(name, seeds):
     oracle, start, minimum = CLASSICS[name]
     for seed in seeds(5):
-        units, tol = 10 ** np.random.default_rng(seed).uniform(-6, 6, len(start)), 10.0 ** -(2 + seed % 5)
+        units, tol = (
+            10 ** np.random.default_rng(seed).uniform(-6, 6, len(start)),
+            10.0 ** -(2 + seed % 5),
+        )
 
         def odd(x, units=units):
             value, subgradient = oracle(x / units)

@@ -45,7 +45,10 @@ def read_text(content, format=None, **options):
 def test_variants_give_the_same_instance(format, variant, tmp_path):
     instance, content = sample(format)
     (tmp_path / "any name.tsp").write_bytes(VARIANTS[variant](content))
-    assert read_instance(str(tmp_path / "any name.tsp"), format_option(format)).fingerprint() == instance.fingerprint()
+    assert (
+        read_instance(str(tmp_path / "any name.tsp"), format_option(format)).fingerprint()
+        == instance.fingerprint()
+    )
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -17,7 +17,9 @@ from tests.support.files import incidence, sample
 def solve(instance, xp=np, **options):
     oracle = instance.relax(xp, primal=True)
     start = oracle.xp.asarray(oracle.start)
-    result = minimize(oracle, start, bounds=oracle.bounds, linear=oracle.linear, scale=oracle.scale, **options)
+    result = minimize(
+        oracle, start, bounds=oracle.bounds, linear=oracle.linear, scale=oracle.scale, **options
+    )
     assert result.status == "optimal"
     return -result.fun, oracle.primal_arrays(result.primal)
 
@@ -31,7 +33,9 @@ def test_the_bound_is_the_linear_programs(format, xp, seeds):
 
 
 @pytest.mark.usefixtures("thread_order")
-@pytest.mark.parametrize("instance", [covering.generate(50, 300, 0.1), network.generate(7, 30, 70), sample("canad")[0]])
+@pytest.mark.parametrize(
+    "instance", [covering.generate(50, 300, 0.1), network.generate(7, 30, 70), sample("canad")[0]]
+)
 def test_the_devices_oracle_agrees_with_the_hosts(instance, xp):
     rng, host, other = np.random.default_rng(0), instance.relax(np, True), instance.relax(xp, True)
     for spread in (0.1, 1, 10):
@@ -97,7 +101,14 @@ def test_optimal_is_earned_on_the_public_instances(file, exact):
     """Loose tolerances are the risk: dsj1000 has a long plateau 1.3% below its bound."""
     oracle = read_instance(str(INSTANCES / file)).relax()
     for tol in (1e-2, 1e-3):
-        result = minimize(oracle, oracle.start, bounds=oracle.bounds, linear=oracle.linear, scale=oracle.scale, tol=tol)
+        result = minimize(
+            oracle,
+            oracle.start,
+            bounds=oracle.bounds,
+            linear=oracle.linear,
+            scale=oracle.scale,
+            tol=tol,
+        )
         assert result.status == "optimal" and exact * (1 - 10 * tol) <= -result.fun <= exact * (
             1 + 1e-9
         )

@@ -80,8 +80,18 @@ class CpuBackend(Backend):
         staged.memory[...] = vectors if type(vectors) is np.ndarray else to_host(vectors)
         return staged
 
-    def inspect(self, stored: Ints, new: Ints, box: Box, step: Floats, peaks: Peaks | None, products: bool = True) -> Floats:
-        scratch = self._scratch if self._scratch.size == step.size else self._resize_scratch(step.size)
+    def inspect(
+        self,
+        stored: Ints,
+        new: Ints,
+        box: Box,
+        step: Floats,
+        peaks: Peaks | None,
+        products: bool = True,
+    ) -> Floats:
+        scratch = (
+            self._scratch if self._scratch.size == step.size else self._resize_scratch(step.size)
+        )
         every, count = np.concatenate((stored, new)), new.size
         table, peaks = np.empty((count, tables.GRAM + every.size * products)), peaks or _NO_PEAKS
         alone = products and count == 1 and step.size <= _CACHED_VARIABLES

@@ -142,7 +142,9 @@ def sparse_products(
             _add_matches(every[i], lists, sums)
         elif every[i]:
             for e in range(len(lists.items)):
-                sums[lists.items[e]] += lists.values[e] * entry(every[i], np.int64(lists.columns[e]))
+                sums[lists.items[e]] += lists.values[e] * entry(
+                    every[i], np.int64(lists.columns[e])
+                )
         for k in range(len(sums)):
             table[k, tables.GRAM + i] = sums[k]
     for j in lists.columns:

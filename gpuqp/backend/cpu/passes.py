@@ -108,7 +108,9 @@ def products(handles: Ints, vectors: Floats, support: Array, out: Floats, first:
             if handles[i] & SPARSE:
                 target[k, i] = _sparse_row_product(handles[i], vectors[k])
             else:
-                target[k, i] = _dense_row_product(handles[i], vectors[k], support) if handles[i] else 0
+                target[k, i] = (
+                    _dense_row_product(handles[i], vectors[k], support) if handles[i] else 0
+                )
     if len(support) == 0:
         _dense_products_typed(np.int8(0), variable(INT8), handles, vectors, target)
         _dense_products_typed(np.int16(0), variable(INT16), handles, vectors, target)
@@ -124,7 +126,9 @@ def _combine_typed(
     while count:
         four = handles[a], handles[b], handles[c], handles[d]
         wb, wc, wd = weights[b] * (count > 1), weights[c] * (count > 2), weights[d] * (count > 3)
-        add_four(out, (weights[a], wb, wc, wd), _four_rows(witness, four, start << row_type, len(out)))
+        add_four(
+            out, (weights[a], wb, wc, wd), _four_rows(witness, four, start << row_type, len(out))
+        )
         count, a, b, c, d = _next_four(handles, row_type, d + 1)
 
 

@@ -98,7 +98,9 @@ def survey(
     centre_squared = travel_squared = violation = 0.0
     for first in range(0, len(d), _PIECE):
         at = slice(first, first + _PIECE)
-        some = Points(points.centre[at], points.average[at], points.lower[at], points.upper[at], d[:0])
+        some = Points(
+            points.centre[at], points.average[at], points.lower[at], points.upper[at], d[:0]
+        )
         _write_trial(some, d[at], scale[at], fraction, trial[at])
         centre, travel = _measure_distances(some, scale[at], peaks[at], rate, noise)
         centre_squared, travel_squared = centre_squared + centre, travel_squared + travel

@@ -49,7 +49,9 @@ class CudaBackend(Backend):
     def __init__(self, index: int) -> None:
         self.name, self.index, self._scope = f"cuda:{index}", index, Scope(index)
         attribute = cupy.cuda.runtime.cudaDevAttrMultiProcessorCount
-        self._blocks_to_fill = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.runtime.deviceGetAttribute(attribute, index)
+        self._blocks_to_fill = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.runtime.deviceGetAttribute(
+            attribute, index
+        )
         self._launch = launcher(__package__)
         self._forget_buffers()
 
@@ -151,12 +153,20 @@ class CudaBackend(Backend):
         if not borrow:
             vectors = self.copy_in(vectors)
         elif not self._is_ready(vectors, np.float64):
-            vectors = self._copy(vectors, self._device.get("staged", vectors.size).reshape(vectors.shape))
+            vectors = self._copy(
+                vectors, self._device.get("staged", vectors.size).reshape(vectors.shape)
+            )
         starts = vectors.data.ptr + 8 * vectors.shape[1] * np.arange(len(vectors))
         return Rows(starts | tables.FLOAT64, vectors)
 
     def inspect(
-        self, stored: Ints, new: Ints, box: Box, step: Array, peaks: Peaks | None, products: bool = True
+        self,
+        stored: Ints,
+        new: Ints,
+        box: Box,
+        step: Array,
+        peaks: Peaks | None,
+        products: bool = True,
     ) -> Floats:
         count, size, rows = len(new), len(step), len(stored) + len(new)
         width = tables.GRAM + rows * products
@@ -168,10 +178,16 @@ class CudaBackend(Backend):
             if new[0] & tables.SPARSE:
                 weighted.data.memset_async(0, weighted.nbytes)
         parts, threads = self._over_variables(size, count)
-        seen = (_NULL, _NULL) if peaks is None else (peaks.latest, on_device if len(weights) else _NULL)
+        seen = (
+            (_NULL, _NULL)
+            if peaks is None
+            else (peaks.latest, on_device if len(weights) else _NULL)
+        )
         vectors = box.free, box.held, box.probe, box.scale, step, *seen, weighted
         room = self._reduction(parts, count * tables.GRAM)
-        self._launch("describe", (count, parts), threads, fresh, size, *vectors, *room, table, width)
+        self._launch(
+            "describe", (count, parts), threads, fresh, size, *vectors, *room, table, width
+        )
         if peaks is not None:
             self._raise_peaks(peaks, box.scale, table[tables.MISFITS :])
         if products and count == 1:
@@ -184,15 +200,31 @@ class CudaBackend(Backend):
         parts, threads = self._over_variables(len(scale))
         rule = map(float, (peaks.memory, peaks.growth, peaks.noise, peaks.low, peaks.high))
         vectors = peaks.largest, peaks.latest, scale, len(scale)
-        self._launch("raise_peaks", (parts,), threads, *vectors, *rule, *self._reduction(parts, 1), misfits)
+        self._launch(
+            "raise_peaks", (parts,), threads, *vectors, *rule, *self._reduction(parts, 1), misfits
+        )
 
-    def _multiply_one(self, handles: Array, aligned: int, vector: Array, scale: Array, out: Array) -> None:
+    def _multiply_one(
+        self, handles: Array, aligned: int, vector: Array, scale: Array, out: Array
+    ) -> None:
         rows, size = len(handles), len(vector)
         groups = blocks_for(rows, _ROWS_PER_BLOCK)
         parts = self._parts(size // _COLUMNS_PER_BLOCK, groups)
         threads = min(BLOCK, 32 * max(1, size // (parts * 512)))
         room = self._reduction(parts, groups * _ROWS_PER_BLOCK)
-        self._launch("multiply_one", (groups, parts), threads, handles, rows, aligned, vector, scale, size, *room, out)
+        self._launch(
+            "multiply_one",
+            (groups, parts),
+            threads,
+            handles,
+            rows,
+            aligned,
+            vector,
+            scale,
+            size,
+            *room,
+            out,
+        )
 
     def _multiply_many(self, every: Array, count: int, box: Box, out: Array, pitch: int) -> None:
         tiles, size = (blocks_for(len(every), _TILE), blocks_for(count, _TILE)), len(box.free)
@@ -218,7 +250,11 @@ class CudaBackend(Backend):
         threads = min(BLOCK, 32 * blocks_for(len(out), 4 * 32))
         tiles = blocks_for(len(out), _COLUMNS_PER_BLOCK)
         parts = self._parts(len(used) // _LEAST_ROWS, tiles)
-        arguments = *self._upload(handles[used], weights[used]), len(used), scale if len(scale) else _NULL
+        arguments = (
+            *self._upload(handles[used], weights[used]),
+            len(used),
+            scale if len(scale) else _NULL,
+        )
         room = self._reduction(parts, tiles * _COLUMNS_PER_BLOCK)
         self._launch("combine", (tiles, parts), max(32, threads), *arguments, len(out), *room, out)
 
@@ -238,7 +274,9 @@ class CudaBackend(Backend):
         kinds = ("columns", np.int64), ("free", bool), ("held", np.float64)
         moves = Moves(*(self._device.get(name, count, dtype) for name, dtype in kinds))
         threads = min(BLOCK, 32 * max(1, len(step.d) // 256))
-        self._launch("list_moves", (min(1, count),), threads, step.verdicts, step.d, len(step.d), *moves)
+        self._launch(
+            "list_moves", (min(1, count),), threads, step.verdicts, step.d, len(step.d), *moves
+        )
         return moves
 
     def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
@@ -264,7 +302,10 @@ class CudaBackend(Backend):
     # Vectors
 
     def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
-        (parts, threads), sums = self._over_variables(len(step.z)), self._results(tables.NUM_CLIP_SUMS)
+        (parts, threads), sums = (
+            self._over_variables(len(step.z)),
+            self._results(tables.NUM_CLIP_SUMS),
+        )
         arguments = *step, float(t), len(step.z), *box[:5], *self._reduction(parts, len(sums)), sums
         self._launch("clip", (parts,), threads, *arguments)
         return self._fetch(sums).tolist()
@@ -282,10 +323,22 @@ class CudaBackend(Backend):
         shares: tuple[float, float],
         trial: Array,
     ) -> Sequence[float]:
-        (parts, threads), out = self._over_variables(len(d)), self._results(tables.NUM_SURVEY_RESULTS)
+        (parts, threads), out = (
+            self._over_variables(len(d)),
+            self._results(tables.NUM_SURVEY_RESULTS),
+        )
         vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
         numbers = *map(float, (*shares, peaks.noise)), len(d)
-        self._launch("survey", (parts,), threads, *vectors, *numbers, trial, *self._reduction(parts, len(out)), out)
+        self._launch(
+            "survey",
+            (parts,),
+            threads,
+            *vectors,
+            *numbers,
+            trial,
+            *self._reduction(parts, len(out)),
+            out,
+        )
         return self._fetch(out).tolist()
 
 

@@ -43,7 +43,9 @@ _time_nvrtc()
 def source_of(package: str) -> str:
     """The backend's kernels are one module, and so are each oracle's."""
     named = {name: value for name, value in vars(tables).items() if name.isupper()} | CONSTANTS
-    numbers = (f"constexpr auto {k} = {v};\n" for k, v in named.items() if isinstance(v, int | float))
+    numbers = (
+        f"constexpr auto {k} = {v};\n" for k, v in named.items() if isinstance(v, int | float)
+    )
     names = _OWN_FILES if package == __package__ else ("kernels.cu",)
     return "".join([_PRELUDE, *numbers, *((files(package) / name).read_text() for name in names)])
 

@@ -12,7 +12,9 @@ _OUT_OF_MEMORY = 2  # in both of CUDA's lists of errors
 def is_out_of_memory(error: BaseException | None) -> bool:
     """Creating a context or loading a module fails with CUDA's own error, not with CuPy's."""
     of_cuda = isinstance(error, runtime.CUDARuntimeError | driver.CUDADriverError)
-    return isinstance(error, MemoryError) or (of_cuda and getattr(error, "status", 0) == _OUT_OF_MEMORY)
+    return isinstance(error, MemoryError) or (
+        of_cuda and getattr(error, "status", 0) == _OUT_OF_MEMORY
+    )
 
 
 class Scope:

@@ -30,7 +30,16 @@ from gpuqp.errors import InputError
 FORMAT, VERSION = "gpuqp checkpoint", 2
 LEAST_INTERVAL = 1.0  # seconds
 _INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
-_SCALARS = ("t", "fraction", "first_value", "first_slope", "age", "farthest", "components", "unproven")
+_SCALARS = (
+    "t",
+    "fraction",
+    "first_value",
+    "first_slope",
+    "age",
+    "farthest",
+    "components",
+    "unproven",
+)
 _EVERY_RANK = "all"
 _SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
 _NOISE_MARGIN = 10  # times the most negative error, which shows how inexact an oracle is
@@ -61,7 +70,11 @@ class Checkpoint:
 
     def verify(self, saved: Snapshot, values: Floats, unproven: float) -> None:
         """The oracle must give the saved values at the saved centre, as far as it is exact."""
-        noise = unproven + saved.unproven - _NOISE_MARGIN * saved.errors[saved.groups > 0].min(initial=0)
+        noise = (
+            unproven
+            + saved.unproven
+            - _NOISE_MARGIN * saved.errors[saved.groups > 0].min(initial=0)
+        )
         allowed = noise + _SAME_VALUE * (abs(saved.values).sum() + abs(saved.first_value))
         if abs(values - saved.values).max() > allowed:
             self.refuse_oracle()
@@ -114,7 +127,9 @@ class Checkpoint:
         yield "header", json.dumps(header | {name: getattr(snapshot, name) for name in _SCALARS})
         yield from (("values", snapshot.values), ("errors", snapshot.errors))
         yield "components", snapshot.groups
-        vectors = {name: getattr(snapshot, name) for name in ("centre", "average", "sizes", "peaks")}
+        vectors = {
+            name: getattr(snapshot, name) for name in ("centre", "average", "sizes", "peaks")
+        }
         for name, vector in (vectors | {"best": best_x}).items():
             if vector is not None:
                 yield name, self._whole(vector)
@@ -136,9 +151,12 @@ class Checkpoint:
         mine = {k: archive.solution_parts(part) for k, part in (solutions or {}).items()}
         by_rank = self._ranks.gather(mine)
         for k in sorted({k for theirs in by_rank for k in theirs}):
-            owners: dict[Any, Any] = {r: theirs[k] for r, theirs in enumerate(by_rank) if k in theirs}
-            if 0 in owners and all(_same(owners[0], parts) for parts in owners.values()):
-                owners = {_EVERY_RANK: owners[0]}
+            owners: dict[Any, Any] = {
+                r: theirs[k] for r, theirs in enumerate(by_rank) if k in theirs
+            }
+            first = owners[min(owners)]
+            if all(_same(first, parts) for parts in owners.values()):
+                owners = {_EVERY_RANK: first}
             for owner, parts in owners.items():
                 yield from ((f"{name}/{k}/{owner}/{part}", array) for part, array in parts.items())
 
@@ -150,7 +168,9 @@ class Checkpoint:
         if not self._ranks.on_root(self.path.exists):
             return None
         header, values, errors, groups, present = self._ranks.on_root(self._open)
-        sizes, peaks = (self._slice(name) if name in present else None for name in ("sizes", "peaks"))
+        sizes, peaks = (
+            self._slice(name) if name in present else None for name in ("sizes", "peaks")
+        )
         snapshot = Snapshot(
             centre=self._slice("centre"),
             values=values,
@@ -214,7 +234,9 @@ class Checkpoint:
 
         pieces, ends = [], np.cumsum([0, *self._sizes])
         if self._ranks.rank == 0:
-            whole = vstack([self._sparse_row(name, name in present) for name in names], format="csr")
+            whole = vstack(
+                [self._sparse_row(name, name in present) for name in names], format="csr"
+            )
             pieces = [whole[:, start:stop] for start, stop in pairwise(ends)]
         return arrays.compressed_rows(self._ranks.scatter(pieces), "an item")
 

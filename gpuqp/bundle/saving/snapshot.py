@@ -51,7 +51,9 @@ def rows_of(master: Master, names: Ints) -> Any:
         return np.array([master.backend.download(row) for row in rows])
 
 
-def restore_cuts(earlier: Snapshot, master: Master, cuts: Cuts, shift: Floats, values: Floats) -> None:
+def restore_cuts(
+    earlier: Snapshot, master: Master, cuts: Cuts, shift: Floats, values: Floats
+) -> None:
     """Add those that fit, for a centre that is `shift` from theirs and has `values`."""
     bundle, changes = master.bundle, np.append(0.0, values - earlier.values)
     step = master.backend.copy_in(shift / master.backend.download(bundle.variables.box.scale))

@@ -31,7 +31,9 @@ class Inspection:
 
 
 class Bundle:
-    def __init__(self, backend: Backend, ranks: Ranks, variables: Variables, store: ItemStore) -> None:
+    def __init__(
+        self, backend: Backend, ranks: Ranks, variables: Variables, store: ItemStore
+    ) -> None:
         self.backend, self.ranks, self.variables, self.store = backend, ranks, variables, store
         self.renew_work_space()
 
@@ -87,7 +89,9 @@ class Bundle:
     ) -> Inspection:
         """The items must be finite. Without a step, their products with it are zero."""
         box, stored = self.variables.box, self.store.handles[:top]
-        local = self.backend.inspect(stored, rows.handles, box, box.held if step is None else step, peaks)
+        local = self.backend.inspect(
+            stored, rows.handles, box, box.held if step is None else step, peaks
+        )
         table = local if self.ranks.size == 1 else self.ranks.sum(local)
         for k in range(rows.handles.size):
             if not table[k, SQUARED_NORM] < math.inf:
@@ -103,7 +107,9 @@ class Bundle:
         rank = f" of rank {self.ranks.rank}" if self.ranks.size > 1 else ""
         faults = [f"entry {place}{rank} is {entries[place]}" for place in places]
         faults = [fault for found in self.ranks.all_gather(faults) for fault in found]
-        return f"an item must be finite, but {faults[0] if faults else 'its squared norm overflows'}"
+        return (
+            f"an item must be finite, but {faults[0] if faults else 'its squared norm overflows'}"
+        )
 
     def measure(self, handles: Ints, peaks: Peaks | None = None) -> Floats:
         """This rank's table of `Backend.inspect`, without the products."""

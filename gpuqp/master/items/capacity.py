@@ -32,7 +32,9 @@ def free_bytes(backend: Backend, ranks: Ranks) -> tuple[int, int]:
     return backend.available_bytes() // ranks.sharing(backend.name), on_host
 
 
-def require_room(backend: Backend, ranks: Ranks, items: int, variables: int, components: int) -> None:
+def require_room(
+    backend: Backend, ranks: Ranks, items: int, variables: int, components: int
+) -> None:
     if lack := _shortfall(backend, (items, variables, components), free_bytes(backend, ranks)):
         raise TooLargeError(
             f"a bundle of {items:,} items × {variables:,} variables needs {lack[1]:,} bytes on "
@@ -44,6 +46,8 @@ def require_room(backend: Backend, ranks: Ranks, items: int, variables: int, com
 def items_that_fit(backend: Backend, ranks: Ranks, wanted: int, components: int) -> int:
     """At most `wanted` items, with Q in half the free memory of every rank."""
     device_free, host_free = free_bytes(backend, ranks)
-    while wanted > 1 and _shortfall(backend, (wanted, 0, components), (device_free // 2, host_free // 2)):
+    while wanted > 1 and _shortfall(
+        backend, (wanted, 0, components), (device_free // 2, host_free // 2)
+    ):
         wanted = wanted * 9 // 10
     return min(ranks.all_gather(wanted))

@@ -66,7 +66,9 @@ class Rewrite:
     The rows will have `size` entries; those beyond are dropped.
     """
 
-    def __init__(self, bundle: Bundle, slots: Ints, columns: Ints, values: Array, size: int) -> None:
+    def __init__(
+        self, bundle: Bundle, slots: Ints, columns: Ints, values: Array, size: int
+    ) -> None:
         backend, dense = bundle.backend, bundle.store.is_dense(slots)
         self._bundle, self._columns = bundle, backend.xp.asarray(columns)
         self._dense, self._sparse = slots[dense], slots[~dense]

@@ -68,7 +68,9 @@ class ItemStore:
         self._in_use += block.in_use
 
     def release(self, slots: Ints) -> None:
-        for block, nbytes in zip(self._blocks[slots], self._rows[_BYTES, slots].tolist(), strict=True):
+        for block, nbytes in zip(
+            self._blocks[slots], self._rows[_BYTES, slots].tolist(), strict=True
+        ):
             if block is not None:
                 block.in_use -= nbytes
                 self._in_use -= nbytes

@@ -46,7 +46,9 @@ class DualSolver:
         self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
         self._stamp, self.relaxed = 0, False
         self._work = _LONGEST_SLICE
-        self.hasty_from = math.inf  # members from which a solve enters only the first pricing's items
+        self.hasty_from = (
+            math.inf
+        )  # members from which a solve enters only the first pricing's items
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
@@ -104,12 +106,16 @@ class DualSolver:
         """As `dual.place`, and make Q large enough. Nothing else changes."""
         twins, top = edits.place(self.dual, self.first_item, self.top, table, groups, slots, reuse)
         if top < 0:
-            raise StateError(f"no room for {len(slots)} more items; remove or merge some, or resize")
+            raise StateError(
+                f"no room for {len(slots)} more items; remove or merge some, or resize"
+            )
         if top > self.dual.gram.shape[0]:
             self._grow(top)
         return twins, top
 
-    def insert(self, table: Floats, slots: Ints, groups: Ints, errors: Floats, new: int, top: int) -> None:
+    def insert(
+        self, table: Floats, slots: Ints, groups: Ints, errors: Floats, new: int, top: int
+    ) -> None:
         self.top, self.size, self._stamp = top, self.size + new, self._stamp + slots.size
         if edits.insert(self.dual, top, table, slots, groups, errors, self._stamp):
             self.switch_implicit_items()
@@ -243,7 +249,9 @@ class DualSolver:
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
-                found = pivot((t, noise, optimality, feasibility, pricing, held_norm, growth, work, sweeps))
+                found = pivot(
+                    (t, noise, optimality, feasibility, pricing, held_norm, growth, work, sweeps)
+                )
                 self.pivots += int(found.pivots)
                 if found.ending not in (PAUSED, STUCK):
                     return found

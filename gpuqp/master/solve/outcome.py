@@ -39,7 +39,8 @@ class Outcome:
         self.product_noise = tolerances.NOISE * trial.t * trial.mass * trial.model_mass
         self.model_value = -self.sigma - trial.step_squared / trial.t
         if priced is not None and (
-            math.hypot(trial.error, trial.bound_term) > _CANCELS * (priced if priced > 0 else -priced)
+            math.hypot(trial.error, trial.bound_term)
+            > _CANCELS * (priced if priced > 0 else -priced)
             or trial.mass > _CANCELS * trial.model_mass
         ):
             self.model_value = priced

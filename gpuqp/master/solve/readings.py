@@ -20,7 +20,13 @@ class Solved:
     """What a bundle method needs in every iteration. The vectors are scaled work space."""
 
     def __init__(
-        self, bundle: Bundle, host: DualSolver, outcome: Outcome, rounds: Rounds, t: float, bound: float
+        self,
+        bundle: Bundle,
+        host: DualSolver,
+        outcome: Outcome,
+        rounds: Rounds,
+        t: float,
+        bound: float,
     ) -> None:
         trial = outcome.trial
         self._bundle, self._host, self.trial = bundle, host, trial
@@ -108,7 +114,9 @@ class Readings:
         if component is None and linear and not self.theta[self._groups == CONSTRAINT].any():
             return bundle.variables.callers_slope(self.model_weight * solved.trial.step.z)
         chosen = range(not linear, host.components + 1) if component is None else [component]
-        total = bundle.combine(solved.weights * np.isin(self._groups[: len(solved.weights)], chosen))
+        total = bundle.combine(
+            solved.weights * np.isin(self._groups[: len(solved.weights)], chosen)
+        )
         for group in self._departed.keys() & set(chosen):
             total += self._departed[group]
         return bundle.variables.callers_slope(total)

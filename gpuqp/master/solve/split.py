@@ -105,7 +105,9 @@ class Split:
         try:
             if few:
                 table = backend.read_moves(handles, moves, box)
-                self._host.follow_moves(np.vstack(ranks.all_gather(table)) if ranks.size > 1 else table)
+                self._host.follow_moves(
+                    np.vstack(ranks.all_gather(table)) if ranks.size > 1 else table
+                )
             else:
                 self._host.add_gram_change(ranks.sum(backend.gram_change(handles, moves, box)))
             backend.apply_moves(moves, box)

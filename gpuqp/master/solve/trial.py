@@ -44,7 +44,12 @@ class Trial:
 
 
 def evaluate(
-    bundle: Bundle, host: DualSolver, theta: Floats, t: float, into: Step | None = None, z: Array = None
+    bundle: Bundle,
+    host: DualSolver,
+    theta: Floats,
+    t: float,
+    into: Step | None = None,
+    z: Array = None,
 ) -> Trial:
     """The vectors are new unless `into` has some to overwrite. z is summed unless it is given."""
     backend, box, step = bundle.backend, bundle.variables.box, into or bundle.new_step()

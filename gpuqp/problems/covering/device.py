@@ -6,7 +6,9 @@ from gpuqp.arrays import Array
 from gpuqp.backend.cuda.module import launcher_for_threads
 
 
-def choose_columns(costs: Array, starts: Array, rows: Array, u: Array) -> tuple[Array, Array, Array]:
+def choose_columns(
+    costs: Array, starts: Array, rows: Array, u: Array
+) -> tuple[Array, Array, Array]:
     """−L(u), the chosen columns, and how often each row is covered beyond once."""
     gains, excess = cupy.empty(len(costs)), cupy.full(len(u), -1.0)
     launch = launcher_for_threads(__package__)

@@ -97,7 +97,9 @@ def read_triples(numbers: Numbers) -> Covering:
     present = numbers.values[2 : 2 + min(3 * rows, len(numbers) - 2)]
     in_range = ((present >= 1) & (present <= columns) & (present % 1 == 0)).all()
     if numbers.resemblance is Resemblance.PLAUSIBLE:
-        numbers.resemblance = Resemblance.LIKELY if in_range and len(lines) == 4 else Resemblance.POSSIBLE
+        numbers.resemblance = (
+            Resemblance.LIKELY if in_range and len(lines) == 4 else Resemblance.POSSIBLE
+        )
     numbers.require(2 + 3 * rows, f"{rows:,} triples")
     numbers.require_end(2 + 3 * rows, "the last triple")
     if numbers.resemblance is not Resemblance.NONE:

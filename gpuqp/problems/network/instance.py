@@ -33,7 +33,10 @@ class Network(Instance):
         return self.by_commodity().relax(xp, primal)
 
     def by_commodity(self) -> PerCommodityNetwork:
-        every, supplies = np.arange(len(self.demands)), np.zeros((self.num_nodes, len(self.demands)))
+        every, supplies = (
+            np.arange(len(self.demands)),
+            np.zeros((self.num_nodes, len(self.demands))),
+        )
         supplies[self.origins, every] += self.demands
         supplies[self.destinations, every] -= self.demands
         shared = self.unit_costs[:, None], self.demands[None]

@@ -106,9 +106,7 @@ def _record(plan: Plan, arc: int, sack: Knapsack, count: int) -> None:
 
 
 @kernel
-def _open_arcs(
-    arcs: Arcs, potentials: Floats, sack: Knapsack, inflow: Floats, plan: Plan
-) -> float:
+def _open_arcs(arcs: Arcs, potentials: Floats, sack: Knapsack, inflow: Floats, plan: Plan) -> float:
     """Add the open arcs' flows to `inflow`, and return their total value."""
     total = 0.0
     for a in range(len(arcs.tails)):
@@ -148,7 +146,9 @@ class NetworkRelaxation(Relaxation):
         self._arcs = Arcs(*(xp.ascontiguousarray(xp.asarray(field)) for field in network))
         self._supply, self._units = map(xp.asarray, (supply, 1 / scales))
         self._sack = Knapsack(np.empty(len(demands), np.int64), *np.empty((2, len(demands))))
-        shares = network.fixed_costs / np.where(network.capacities > 0, network.capacities, math.inf)
+        shares = network.fixed_costs / np.where(
+            network.capacities > 0, network.capacities, math.inf
+        )
         lengths = (network.unit_costs + shares[:, None]).clip(0)
         if len(network.limits) > 1:
             lengths = np.where(network.limits > 0, lengths, math.inf)
@@ -170,9 +170,7 @@ class NetworkRelaxation(Relaxation):
         potentials, inflow = x.reshape(self._supply.shape) * self._units, self._supply.copy()
         value, plan = (self._supply * potentials).sum(), None
         if self.xp is np:
-            value -= _open_arcs(
-                self._arcs, potentials, self._sack, inflow, self._plan
-            )
+            value -= _open_arcs(self._arcs, potentials, self._sack, inflow, self._plan)
         else:
             plan = self.xp.zeros(self._plan_shape)
             value -= self._on_device(potentials, inflow, plan)

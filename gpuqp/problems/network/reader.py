@@ -62,7 +62,10 @@ def _walk_arcs(numbers: Numbers, arcs: int, commodities: int) -> tuple[Ints, int
 def _refuse_repeats(numbers: Numbers, places: Ints, cells: Ints, what: str) -> None:
     repeats = np.setdiff1d(np.arange(len(cells)), np.unique(cells, return_index=True)[1])
     if len(repeats):
-        numbers.fail(int(places[repeats[0]]), f"{what} has commodity {numbers.values[places[repeats[0]]]:g} twice")
+        numbers.fail(
+            int(places[repeats[0]]),
+            f"{what} has commodity {numbers.values[places[repeats[0]]]:g} twice",
+        )
 
 
 def _supplies(numbers: Numbers, first: int, nodes: int, commodities: int) -> Floats:
@@ -78,7 +81,9 @@ def _supplies(numbers: Numbers, first: int, nodes: int, commodities: int) -> Flo
     totals = supplies.sum(axis=0)
     if len(uneven := np.flatnonzero(abs(totals) > 1e-9 * abs(supplies).sum(axis=0))):
         cause = f"the supplies of commodity {uneven[0] + 1} add up to {totals[uneven[0]]:g}, not 0"
-        numbers.fail(int(places[kinds == uneven[0]][-1]), f"{cause}; perhaps the file ends too early")
+        numbers.fail(
+            int(places[kinds == uneven[0]][-1]), f"{cause}; perhaps the file ends too early"
+        )
     return supplies
 
 
@@ -95,7 +100,9 @@ def read_canad(numbers: Numbers) -> PerCommodityNetwork:
         cause = f"the file ends before the supplies of {commodities:,} commodities"
         too_many = f"arcs × commodities is more than the limit of {MAX_MULTIPLIERS:,}"
         numbers.fail(0, cause if commodities > len(numbers) - end else too_many)
-    tails, heads = (numbers.indices(starts + k, nodes, f"{end} node") for k, end in enumerate(("tail", "head")))
+    tails, heads = (
+        numbers.indices(starts + k, nodes, f"{end} node") for k, end in enumerate(("tail", "head"))
+    )
     counts = numbers.values[starts + _CANAD_ARC - 1].astype(np.int64)
     owners = np.repeat(np.arange(arcs), counts)
     places = (starts + _CANAD_ARC - _TRIPLE * (counts.cumsum() - counts))[owners]

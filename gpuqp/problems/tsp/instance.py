@@ -30,7 +30,9 @@ class Tsp(Instance):
     def relax(self, xp: ModuleType = np, primal: bool = False) -> Relaxation:
         from gpuqp.problems.tsp.oracle import HeldKarpRelaxation
 
-        return HeldKarpRelaxation(self.metric, self.coordinates, self.matrix, self.fixed_edges, primal)
+        return HeldKarpRelaxation(
+            self.metric, self.coordinates, self.matrix, self.fixed_edges, primal
+        )
 
 
 def generate(nodes: int, seed: int = 0) -> Tsp:

@@ -178,7 +178,9 @@ def _radians(degrees_and_minutes: Floats) -> Floats:
 class HeldKarpRelaxation(Relaxation):
     ceiling = np.inf  # the graph is complete, so there is a tour
 
-    def __init__(self, metric: Metric, coordinates: Floats, matrix: Floats, fixed_edges: Ints, primal: bool) -> None:
+    def __init__(
+        self, metric: Metric, coordinates: Floats, matrix: Floats, fixed_edges: Ints, primal: bool
+    ) -> None:
         nodes = coordinates.shape[1]
         partners = np.full((nodes, 2), _NO_NODE)
         for a, b in [*fixed_edges.tolist(), *fixed_edges[:, ::-1].tolist()]:

@@ -1,0 +1,1 @@
+"""Two-stage stochastic programs: SMPS files, and their decomposition by scenario."""
