@@ -3,6 +3,7 @@
 ARG PYTHON=3.12
 
 FROM python:${PYTHON}-slim AS base
+# An older Numba than the one installed below loses its cache to the file times of Docker's layers.
 # Numba's cache is keyed to the processor. Naming one makes it valid on the host that runs it.
 ARG CPU=x86-64-v3
 ENV PATH=/opt/gpuqp/bin:$PATH \
@@ -14,7 +15,7 @@ FROM base AS build-cpu
 COPY pyproject.toml README.md /src/
 COPY gpuqp /src/gpuqp
 RUN python -m venv /opt/gpuqp \
-    && /opt/gpuqp/bin/pip install --no-cache-dir "/src[plot]" \
+    && /opt/gpuqp/bin/pip install --no-cache-dir "/src[highs,plot]" "numba>=0.68.1" \
     && /opt/gpuqp/bin/python -P -m gpuqp.problems.precompile \
     && chmod -R a+rX /opt/gpuqp
 
@@ -25,7 +26,8 @@ RUN /opt/gpuqp/bin/pip install --no-cache-dir "/src[$CUDA]" \
     && chmod -R a+rX /opt/gpuqp
 
 FROM base AS runtime
-# Any user can write these, also on a read-only file system with a /tmp.
+# Any user can write these, also on a read-only file system with a /tmp. A volume on
+# /tmp keeps the GPU's compiled kernels between runs.
 ENV HOME=/tmp \
     CUPY_CACHE_DIR=/tmp/cupy-cache \
     MPLCONFIGDIR=/tmp/matplotlib

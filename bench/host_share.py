@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import Any
 
+from gpuqp.bundle.trail import Trail
+
 from bench.common import Setting, Table, short_name, wrapped
 from bench.warm_step import pass_seconds
 from gpuqp.bundle.method import Method
-from gpuqp.bundle.trail import Trail
 from gpuqp.master import active_set
 
 RUNS = {"tsp/pcb442.tsp": 1e-4, "scp/scpnrg1.txt": 1e-4, "network/LS8.dow": 1e-3}

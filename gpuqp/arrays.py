@@ -38,9 +38,10 @@ def _from_dlpack(value: Any) -> Array:
 
 
 def _converted(value: Any) -> Array:
-    xp = module_of(value)
-    if xp is not np or isinstance(value, np.ndarray) or not hasattr(value, "__dlpack__"):
-        return xp.asarray(value)
+    if module_of(value) is not np:
+        return value  # CuPy's asarray would copy from another device without waiting for it
+    if isinstance(value, np.ndarray) or not hasattr(value, "__dlpack__"):
+        return np.asarray(value)
     try:
         return _from_dlpack(value)
     except Exception:

@@ -78,11 +78,11 @@ class CompiledCache(caching.NullCache):
                 checksum, content = entry.load(self._name)
                 if zlib.crc32(content) == checksum:
                     parts = serialize.loads(content)
-                    return compiler.CompileResult._rebuild(context, *parts)  # noqa: SLF001
+                    return compiler.CompileResult._rebuild(context, *parts)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        content = serialize.dumps(compiled._reduce())  # noqa: SLF001
+        content = serialize.dumps(compiled._reduce())
         for entry in self._entries(signature, compiled.codegen):
             with suppress(Exception):  # unwritable, or the disk is full
                 entry.flush()

@@ -1,4 +1,4 @@
-"""Write a user's file: through links, atomically if it is a plain file, and in place if it is not."""
+"""Write a user's file: through links, atomically if it is a plain file, and else in place."""
 
 import io
 import os

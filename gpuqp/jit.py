@@ -1,4 +1,4 @@
-"""How gpuqp compiles with Numba. This and `compiled_cache` hold the private features that it takes."""
+"""How gpuqp compiles with Numba. This and `compiled_cache` hold the private features."""
 
 from collections.abc import Callable
 from functools import partial
@@ -52,7 +52,7 @@ class _PatientCache(CompiledCache):
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Its own arithmetic rounds alike on every processor."""
     compiled = numba.njit(fastmath=False, **_COMMON)(function)
-    compiled._cache = _PatientCache(function)  # noqa: SLF001
+    compiled._cache = _PatientCache(function)
     return compiled
 
 

@@ -57,8 +57,8 @@ class Peaks:
     """Each variable's largest subgradient entry, in the caller's units.
 
     `inspect` lets the new items, times `weights` if there are any, raise them. Where those have an
-    entry, the peak is first multiplied by `memory`, and grows by at most `growth`. It counts as MISFITS the peaks above `noise`
-    that, scaled, leave [low, high].
+    entry, the peak is first multiplied by `memory`, and grows by at most `growth`. It counts as
+    MISFITS the peaks above `noise` that, scaled, leave [low, high].
     """
 
     largest: Array
@@ -148,7 +148,8 @@ class Backend(ABC):
         peaks: Peaks | None,
         products: bool = True,
     ) -> Floats:
-        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products over the
+        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked,
+        its products over the
         free variables with the stored rows and with the new items."""
 
     @abstractmethod

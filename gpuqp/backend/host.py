@@ -21,7 +21,7 @@ def usable_cores() -> int:
 
 
 def share_of_cores(ranks: int) -> int:
-    """For one of so many ranks on this node, which may or may not be bound to cores of their own."""
+    """For one of so many ranks on this node, which may be bound to cores of their own."""
     return min(usable_cores(), max(1, (os.cpu_count() or 1) // ranks))
 
 

@@ -24,7 +24,7 @@ class Ranks:
         """The sum over ranks, the same to the last bit on each."""
         return values
 
-    def sum_list(self, values: Sequence[float]) -> list[float]:
+    def sum_list(self, values: Sequence[Any]) -> list[float]:
         return self.sum(np.array(values, np.float64)).tolist()
 
     def sharing(self, device: str) -> int:

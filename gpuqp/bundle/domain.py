@@ -13,7 +13,7 @@ _LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each
 
 
 class Domain:
-    """Steps end on the boundary, where rounding decides what the oracle says. So a row that the point
+    """Steps end on the boundary, where rounding decides the answer. So a row that the point
     violates only by rounding is moved inwards, further each time until a point is accepted."""
 
     def __init__(self, oracle: Oracle, region: Region) -> None:

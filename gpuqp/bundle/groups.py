@@ -1,4 +1,4 @@
-"""Sum components in groups, where one cutting-plane model for each would cost more than it saves."""
+"""Sum components in groups, where one model for each would cost more than it saves."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ class CallAbandonedError(Exception):
 
 
 class Interruptible:
-    """An oracle of ours that can be cut short at a time limit or a signal, on all ranks together."""
+    """An oracle of ours that can be cut short at a time limit or a signal, on all ranks."""
 
     stop: Callable[[], bool]  # a run sets it
 

@@ -1,7 +1,7 @@
 """The proximal bundle method.
 
 Each iteration solves the master problem around the stability *centre* and calls the oracle at a
-trial point along its step. The answer always adds cuts, or else constraints. If the function fell by
+trial point along its step. The answer adds cuts, or else constraints. If the function fell by
 enough of what the model predicted, the step is *serious* and the centre moves; otherwise it is a
 *null* step.
 """
@@ -248,7 +248,8 @@ class Method:
     def check_cuts(self) -> None:
         centre, fall = self.centre, self.stopping.first_value - self._least_value
         excess = self.cuts.excess() - (centre.proven - centre.fun) - _RESOLVED * centre.noise
-        self.contradiction.note(excess, self.stopping.scale or abs(centre.fun), fall)
+        scale = self.stopping.scale or abs(centre.fun) or self._first_prediction
+        self.contradiction.note(excess, scale, fall)
 
     # Taking it
 
@@ -283,7 +284,7 @@ class Method:
         solved, centre, fraction = self._solved, self.centre, self.proximity.fraction
         self.cuts.make_room()
         reply = self.oracle.ask(self._trial)
-        if type(reply) is not Reply:
+        if isinstance(reply, Refusal):
             return self._exclude_trial(reply)
         items, predicted = self._inspect(reply), -solved.model_value
         self.metric.peaks.memory = 1.0

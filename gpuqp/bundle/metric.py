@@ -38,8 +38,8 @@ _FEW = 50  # variables; so few can look alike by chance, and are always rescaled
 class Metric:
     def __init__(self, master: Master, adaptive: bool) -> None:
         self._master, self._adaptive, size = master, adaptive, master.bundle.variables.size
-        zeros = (master.backend.copy_in(np.zeros(size)) for _ in range(2))
-        self.peaks = Peaks(*zeros, np.zeros(0), growth=_GROWTH)
+        first, second = (master.backend.copy_in(np.zeros(size)) for _ in range(2))
+        self.peaks = Peaks(first, second, np.zeros(0), growth=_GROWTH)
         self.sizes: Floats | None = None  # None while all are 1
         self.alike = 0  # the number of variables, if they are alike without our help
         self._few = self._unlike = adaptive and sum(master.ranks.all_gather(size)) <= _FEW
@@ -59,7 +59,7 @@ class Metric:
         return peaks
 
     def begin_with(self, rows: Any) -> None:
-        """Take in the given constraints. They are all that is known of a variable without a peak."""
+        """Take in the constraints. They are all that is known of a variable without a peak."""
         if self._adaptive and self.sizes is None:
             sizes = equilibration.column_sizes([rows], self._master.ranks)
             if self._master.ranks.any(bool((sizes != 1).any())):
@@ -73,7 +73,7 @@ class Metric:
         self.set_peaks(equilibration.infer_peaks(peaks, known, rows, self._master.ranks))
 
     def follow_constraints(self, slots: Ints, multipliers: Floats) -> bool:
-        """Raise the peaks to the constraints' terms in z. Returns whether the sizes have changed."""
+        """Raise the peaks to the constraints' terms in z. Returns whether the sizes changed."""
         bundle, weighted = self._master.bundle, replace(self.peaks, weights=multipliers, memory=1.0)
         table = bundle.ranks.sum(bundle.measure(bundle.store.handles[slots], weighted))
         return bool(table[0, MISFITS]) and self.review()

@@ -178,7 +178,7 @@ class Oracle:
         return Refusal(rows, limits, parts, cuts)
 
     def total(self, reply: Reply) -> tuple[float, float]:
-        """The sum of the values, and of those that are proven. The device must have delivered them."""
+        """The sum of the values, and of those that are proven. They must be on the host."""
         total = proven = float(reply.values[0] if reply.values.size == 1 else reply.values.sum())
         if not -math.inf < total < math.inf:
             k = int(np.isfinite(reply.values).argmin())

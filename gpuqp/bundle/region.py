@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 256  # of a constraint matrix
 
 
 class Region:
-    """This rank's slice of the bounds, the constraints' columns and the linear part, on the host."""
+    """This rank's slice of the bounds, the constraints' columns and the linear part."""
 
     def __init__(
         self, backend: Backend, ranks: Ranks, bounds: tuple[Any, Any], linear: Any, constraints: Any

@@ -66,7 +66,7 @@ class Progress:
 
 @dataclass(eq=False)
 class Result:
-    """The best point evaluated, and how the run ended. Copies share the bundle; a pickle has none."""
+    """The best point, and how the run ended. Copies share the bundle; a pickle has none."""
 
     x: Array
     fun: float

@@ -155,11 +155,9 @@ class Run:
 
     def _report(self) -> None:
         method, seconds = self.method, clock() - self._began
-        counts = method.nit, self.oracle.calls
         state = method.fun, self._gap(), method.master.t, len(method.cuts), seconds
-        progress = Progress(
-            *counts, *state, partial(_exported, self.region.backend, method.best, self.xp)
-        )
+        point = partial(_exported, self.region.backend, method.best, self.xp)
+        progress = Progress(method.nit, self.oracle.calls, *state, point)
         for listener in self.listeners:
             try:
                 self._asked_to_stop |= bool(listener(progress))

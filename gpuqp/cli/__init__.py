@@ -2,11 +2,12 @@
 
 import gc
 import signal
-import sys
+import warnings
 from collections.abc import Sequence
 
 from gpuqp.cli.arguments import build_parser
-from gpuqp.errors import GpuqpError, InputError, OracleError
+from gpuqp.cli.messages import close_broken_streams, say
+from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError
 
 VALID_BOUND, FAILURE, BAD_INPUT = range(3)
 
@@ -17,6 +18,7 @@ def console() -> int:
     try:
         return main()
     finally:
+        close_broken_streams()
         gc.freeze()
 
 
@@ -34,7 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         ranks = solve.join_ranks(arguments.mpi)
         speaks = ranks is None or ranks.rank == 0
-        return VALID_BOUND if solve.solve(arguments, ranks) else FAILURE
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InterruptedWarning)  # the status says it
+            warnings.showwarning = lambda text, *_, **__: say(f"warning: {text}", speaks)
+            return VALID_BOUND if solve.solve(arguments, ranks) else FAILURE
     except KeyboardInterrupt:
         message, code = "interrupted before there was a bound", FAILURE
     except (GpuqpError, MemoryError, OSError) as error:
@@ -42,6 +47,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         message, code = str(error) or "out of memory", BAD_INPUT if bad_input else FAILURE
     finally:
         signal.signal(signal.SIGTERM, usual)
-    if speaks:
-        print(f"gpuqp: {' '.join(message.splitlines())}", file=sys.stderr)
+    say(message, speaks)
     return code

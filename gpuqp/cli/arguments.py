@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,6 +15,8 @@ _SOLVE_TOL, _DEMO_TOL = 1e-6, 1e-3
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)  # a later option must not break a script
+        # argparse takes -1e3 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d|-inf", re.IGNORECASE)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"gpuqp: {message} (see {self.prog} --help)\n")
@@ -53,14 +56,25 @@ def _add_solver_options(parser: argparse.ArgumentParser, tol: float) -> None:
     add("--mpi", action="store_true", help="shard the multipliers over the ranks of mpiexec")
 
 
+def _add_model_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for MPS and LP models").add_argument
+    add("--blocks", metavar="FILE", help="a .dec or .block file")
+    add("--relax", action="extend", nargs="+", metavar="PATTERN", help="rows to relax, as 'cap_*'")
+    add("--stages", metavar="FILE", help="the time file of an SMPS program")
+    add("--scenarios", metavar="FILE", help="its stoch file")
+    add("--workers", type=_whole(1), metavar="N", help="threads for blocks (default: all cores)")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="gpuqp", description="Lagrangian bounds by a proximal bundle method.")
     parser.add_argument("--version", action="version", version=f"gpuqp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    solve = commands.add_parser("solve", help="bound the instance in a file")
+    solve = commands.add_parser("solve", help="bound the model or instance in a file")
     add = solve.add_argument
-    add("file", metavar="FILE", help="the instance, plain or gzipped; - is standard input")
-    formats = ["scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp"]
+    add(
+        "file", metavar="FILE", help="a model or an instance, plain or gzipped; - is standard input"
+    )
+    formats = ["mps", "lp", "scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp"]
     add("--format", choices=formats, help="by default it is recognised from the content")
     add(
         "--problem",
@@ -69,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="which problem of a gap file that has several",
     )
     add("--maximise", "--maximize", action="store_true", help="a gap file's costs are profits")
+    _add_model_options(solve)
     _add_solver_options(solve, _SOLVE_TOL)
     demo = commands.add_parser("demo", help="generate a large network design instance and bound it")
     _add_solver_options(demo, _DEMO_TOL)

@@ -9,7 +9,7 @@ from gpuqp import __version__
 from gpuqp.backend import host, select_backend, selection
 from gpuqp.errors import DeviceError
 
-_PACKAGES = "numpy scipy numba cupy cupy-cuda12x cupy-cuda13x mpi4py matplotlib"
+_PACKAGES = "numpy scipy numba cupy cupy-cuda12x cupy-cuda13x highspy mpi4py matplotlib"
 
 
 def _gpus() -> dict[str, str]:

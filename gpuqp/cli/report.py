@@ -2,28 +2,42 @@
 
 import json
 import math
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpuqp import files
-from gpuqp.arrays import Floats
-from gpuqp.bundle import Result, Status
+from gpuqp.bundle import Result
+from gpuqp.cli.messages import print_result
 from gpuqp.clock import compilation
-from gpuqp.problems import Instance, Relaxation
+from gpuqp.models.bound import Bound
 
 OUTPUT_VERSION = 1
 _TIMES = "{seconds:.2f} (oracle {oracle_seconds:.2f}, master {master_seconds:.2f})"
+_MOST_DECISIONS = 6  # that are printed
 
 
-def facts(instance: Instance, result: Result, bound: float | None, size: int) -> dict[str, Any]:
-    """A bound of None says that the instance is infeasible."""
+@dataclass
+class Outcome:
+    facts: dict[str, Any]  # the JSON object
+    arrays: dict[str, Any] = field(default_factory=dict)  # for --output
+    failure: str | None = None  # why there is no bound
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def facts(summary: str, result: Result | Bound, size: int) -> dict[str, Any]:
+    """The caller fills in the bound, if there is one."""
     return {
-        "instance": instance.summary,
-        "bound": bound,
-        "status": Status.INFEASIBLE if bound is None else result.status,
-        "estimated_gap": result.gap if bound is not None and math.isfinite(result.gap) else None,
+        "instance": summary,
+        "bound": None,
+        "status": result.status,
+        "estimated_gap": _finite(result.gap),
+        "violation": _finite(result.violation),
         "oracle_calls": result.nfev,
         "seconds": result.seconds,
         "master_seconds": result.seconds - result.oracle_seconds,
@@ -34,9 +48,19 @@ def facts(instance: Instance, result: Result, bound: float | None, size: int) ->
     }
 
 
+def _model_rows(facts: dict[str, Any]) -> dict[str, str]:
+    rows = {} if facts.get("lp_bound") is None else {"LP bound": f"{facts['lp_bound']:.10g}"}
+    if "first_stage" in facts:
+        taken = [f"{name} = {value:.6g}" for name, value in facts["first_stage"].items() if value]
+        more = ", ... (--json has all)" * (len(taken) > _MOST_DECISIONS)
+        rows["first stage"] = (", ".join(taken[:_MOST_DECISIONS]) or "all 0") + more
+        rows["disagreement"] = f"{facts['disagreement']:.2g}"
+    return rows
+
+
 def show(facts: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print(json.dumps(facts), flush=True)
+        print_result(json.dumps(facts))
         return
     bound, gap = facts["bound"], facts["estimated_gap"]
     rows = {
@@ -47,18 +71,14 @@ def show(facts: dict[str, Any], as_json: bool) -> None:
         "upper bound" if facts["sense"] == "max" else "lower bound": (
             "none" if bound is None else f"{bound:.10g}"
         ),
+        **_model_rows(facts),
         "oracle calls": f"{facts['oracle_calls']:,}" + " after the checkpoint" * facts["resumed"],
         "seconds": _TIMES.format(**facts),
     }
-    print("\n".join(f"{name:<14}{value}" for name, value in rows.items()), flush=True)
+    print_result("\n".join(f"{name:<14}{value}" for name, value in rows.items()))
 
 
-def save(path: Path, relaxation: Relaxation, result: Result, x: Floats, bound: float) -> None:
-    arrays = {} if result.primal is None else relaxation.primal_arrays(result.primal)
-    arrays |= {
-        "multipliers": relaxation.multipliers(x),
-        "bound": bound,
-        "status": str(result.status),
-    }
+def save(path: Path, outcome: Outcome) -> None:
+    ending = {"bound": outcome.facts["bound"], "status": str(outcome.facts["status"])}
     with files.writing(path) as stream:
-        np.savez_compressed(stream, version=OUTPUT_VERSION, **arrays)
+        np.savez_compressed(stream, version=OUTPUT_VERSION, **outcome.arrays, **ending)

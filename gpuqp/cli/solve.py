@@ -6,13 +6,12 @@ from argparse import Namespace
 from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
+from gpuqp.cli.inputs import load
 from gpuqp.errors import GpuqpError
-from gpuqp.problems import Instance, network, read_instance
+from gpuqp.models.decomposition import Decomposition
 
 if TYPE_CHECKING:
     from gpuqp.backend import Ranks
-
-DEMO_SIZES = 30, 400, 400  # nodes, arcs and commodities: 12,000 multipliers
 
 
 def join_ranks(mpi: bool) -> Ranks | None:
@@ -28,17 +27,13 @@ def join_ranks(mpi: bool) -> Ranks | None:
     return ranks_of(MPI.COMM_WORLD)
 
 
-def _load(arguments: Namespace) -> Instance:
-    if arguments.file is None:
-        return network.generate(*DEMO_SIZES)
-    options = {"problem": arguments.problem, "maximise": arguments.maximise}
-    return read_instance(arguments.file, arguments.format, **options)
-
-
 def solve(arguments: Namespace, ranks: Ranks | None) -> bool:
     """Returns whether there is a bound. The file is read before the solver is imported."""
     with nullcontext() if ranks is None else ranks.together():
-        instance = _load(arguments) if ranks is None else ranks.on_root(lambda: _load(arguments))
-        from gpuqp.cli.job import Job
+        problem = load(arguments) if ranks is None else ranks.on_root(lambda: load(arguments))
+        from gpuqp.cli.instance_job import InstanceJob
+        from gpuqp.cli.model_job import ModelJob
 
-        return Job(instance, arguments, ranks).run()
+        if isinstance(problem, Decomposition):
+            return ModelJob(problem, arguments, ranks).run()
+        return InstanceJob(problem, arguments, ranks).run()

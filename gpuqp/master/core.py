@@ -169,7 +169,7 @@ class Master:
             store.assign(slots[new], block)
         host.insert(items.table, slots, groups, errors, slots.size - twins, top)
         self.paused, self.version = None, self.version + 1
-        return (np.where(new, slots, ~slots) if twins else slots) - self.first_item
+        return (np.maximum(slots, ~slots) if twins else slots) - self.first_item
 
     def set_linear(self, linear: Inspection) -> None:
         slots = np.array([LINEAR])

@@ -115,7 +115,7 @@ def remove(master: Master, indices: Ints) -> None:
 
 
 def set_scale(master: Master, sizes: Floats) -> None:
-    """The last step stays what it was in the caller's units, so the centre can still move along it."""
+    """The last step is kept in the caller's units, so the centre can still move along it."""
     variables, backend, ranks = master.bundle.variables, master.backend, master.ranks
     new, old, box = (
         variables.to_columns(sizes),

@@ -93,7 +93,7 @@ def _matching(named: NamedModel, partition: Partition, pattern: str) -> Ints:
 
 
 def from_rows(named: NamedModel, relax: Any) -> Partition:
-    """Relax rows by index, name or shell-style pattern. The other rows' connected parts are blocks."""
+    """Relax rows by index, name or pattern. The other rows' connected parts are blocks."""
     partition, count = Partition(named), len(named.row_names)
     entries = list(relax) if np.iterable(relax) and not isinstance(relax, str) else [relax]
     if len(entries) == count and all(isinstance(entry, bool | np.bool_) for entry in entries):

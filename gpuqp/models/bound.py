@@ -18,10 +18,10 @@ from gpuqp.errors import OracleError
 from gpuqp.models.decomposition import Decomposition
 from gpuqp.models.highs import Workers, highspy, new_solver
 from gpuqp.models.oracle import InfeasibleBlockError, Lagrangian
+from gpuqp.problems.relaxation import proof_level
 
 _LP_WORK = 5e9  # iterations × nonzeros, after which the linear program is given up
 _LP_SHARE = 0.5  # of a time limit, likewise
-_CEILING_MARGIN = 1e-6  # relative; rounding must not pass for a proof of infeasibility
 _MORE_NODES, _MOST_NODES = 16, 2**31 - 1
 Listeners = list[Callable[[Progress], object]]
 _INFEASIBLE = "the model is infeasible: "
@@ -29,7 +29,7 @@ _INFEASIBLE = "the model is infeasible: "
 
 @dataclass(eq=False)
 class Bound:
-    """What `dual_bound` found. `bound` is valid whatever the status, and infinite if there is none."""
+    """What `dual_bound` found. `bound` is valid whatever the status, and may be infinite."""
 
     bound: float
     sense: str  # of the model: "min" has a lower bound, and "max" an upper one
@@ -81,7 +81,7 @@ def _solve_relaxation(
 
 
 class _Search:
-    """Runs of `minimize`, each from the last, with more nodes for the blocks while they need them."""
+    """Runs of `minimize`, each from the last, with more nodes while the blocks need them."""
 
     def __init__(
         self,
@@ -96,14 +96,21 @@ class _Search:
 
     def _report(self, now: Progress) -> bool:
         sign = -1 if self._problem.maximise else 1
-        counts = self.iterations + now.nit, self.calls + now.nfev
-        state = sign * max(self._oracle.bound, -now.fun), now.gap, now.t, now.bundle_size
-        progress = Progress(*counts, *state, clock() - self._began, lambda: sign * now.x)
+        progress = Progress(
+            self.iterations + now.nit,
+            self.calls + now.nfev,
+            sign * max(self._oracle.bound, -now.fun),
+            now.gap,
+            now.t,
+            now.bundle_size,
+            clock() - self._began,
+            lambda: sign * now.x,
+        )
         return any([listener(progress) for listener in self._listeners])  # noqa: C419  # all hear
 
     def run(self, start: Floats, options: Options, device: str) -> Result:
         problem, oracle, mine, result = self._problem, self._oracle, self._oracle.mine, None
-        proof = problem.ceiling + _CEILING_MARGIN * (abs(problem.ceiling) or 1.0)
+        proof = proof_level(problem.ceiling)
         while True:
             oracle.was_cut_short, left = False, options.max_iter - self.iterations
             result = minimize(
@@ -158,6 +165,15 @@ def _verdict(result: Result, bound: float) -> tuple[Status, str, float]:
     return result.status, result.message, bound
 
 
+def checked_options(problem: Decomposition, target: float | None, **given: Any) -> Options:
+    """`target` is the bound to reach, in the model's own sense."""
+    if target is not None:
+        target = arrays.number(target, "target") * (1 if problem.maximise else -1)
+    return Options.checked(
+        0, scale=None, target=target, **{"groups": None, "callback": None} | given
+    )
+
+
 def compute_bound(
     problem: Decomposition,
     options: Options,
@@ -167,7 +183,7 @@ def compute_bound(
     began: float,
     listeners: Listeners,
 ) -> Bound:
-    """`options.target` is minus the bound to reach, as for a minimisation. Rank 0 alone gets arrays."""
+    """Rank 0 alone gets the arrays."""
     sign, cores = -1 if problem.maximise else 1, host.share_of_cores(ranks.size_of_node)
     found = Bound(
         sign * math.inf,

@@ -77,7 +77,8 @@ class RowDecomposition(Decomposition):
         )
         matrix = sparse.vstack([rows, tying, inner], format="csr")
         sides = np.append(lower, model.row_lower[kept]), np.append(upper, model.row_upper[kept])
-        self._whole = Model(*columns, matrix, *sides, model.offset)
+        costs, least, most, integer = columns
+        self._whole = Model(costs, least, most, integer, matrix, *sides, model.offset)
         return np.append(owners, np.full(len(ranged), _LOOSE))
 
     def _find_distinct(self, labels: list[str], row_blocks: Ints, owners: Ints) -> None:

@@ -4,15 +4,13 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from gpuqp import arrays
 from gpuqp.backend import ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine, announcing
-from gpuqp.bundle.options import Options
 from gpuqp.clock import clock
 from gpuqp.errors import InputError
 from gpuqp.models import block_files
-from gpuqp.models.bound import Bound, compute_bound
+from gpuqp.models.bound import Bound, checked_options, compute_bound
 from gpuqp.models.by_rows import RowDecomposition
 from gpuqp.models.highs import highspy
 from gpuqp.models.model import NamedModel, from_highs, from_milp
@@ -84,18 +82,8 @@ def dual_bound(
     with ranks.together():
         problem, line = ranks.on_root(lambda: _decompose(model, relax)), ProgressLine("bound")
         limits = {"max_bundle": max_bundle, "max_iter": max_iter, "time_limit": time_limit}
-        if target is not None:
-            target = arrays.number(target, "target") * (1 if problem.maximise else -1)
-        options = Options.checked(
-            0,
-            scale=None,
-            groups=groups,
-            tol=tol,
-            target=target,
-            callback=callback,
-            checkpoint=checkpoint,
-            **limits,
-        )
+        settings = {"groups": groups, "tol": tol, "callback": callback, "checkpoint": checkpoint}
+        options = checked_options(problem, target, **settings, **limits)
         shown = bool(progress) and ranks.rank == 0
         with announcing(line, shown):
             found = compute_bound(

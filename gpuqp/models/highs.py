@@ -62,7 +62,7 @@ class Workers:
     def map(
         self, work: Callable[[int], T], count: int, stop: Callable[[], bool]
     ) -> Sequence[T | None]:
-        """work(0), ..., work(count − 1). Once `stop()` is true, solves end early and the rest is None."""
+        """work(0), ..., work(count − 1). After `stop()`, solves end early and the rest is None."""
         results: list[T | None] = [None] * count
         tasks = iter(range(count))
 

@@ -31,9 +31,15 @@ class Model:
     offset: float = 0.0
 
     def part(self, rows: Ints, columns: Ints) -> "Model":
-        by_column = (field[columns] for field in (self.costs, self.lower, self.upper, self.integer))
-        matrix = self.matrix[rows][:, columns]
-        return Model(*by_column, matrix, self.row_lower[rows], self.row_upper[rows])
+        return Model(
+            self.costs[columns],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+        )
 
     def digest(self, *more: Array) -> str:
         matrix, digest = self.matrix.sorted_indices(), hashlib.sha256(repr(self.offset).encode())

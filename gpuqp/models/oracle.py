@@ -37,7 +37,7 @@ class _Local:
 
 
 class Lagrangian(Interruptible):
-    """It keeps the best proven bound itself, since a call that is cut short may still improve it."""
+    """It keeps the best proven bound itself, since an abandoned call may still improve it."""
 
     def __init__(self, problem: Decomposition, ranks: Ranks, workers: Workers, tol: float) -> None:
         self._problem, self._ranks, self._workers, self._tol = problem, ranks, workers, tol
@@ -129,7 +129,9 @@ class Lagrangian(Interruptible):
             if ranks.any(any(one.x is None for one in found))
             else self._answer(found, costs, bounds)
         )
-        return self._refusal(found, answer) if ranks.any(any(one.rays for one in found)) else answer
+        if answer is None or ranks.any(any(one.rays for one in found)):
+            return self._refusal(found, answer)
+        return answer
 
     def _rows(
         self, vectors: list[tuple[int, _Local, Floats]], count: int, clean: bool = False
@@ -161,7 +163,7 @@ class Lagrangian(Interruptible):
         )
 
     def _answer(self, found: list[Found], costs: Floats, bounds: Floats) -> Answer:
-        points = [
+        points: list[tuple[int, _Local, Any]] = [
             (block.component, block, one.x) for block, one in zip(self._blocks, found, strict=True)
         ]
         values = self._by_component([costs[block.columns] @ x for _, block, x in points])

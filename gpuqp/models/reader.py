@@ -46,7 +46,7 @@ def mps_section(content: str, name: str) -> re.Match[str] | None:
 
 
 def _keep_free_rows(content: str) -> tuple[str, set[str]]:
-    """HiGHS drops N rows after the objective, which would renumber the others. They become L rows."""
+    """HiGHS drops N rows after the objective, which renumbers the others. They become L rows."""
     content, names = _NAMED_HEADER.sub(r"\1", content), list[str]()
     if (rows := mps_section(content, "ROWS")) is None or re.search("^OBJNAME", content, _FLAGS):
         return content, set()

@@ -113,7 +113,7 @@ class HighsBlock:
         return status
 
     def _solve_linear(self, costs: Floats) -> Found:
-        """After a ray, the costs are made flat along it, which finds the next and at last a point."""
+        """After a ray, the costs are made flat along it, which finds the next, or a point."""
         found, status = Found(), self._run_linear(costs)
         while status == self._statuses.kUnbounded and len(found.rays) < _MOST_RAYS:
             _, exists, ray = self._lp.getPrimalRay()

@@ -12,19 +12,21 @@ from gpuqp.problems.text import FormatError, Numbers, Resemblance, Text
 from gpuqp.problems.tsp import reader as tsplib
 
 FORMATS = ("scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp")
-_SECOND_CHOICES = (
-    "canad",
-    "triples",
-)  # content that also fits another format needs line breaks of these
+# Content that also fits another format counts as one of these only if it has their line breaks.
+_SECOND_CHOICES = "canad", "triples"
 
 
 def read_instance(
     path: str, format: str | None = None, *, problem: int | None = None, maximise: bool = False
 ) -> Instance:
     """Read a file, or standard input for "-". `problem` and `maximise` are for `gap` files."""
-    instance = parse(Text.read(path), format, problem, maximise)
+    return instance_in(Text.read(path), format, problem, maximise)
+
+
+def instance_in(text: Text, format: str | None, problem: int | None, maximise: bool) -> Instance:
+    instance = parse(text, format, problem, maximise)
     if (problem not in (None, 1) or maximise) and not isinstance(instance, assignment.Assignment):
-        raise InputError(f"{path}: --problem and --maximise are only for gap files")
+        raise InputError(f"{text.name}: --problem and --maximise are only for gap files")
     return instance
 
 

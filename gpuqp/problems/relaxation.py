@@ -53,3 +53,8 @@ class Relaxation(ABC):
     @abstractmethod
     def primal_arrays(self, primal: Any) -> dict[str, Array]:
         """`result.primal` as named host arrays."""
+
+
+def proof_level(ceiling: float) -> float:
+    """A bound this high proves that there is no solution. The margin is for rounding."""
+    return ceiling + 1e-6 * (abs(ceiling) or 1.0)

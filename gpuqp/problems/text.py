@@ -30,7 +30,7 @@ _MARKS = [
 ]
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _LINE_OF_NUMBERS = re.compile(rf"^ *+{NUMBER}(?: ++{NUMBER})*+ *+(?:#.*)?$", re.MULTILINE)
-_NOT_ANUMBER = re.compile(rf"(?<![^ \n])(?!{NUMBER}(?![^ \n]))[^ \n]+")
+_NOT_A_NUMBER = re.compile(rf"(?<![^ \n])(?!{NUMBER}(?![^ \n]))[^ \n]+")
 _COMMENT = re.compile(r"#.*")
 _BLANKS = "\t\v\f\x1a\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _PLAIN = b"0123456789+-.eE \n"

@@ -152,7 +152,7 @@ def test_two_devices_do_not_disturb_each_other(xp):
 def test_a_bundle_too_large_for_the_device_is_refused(emulator, monkeypatch, counters):
     monkeypatch.setattr(emulator.settings, "memory", 10**7)
     with pytest.raises(ValueError, match=r"needs [\d,]+ bytes on cuda:0, and [\d,]+ are"):
-        gpuqp.QPPenaltyMP().SetDim(1000, Described.free(2000))
+        gpuqp.QPPenaltyMP().SetDim(1000, Described.free(100_000))
     assert counters.peak_device_bytes < 10**5
 
 

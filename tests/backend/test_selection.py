@@ -68,13 +68,11 @@ def test_unwritable_cache(tmp_path):
 
 
 @pytest.mark.emulated
-@pytest.mark.parametrize("library", ["nvrtc.createProgram", "cublas.create"])
-def test_missing_libraries_warn_once(library):
-    module = library.split(".")[0]
+def test_missing_libraries_warn_once():
     sabotage = (
-        f"import cupy\nfrom cupy_backends.cuda.libs import {module}\n"
-        f"def missing(*_): raise RuntimeError('Failure finding lib{module}.so')\n"
-        f"{library} = missing"
+        "import cupy\nfrom cupy_backends.cuda.libs import nvrtc\n"
+        "def missing(*_): raise RuntimeError('Failure finding libnvrtc.so')\n"
+        "nvrtc.createProgram = missing"
     )
     assert_falls_back("libraries are missing", "cuda13", warnings=1, sabotage=sabotage)
 

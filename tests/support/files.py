@@ -59,7 +59,7 @@ def triples_text(instance):
 
 
 def per_commodity_network(seed):
-    """The ring carries everything. Other arcs bar some commodities, and one has two destinations."""
+    """The ring carries everything. Other arcs bar some commodities, and one has two sinks."""
     net, rng = network.generate(6, 18, 5, seed), np.random.default_rng(seed)
     limits = net.demands * rng.choice([0, 0.5, 1], (18, 5))
     limits[:6] = net.demands

@@ -110,8 +110,10 @@ class CpuBackend(Backend):
             support = scratch.nonzeros.columns[: nonzeros * sparse]
             self._write_products(every, scratch.weighted, support, table, tables.GRAM)
         elif products and sparse:
-            links = np.empty(nonzeros, np.int64), *np.empty((2, nonzeros), np.uint32)
-            lists = new_items.ByColumn(scratch.marks, scratch.heads, *links, np.empty(nonzeros))
+            links = tuple(np.empty(nonzeros, kind) for kind in (np.int64, np.uint32, np.uint32))
+            lists = new_items.ByColumn._make(
+                (scratch.marks, scratch.heads, *links, np.empty(nonzeros))
+            )
             new_items.sparse_products(every, box, scratch.nonzeros, lists, np.empty(count), table)
         elif products:
             self._multiply_in_groups(every, new, box, table)

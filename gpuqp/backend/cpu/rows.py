@@ -30,13 +30,13 @@ def view(_context: Any, _address: Any, witness: Any, _length: Any) -> Any:
         data = builder.inttoptr(arguments[0], array.data.type)
         size = context.get_constant(types.intp, witness.bitwidth // 8)
         populate_array(array, data, [arguments[2]], [size], size, meminfo=None)
-        return array._getvalue()  # noqa: SLF001
+        return array._getvalue()  # noqa: SLF001  # Numba's way to return an array
 
     return vector(types.int64, witness, types.intp), build
 
 
 @kernel
-def address_of(memory: Array) -> int:
+def address_of(memory: Array) -> Any:
     return np.int64(memory.ctypes.data)
 
 
@@ -53,7 +53,7 @@ def sparse_values(handle: int) -> int:
 
 
 @step
-def entry(handle: int, j: int) -> float:
+def entry(handle: int, j: Any) -> float:
     """Of a dense row."""
     address, row_type = handle & ~FORM_BITS, handle & TYPE_BITS
     if row_type == FLOAT64:
@@ -66,7 +66,7 @@ def entry(handle: int, j: int) -> float:
 
 
 @step
-def _set_entry(handle: int, j: int, value: float) -> None:
+def _set_entry(handle: int, j: Any, value: float) -> None:
     address, row_type = handle & ~FORM_BITS, handle & TYPE_BITS
     if row_type == INT8:
         view(address + j, np.int8(0), 1)[0] = value

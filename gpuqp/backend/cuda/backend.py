@@ -37,7 +37,7 @@ class _Buffers:
 
 
 def _pool() -> Any:
-    """The pool that CuPy allocates from, or None if the program has set another kind of allocator."""
+    """The pool that CuPy allocates from, or None if the program has set another allocator."""
     owner = getattr(cupy.cuda.get_allocator(), "__self__", None)
     return owner if hasattr(owner, "free_bytes") else None
 
@@ -242,7 +242,7 @@ class CudaBackend(Backend):
 
     def products(self, handles: Ints, vector: Array, scale: Array) -> Floats:
         out = self._results(len(handles))
-        self._multiply_one(*self._upload(handles), len(handles), vector, scale, out)
+        self._multiply_one(self._upload(handles)[0], len(handles), vector, scale, out)
         return self._fetch(out).copy()
 
     def combine(self, handles: Ints, weights: Floats, scale: Array, out: Array) -> None:
@@ -289,7 +289,9 @@ class CudaBackend(Backend):
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
         rows = len(handles)
         tiles, out = blocks_for(rows + 1, _TILE), self._results(rows + rows * (rows + 1) // 2)
-        parts = self._parts(len(moves.columns) // (8 * _TILE), tiles * (tiles + 1) // 2)
+        # Each part needs room for a whole square, which must stay small beside what it reads.
+        most = len(moves.columns) // max(8 * _TILE, 8 * rows)
+        parts = self._parts(most, tiles * (tiles + 1) // 2)
         room = self._reduction(parts, (tiles * _TILE) ** 2)
         arguments = *self._upload(handles), rows, *_with_box(moves, box), *room, out
         self._launch("gram_change", (tiles, tiles, parts), BLOCK, *arguments)

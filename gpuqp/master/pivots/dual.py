@@ -73,7 +73,7 @@ def place(
     dual: Dual, first: int, top: int, table: Floats, groups: Ints, slots: Ints, reuse: bool
 ) -> tuple[int, int]:
     """Give the items whose `slots` are −1 the lowest empty ones. With `reuse`, an item that is
-    here already gets ~(its twin's slot). Returns how many do, and the new top or, without room, −1."""
+    here already gets ~(its twin's slot). Returns their count, and the new top (−1 if full)."""
     twins, vacant, new_top = 0, first, top
     for k in range(len(slots)):
         twin = _twin(dual, first, top, table[k], groups[k]) if reuse else -1

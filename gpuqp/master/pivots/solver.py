@@ -149,7 +149,7 @@ class DualSolver:
     # Changes of the centre and of the split
 
     def note_move(self, length: float, terms: float) -> None:
-        """The centre has moved by a step of this length, which was summed from terms of this size."""
+        """The centre has moved by a step of this length, summed from terms of this size."""
         self.centre_noise += tolerances.NOISE * length
         if self.counts[CONSTRAINT]:
             self.centre_noise = max(self.centre_noise, 2 * self._overshoot(length + terms))

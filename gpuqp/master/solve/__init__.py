@@ -1,1 +1,1 @@
-"""The strategy of a solve, which keeps the device and the host in step. `rounds.py` is its heart."""
+"""The strategy of a solve, which keeps device and host in step. `rounds.py` is its heart."""

@@ -60,7 +60,7 @@ class Solved:
         self.model_value, self.sigma = math.inf, -math.inf
 
     def products(self) -> Floats:
-        """g·d by slot: from Q where that is accurate enough, and else from a pass over the items."""
+        """g·d by slot: from Q where that is accurate enough, else from a pass over the items."""
         host = self._host
         if not self.products_known:
             host.dual.products[: host.top] = self._bundle.products(self.d, host.top)

@@ -1,6 +1,7 @@
 """From multipliers to a step: z = Gᵀθ and d = clip(−t·z), with the sums that judge them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Step
@@ -61,7 +62,8 @@ def evaluate(
     weights = weigh(host.dual, theta)
     if bundle.ranks.size > 1:
         totals, weights = bundle.ranks.sum_list(local), bundle.ranks.broadcast(weights)
-    return Trial(theta, t, step, int(local[TO_HOLD] + local[TO_FREE]), *totals, *weights)
+    fields: tuple[Any, ...] = (*totals, *weights)
+    return Trial(theta, t, step, int(local[TO_HOLD] + local[TO_FREE]), *fields)
 
 
 def evaluate_current(bundle: Bundle, host: DualSolver, t: float) -> Trial:

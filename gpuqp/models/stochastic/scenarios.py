@@ -1,7 +1,7 @@
 """Decompose a two-stage program by scenario. Each has its own copy of the first stage.
 
 The copies are tied along a binary tree over the scenarios: at each node, the expected decisions of
-its two halves must agree. Scaled as a Haar basis ψ that is orthonormal under the probabilities, these
+its two halves must agree. Scaled as a Haar basis ψ, orthonormal under the probabilities, these
 rows are as well conditioned as subtracting the mean, and each scenario is in only log S of them.
 Scenario s then pays  p_s·Σ_v ψ_v(s)·y_v  for its copy, so a multiplier's size follows its node's
 probability by itself. Node v is the one that parts scenario v from v + 1.

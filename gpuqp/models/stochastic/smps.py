@@ -165,7 +165,8 @@ class _StochReader:
         self.lines, self._core = _Lines(text, _STOCH_SECTIONS + _OTHER_SECTIONS), core
         self.vectors: dict[object, RandomVector] = {}
         self._scenarios: dict[str, Changes] = {}
-        self._mode, self._outcome = _MODES[0], None
+        self._mode = _MODES[0]
+        self._outcome: Changes | None = None
 
     def read(self) -> None:
         section = ""
@@ -297,7 +298,8 @@ class _StochReader:
 def _normalise(text: Text, vectors: list[RandomVector]) -> None:
     """Outcomes of probability zero are left out, which keeps the bound valid."""
     worst = max(vectors, key=lambda vector: abs(math.fsum(vector.probabilities) - 1))
-    news = f"the probabilities of {worst.name} add up to {(total := math.fsum(worst.probabilities)):.6g}"
+    total = math.fsum(worst.probabilities)
+    news = f"the probabilities of {worst.name} add up to {total:.6g}"
     if abs(total - 1) > _REFUSED:
         text.fail(worst.offset, f"{news}, not 1; correct them, or check that the file is whole")
     if abs(total - 1) > _WARNED:

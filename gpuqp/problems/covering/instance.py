@@ -1,4 +1,4 @@
-"""Set covering: min c·x with A·x ≥ 1 and x binary; or partitioning, with A·x = 1. The rows are relaxed."""
+"""Set covering: min c·x with A·x ≥ 1 and x binary; or partitioning, with A·x = 1."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""L(u) = Σ_i u_i + Σ_j min(0, c_j − Σ_{i in column j} u_i), for u ≥ 0 unless rows are equalities."""
+"""L(u) = Σ_i u_i + Σ_j min(0, c_j − Σ_{i in column j} u_i), for u ≥ 0 unless partitioning."""
 
 import math
 from types import ModuleType

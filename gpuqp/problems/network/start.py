@@ -40,7 +40,7 @@ def _path_potentials(tails: Ints, heads: Ints, lengths: Floats, supplies: Floats
 
 
 def starting_potentials(tails: Ints, heads: Ints, lengths: Floats, supplies: Floats) -> Floats:
-    """Optimal if flow had no limits. Of the many such potentials, the mean of the two extreme ones is
+    """Optimal if flow had no limits. Of all such potentials, the mean of the two extremes is
     nearest to the final ones. `lengths` is arcs × commodities, or a single column for all."""
     forward = _path_potentials(tails, heads, lengths, supplies)
     potentials = (forward - _path_potentials(heads, tails, lengths, -supplies)) / 2

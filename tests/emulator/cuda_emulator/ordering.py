@@ -40,6 +40,8 @@ class Order:
         self._blocks: dict[int, list] = {}  # by start: size, and the last queue and count
 
     def note_block(self, start: int, size: int) -> None:
+        if not (start and size):  # empty, or the allocation failed
+            return
         low, high = (bisect.bisect_left(self._starts, end) for end in (start, start + size))
         for old in self._starts[low:high]:
             del self._blocks[old]
