@@ -6,6 +6,7 @@ import platform
 import re
 import sys
 import time
+from dataclasses import replace
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -19,10 +20,15 @@ SECTIONS = (
     "oracle_calls",
     "recorded_masters",
     "end_to_end",
-    "host_share",
+    "first_release",
+    "netlib",
+    "models",
+    "kernels",
+    "memory",
     "commands",
     "sharding",
 )
+_WITHOUT_FILES = "warm_step", "components", "kernels", "memory", "sharding"
 _PACKAGES = "numpy", "scipy", "numba", "daqp", "piqp", "clarabel", "highspy"
 
 
@@ -78,13 +84,16 @@ def main() -> None:
     setting, tables = Setting(backend, arguments.quick, arguments.instances), []
     has_files = arguments.quick or (arguments.instances / "reference.csv").exists()
     for section in arguments.sections or SECTIONS:
-        if not has_files and section not in ("warm_step", "components", "sharding"):
+        if not has_files and section not in _WITHOUT_FILES:
             print(f"{section} is skipped: it needs the public instances; see --instances.\n")
             continue
-        with backend.scope():
-            for table in import_module(f"bench.{section}").run(setting):
-                print(table, flush=True)
-                tables.append(table)
+        # On a GPU the same runs follow on this machine's CPU, for comparison.
+        for where in [backend] + [select_backend("cpu")[0]] * (backend.name != "cpu"):
+            with where.scope():
+                for table in import_module(f"bench.{section}").run(replace(setting, backend=where)):
+                    table.title += f", on {where.name}"
+                    print(table, flush=True)
+                    tables += [table] * (where is backend)
     if arguments.plot and has_files:
         import_module("bench.figure").draw(tables, arguments.plot)
 

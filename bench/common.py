@@ -84,7 +84,11 @@ class Setting:
 
     def solve(self, instance: Instance, x0: Any = None, **options: Any) -> Result:
         oracle = instance.relax(self.backend.xp)
-        options = {"bounds": oracle.bounds, "linear": oracle.linear} | options
+        options = {
+            "bounds": oracle.bounds,
+            "linear": oracle.linear,
+            "scale": oracle.scale,
+        } | options
         start = oracle.xp.asarray(oracle.start if x0 is None else x0)
         return minimize(oracle, start, device=self.backend.name, **options)
 

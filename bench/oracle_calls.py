@@ -8,27 +8,32 @@ import numpy as np
 from bench.common import Setting, Table, short_name
 from gpuqp.arrays import to_host
 
-_TOLERANCES = {"1e-4": 1e-4, "1e-6": 1e-6}
+# Recorded with our oracle and start, one component, at most 1,000 items, and the better of two
+# parameter sets: the tolerance, and the calls and CPU seconds to first come within it.
+_NDOSOLVER = {
+    "tsp/pcb442.tsp": (1e-6, 427, 0.38),
+    "tsp/rat783.tsp": (1e-6, 1124, 2.76),
+    "tsp/pr1002.tsp": (1e-4, 636, 2.15),
+    "gap/d20200": (1e-4, 332, 0.66),
+    "gap/d40400": (1e-6, 557, 4.24),
+    "scp/scpa1.txt": (1e-6, 349, 0.21),
+    "scp/scpnrg1.txt": (1e-6, 1148, 3.56),
+    "scp/rail507.txt": (1e-4, 5289, 15.5),
+    "network/c49.dat": (1e-4, 5148, 20.0),
+}
 
 
-def _against_ndosolver(setting: Setting, label: str, tol: float) -> Table:
-    columns = "Instance", "NDOSolver", "gpuqp", "Ratio", "Seconds", "Calls to stop", "Stop / first"
-    table, ratios = Table(f"Oracle calls to come within {label}", columns), []
-    for row in setting.references():
-        if theirs := int(row[f"ndosolver_calls_{label}"] or 0):
-            instance, target = setting.instance(row["file"]), -float(row["bound"]) * (1 - tol)
-            first, alone = setting.solve(instance, target=target), setting.solve(instance, tol=tol)
-            ratios.append(first.nfev / theirs if first.fun <= target else np.inf)
-            cells = (
-                theirs,
-                first.nfev,
-                ratios[-1],
-                first.seconds,
-                alone.nfev,
-                alone.nfev / first.nfev,
-            )
-            table.add(short_name(row["file"]), *cells)
-    table.add("Geometric mean", None, None, statistics.geometric_mean(ratios), None, None, None)
+def _against_ndosolver(setting: Setting) -> Table:
+    columns = "Instance", "tol", "NDOSolver", "gpuqp", "Ratio", "NDOSolver, s", "gpuqp, s"
+    table, ratios = Table("Oracle calls to come within tol", columns), []
+    bounds = {row["file"]: float(row["bound"]) for row in setting.references()}
+    for file, (tol, calls, seconds) in _NDOSOLVER.items():
+        target = -bounds[file.split("/")[0] if setting.quick else file] * (1 - tol)
+        ours = setting.solve(setting.instance(file), target=target, tol=tol / 100)
+        ratios.append(ours.nfev / calls if ours.fun <= target else np.inf)
+        cells = calls, ours.nfev, ratios[-1], seconds, ours.seconds
+        table.add(short_name(file), f"{tol:.0e}", *cells)
+    table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios), None, None)
     return table
 
 
@@ -72,7 +77,6 @@ def _warm_restarts(setting: Setting) -> Table:
 
 
 def run(setting: Setting) -> Iterator[Table]:
-    for label, tol in _TOLERANCES.items():
-        yield _against_ndosolver(setting, label, tol)
+    yield _against_ndosolver(setting)
     yield _stopping_alone(setting)
     yield _warm_restarts(setting)

@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from bench import peers
 from bench.common import Setting, Table, short_name, wrapped
 from bench.peers import PEERS, Snapshot
 from gpuqp import MasterProblem
 from gpuqp.arrays import to_host
+from gpuqp.bundle import method
+from gpuqp.bundle.saving.snapshot import rows_of
+from gpuqp.master.core import Master
 
 FILES = "tsp/pr1002.tsp", "scp/scpnrg1.txt", "network/c53.dat", "gap/e40400"
 ACCURACY = 1e-6  # the relative duality gap that a solve must reach to count
@@ -20,7 +24,7 @@ _MOST_PRIMAL_VARIABLES = 3000  # beyond that, the dense primal is hopeless
 
 
 class Recorder:
-    """Stands around MasterProblem.solve, and keeps the masters of the wanted solves."""
+    """Stands around Master.solve, and keeps the masters of the wanted solves."""
 
     def __init__(self, setting: Setting, wanted: set[int], linear: Any) -> None:
         self._setting, self._wanted, self._linear = setting, wanted, linear
@@ -28,24 +32,26 @@ class Recorder:
         self.seconds: list[float] = []  # of gpuqp's own warm solves
         self._solves = 0
 
-    def _snapshot(self, master: MasterProblem) -> Snapshot:
-        box, names = master._split.variables.box, master.names
-        items = np.array([to_host(master.item(name)) for name in names])
-        linear = np.zeros(master.num_variables) if self._linear is None else self._linear
+    def _snapshot(self, master: Master) -> Snapshot:
+        box, names = master.bundle.variables.box, np.flatnonzero(master.groups > 0)
+        items = rows_of(master, names)
+        items = items.toarray() if sparse.issparse(items) else items
+        linear = np.zeros(len(box.lower)) if self._linear is None else self._linear
         data = items, master.errors[names], master.components[names], linear, to_host(box.lower)
-        theta = master._split.ledger.dual.theta[master._split.ledger.live_slots()]
+        theta = master.host.dual.theta[names + master.first_item].copy()
         return Snapshot(*data, master.t, theta, ~to_host(box.free))
 
     def around(self, solve: Callable[..., Any]) -> Callable[..., Any]:
-        def recording(master: MasterProblem, **options: Any) -> Any:
+        def recording(master: Master, *arguments: Any) -> Any:
             self._solves += 1
             if self._solves not in self._wanted:
-                return solve(master, **options)
+                return solve(master, *arguments)
             self.masters.append(self._snapshot(master))
-            seconds, solution = self._setting.timed(lambda: solve(master, **options))
+            seconds, solved = self._setting.timed(lambda: solve(master, *arguments))
             self.seconds.append(seconds)
-            assert self.masters[-1].relative_gap(solution.multipliers[master.names]) <= ACCURACY
-            return solution
+            slots = np.flatnonzero(master.groups > 0) + master.first_item
+            assert self.masters[-1].relative_gap(solved.weights[slots]) <= ACCURACY
+            return solved
 
         return recording
 
@@ -55,7 +61,8 @@ def record(setting: Setting, file: str) -> Recorder:
     iterations = setting.solve(instance, tol=1e-4).nit
     wanted = {max(3, round(share * iterations)) for share in _SHARES}
     recorder = Recorder(setting, wanted, instance.relax().linear)
-    with wrapped(MasterProblem, "solve", recorder.around):
+    # The peers solve exactly, so large bases must not be cut short.
+    with wrapped(Master, "solve", recorder.around), wrapped(method, "_LARGE_BASE", lambda _: 1e9):
         setting.solve(instance, tol=1e-4)
     return recorder
 

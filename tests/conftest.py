@@ -93,3 +93,10 @@ def hot_kernels_keep_their_types():
     jit.check_every_call = True
     yield
     assert [kernel.signatures for kernel in jit.hot_kernels if len(kernel.signatures) > 1] == []
+
+
+@pytest.fixture(params=["sparse", pytest.param("mixed", marks=pytest.mark.host)])
+def row_forms(request, monkeypatch):
+    """Padding makes most short rows sparse. With less of it, the full ones are dense."""
+    if request.param == "mixed":
+        monkeypatch.setattr(import_module("gpuqp.backend.forms"), "ALIGNMENT", 8)

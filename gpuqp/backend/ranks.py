@@ -78,13 +78,3 @@ class Ranks:
 
 
 SINGLE = Ranks()
-
-
-def ranks_of(comm: Any) -> Ranks:
-    if comm is None:
-        return SINGLE
-    if isinstance(comm, Ranks):
-        return comm
-    from gpuqp.backend.mpi import MpiRanks
-
-    return MpiRanks.of(comm)

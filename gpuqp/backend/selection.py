@@ -6,6 +6,7 @@ import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -135,3 +136,13 @@ def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tu
                 _warned.add(reason)
                 warnings.warn(f"gpuqp runs on the CPU: {reason}", stacklevel=3)
     return CpuBackend(host.share_of_cores(ranks.size_of_node)), reason
+
+
+def ranks_of(comm: Any) -> Ranks:
+    if comm is None:
+        return SINGLE
+    if isinstance(comm, Ranks):
+        return comm
+    from gpuqp.backend.mpi import MpiRanks
+
+    return MpiRanks.of(comm)

@@ -75,6 +75,8 @@ class Method:
         size = bundle_size(region, self.groups.count, self.options.max_bundle)
         self.master = master = region.empty_master(x, size, self.groups.count)
         self.cuts = Cuts(master, len(region.limits))
+        variables = sum(region.ranks.all_gather(len(x)))
+        self._small_bundle = (self.options.max_bundle or math.inf) <= variables
         self.metric = Metric(master, self.options.adaptive)
         self._take_metric(earlier)
         linear = nothing if region.linear is None else region.linear
@@ -133,7 +135,7 @@ class Method:
         weights = solved.weights * ~self.master.host.is_constraint
         slope = float(np.linalg.norm(self.region.ranks.all_gather(self._norm_of_sum(weights))))
         distance = math.sqrt(self._survey(solved, 0.0, 0.0)[CENTRE_SQUARED])
-        self.stopping = Stopping(self.options.tol, self.centre.fun, slope)
+        self.stopping = Stopping(self.options.tol, self._small_bundle, self.centre.fun, slope)
         self.proximity = Proximity(
             proximal.first_weight(self.centre.fun, distance, slope), self.groups.count
         )
@@ -147,7 +149,7 @@ class Method:
         shift = to_host(self.centre.x) - to_host(earlier.centre)
         restore_cuts(earlier, self.master, self.cuts, shift, self.centre.values)
         state = earlier.first_value, earlier.first_slope, earlier.age, earlier.farthest
-        self.stopping = Stopping(self.options.tol, *state)
+        self.stopping = Stopping(self.options.tol, self._small_bundle, *state)
         t = self.metric.weight_for(earlier.t, earlier.sizes)
         self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=False)
 

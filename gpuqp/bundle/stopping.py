@@ -39,6 +39,7 @@ _MAX_FUTILE, _MAX_IDLE = 30, 2000  # iterations without progress: in rounding no
 @dataclass(slots=True)
 class Stopping:
     tol: float
+    small_bundle: bool  # the caller has limited it to less than a full base
     first_value: float
     first_slope: float  # ‖z‖ at the start
     age: int = 0  # iterations, those of earlier runs included
@@ -54,6 +55,7 @@ class Stopping:
     _settled_gap: float = math.inf
     _settled_since: float = math.inf  # an iteration
     _settled_value: float = math.inf
+    _settled_scale: float = 0.0  # the variation, while a small bundle crawls
     _record_value: float = math.inf
     _record_gap: float = math.inf
     _futile: int = 0
@@ -80,10 +82,13 @@ class Stopping:
         self.gap = gap / self.scale if self.scale else (math.inf if gap else 0.0)
         if self.gap <= self.tol:
             return self._is_flat(slope, solved.mass, best, alike)
+        # A small bundle nears a zero minimum so slowly that the value itself must serve as the gap.
+        crawls = self.small_bundle and self.age > _MAX_IDLE
+        gap = max(gap, self.scale) if crawls else gap
         if not 0.5 * self.scale <= gap <= self.tol * (fall := self.first_value - best):
             return False
         variation = min(fall, solved.mass * self.farthest)
-        return gap <= self.tol * variation and self._is_zero(gap, best, variation)
+        return gap <= self.tol * variation and self._is_zero(gap, best, variation, crawls)
 
     def _is_flat(self, slope: float, mass: float, best: float, alike: int) -> bool:
         """Whether z is small as a whole, and in each entry. The run has settled if it nearly is."""
@@ -99,11 +104,12 @@ class Stopping:
         """The centre's, or the distance over which this slope would use up the value."""
         return size / slope if slope and size > slope * self._distance else self._distance
 
-    def _is_zero(self, gap: float, best: float, variation: float) -> bool:
+    def _is_zero(self, gap: float, best: float, variation: float, crawls: bool) -> bool:
         """For a minimum that may be zero, whose gap can only be held against the variation."""
         self.scale, self.gap = variation, gap / variation
-        if self.gap <= _NEAR_ZERO * self.tol:
+        if self.gap <= (1.0 if crawls else _NEAR_ZERO) * self.tol:
             self._settle(self.gap, best)
+            self._settled_scale = variation * crawls
         return self.gap <= min(_ZERO, self.tol)
 
     def _settle(self, gap: float, best: float) -> None:
@@ -148,8 +154,9 @@ class Stopping:
             return Status.UNBOUNDED
         self._idle += 1
         gain, tolerance = self._record_value - best, self.tol * self.scale
-        if gain > noise and gain > tolerance:
+        if gain > noise and gain > max(tolerance, self.tol * self._settled_scale):
             self._settled_gap = self._settled_since = math.inf
+            self._settled_scale = 0.0
         if (gain > noise and gain > _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:
             self._record_value, self._record_gap = best, min(self.gap, self._record_gap)
             self._idle = self._futile = 0

@@ -70,6 +70,9 @@ class Master:
         self.version = self.layout = 0  # of the bundle and the split; of the variables
         self._model_weight = 1.0
 
+    def __del__(self) -> None:
+        self.solved = self.readings = self.paused = None  # before the bundle empties CuPy's pool
+
     def close(self) -> None:
         self.drop_solution()
         self.bundle.close()

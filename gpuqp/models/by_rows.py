@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.errors import InputError
 from gpuqp.models.block_files import RELAXED, Partition
 from gpuqp.models.decomposition import Block, Decomposition, component_starts
 from gpuqp.models.model import Model, NamedModel
@@ -34,6 +35,9 @@ class RowDecomposition(Decomposition):
         kept = kept[np.argsort(partition.blocks[kept], kind="stable")]
         owners = self._expand(kept, partition.blocks[kept])
         self._find_distinct(partition.labels, partition.blocks[kept], owners)
+        if not len(self.sides):
+            cause = "no row is relaxed and no column links the blocks, so HiGHS alone will do"
+            raise InputError(f"{named.source}: {cause}")
         self.component_starts = component_starts(len(self._distinct))
         model, (rows, columns) = named.model, named.model.matrix.shape
         dearest = np.where(model.costs > 0, model.upper, np.where(model.costs < 0, model.lower, 0))

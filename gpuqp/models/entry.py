@@ -39,7 +39,7 @@ def _is_path(relax: Any, named: NamedModel) -> bool:
     return relax.lower().removesuffix(".gz").endswith(BLOCK_ENDINGS) or os.path.isfile(relax)
 
 
-def _decompose(model: Any, relax: Any) -> RowDecomposition:
+def decompose(model: Any, relax: Any) -> RowDecomposition:
     named = _named_model(model)
     if _is_path(relax, named):
         return RowDecomposition(named, block_files.from_file(named, os.fspath(relax)))
@@ -80,7 +80,7 @@ def dual_bound(
     """
     ranks, began = ranks_of(comm), clock()
     with ranks.together():
-        problem, line = ranks.on_root(lambda: _decompose(model, relax)), ProgressLine("bound")
+        problem, line = ranks.on_root(lambda: decompose(model, relax)), ProgressLine("bound")
         limits = {"max_bundle": max_bundle, "max_iter": max_iter, "time_limit": time_limit}
         settings = {"groups": groups, "tol": tol, "callback": callback, "checkpoint": checkpoint}
         options = checked_options(problem, target, **settings, **limits)

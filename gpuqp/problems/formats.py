@@ -63,6 +63,8 @@ def parse(
         )
     if not fits:
         raise faults[format] if format else _likeliest(faults, numbers)
+    if "canad" in faults and numbers.first_line_lengths(3) == network.CANAD_LINES:
+        raise _likeliest(faults, numbers)  # it was cut where its count of numbers fits another
     (found,) = fits.values()
     return assignment.pick(found, problem, text.name) if isinstance(found, list) else found
 

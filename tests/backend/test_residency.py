@@ -191,3 +191,53 @@ def test_minimize_goes_on_with_a_smaller_bundle(emulator, monkeypatch, counters)
     result = gpuqp.minimize(oracle, np.zeros(size), callback=squeeze, max_iter=80)
     assert result.nit == 80 and max(sizes[50:]) < 35
     assert result.fun < 0.02 * oracle(np.zeros(size))[0]
+
+
+def test_launches_of_an_iteration_and_of_a_round(counters, xp):
+    centre, own = xp.asarray(target(3000)), []
+
+    def oracle(x):
+        before = counters.launches
+        answer = distance_from(centre)(x)
+        own.append(counters.launches - before)
+        return answer
+
+    seen = by_iteration(counters, oracle, xp.zeros(3000), max_iter=30)
+    assert max(count.launches for count in seen) - own[-1] <= 10
+    problem = gpuqp.MasterProblem(3000, 10, bounds=(0, None), xp=xp)
+    for item in target((10, 3000)):
+        problem.add(xp.asarray(item), 0.0)
+        counters.reset()
+        rounds = problem.solve().rounds
+        assert counters.launches <= 6 * rounds
+
+
+def test_passes_fill_the_device(counters, emulator, xp):
+    items = np.random.default_rng(0).integers(-2, 3, (500, 12_000))
+    problem = gpuqp.MasterProblem(12_000, 501, xp=xp)
+    problem.add(xp.asarray(items), 0.0)
+    problem.add(xp.asarray(target(12_000)), 0.0)
+    problem.solve()
+    for kernel in ("multiply_one", "multiply_many", "combine"):
+        assert np.prod(counters.grids[kernel]) >= emulator.settings.multiprocessors
+    assert counters.grids["multiply_many"][1] <= 500 * 7 / 200 + 1  # reads of the bundle
+
+
+def test_nothing_is_pending_after_an_error(emulator, xp):
+    def oracle(x):
+        value, subgradient = distance_from(xp.ones(5))(x)
+        return value, subgradient if not x.any() else subgradient[:2]
+
+    with pytest.raises(gpuqp.OracleError):
+        gpuqp.minimize(oracle, xp.zeros(5))
+    assert emulator.runtime.api.order.pending == []
+
+
+def test_the_caller_may_change_streams(xp):
+    items, problem = target((4, 70)), gpuqp.MasterProblem(70, 4, bounds=(0, 1))
+    for item in items:
+        with xp.cuda.Stream(non_blocking=True):
+            problem.add(item, 0.0)
+            solution = problem.solve()
+            theta = solution.multipliers
+            assert solution.d == pytest.approx((-theta @ items[: len(theta)]).clip(0, 1))

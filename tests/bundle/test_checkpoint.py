@@ -44,13 +44,14 @@ def path(tmp_path):
     return tmp_path / "run.checkpoint"
 
 
-def test_a_second_call_goes_on_from_the_first(path):
-    first = minimize(maxquad, START, checkpoint=path, max_iter=40)
-    assert minimize(maxquad, START, checkpoint=path, max_iter=0).fun == first.fun
-    second = minimize(maxquad, START, checkpoint=path)
+@pytest.mark.parametrize("scale", [None, "auto"])
+def test_a_second_call_goes_on_from_the_first(path, scale):
+    first = minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=40)
+    assert minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=0).fun == first.fun
+    second = minimize(maxquad, START, scale=scale, checkpoint=path)
     assert second.status == "optimal" and second.fun == pytest.approx(MINIMUM, rel=1e-6)
-    assert second.nfev < minimize(maxquad, START).nfev - 25
-    assert minimize(maxquad, START, checkpoint=path).nfev <= 2
+    assert second.nfev < minimize(maxquad, START, scale=scale).nfev - 25 * (scale is None)
+    assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2
     assert [file.name for file in path.parent.iterdir()] == [path.name]
 
 

@@ -35,6 +35,7 @@ def press_ctrl_c(progress):
 
 
 @pytest.mark.parametrize("callback", [lambda progress: progress.nit == 3, raise_stop, press_ctrl_c])
+@pytest.mark.filterwarnings("ignore:.*interrupted")
 def test_a_callback_or_ctrl_c_stops_the_run(callback):
     result = minimize(maxquad, START, callback=callback)
     assert (result.status, result.nit) == ("stopped", 3)
@@ -61,6 +62,7 @@ def failing_at_call_five(fault):
     return oracle, values
 
 
+@pytest.mark.filterwarnings("ignore:.*interrupted")
 def test_ctrl_c_interrupts_a_slow_oracle():
     oracle, values = failing_at_call_five(lambda x: signal.raise_signal(signal.SIGINT) or 1 / 0)
     result = minimize(oracle, START)

@@ -71,11 +71,14 @@ def knapsack_dual(rng, size):
 
 
 def sleepers(rng, size):
-    """Most variables have no entry until the one before them has moved far enough."""
+    """Most variables have no entry until the one before them has moved far enough.
+
+    In any of the units, entries stay above 1e-15 of the largest, and so are no rounded zeros.
+    """
     first, chain = np.eye(size)[0], np.eye(size) - np.eye(size, k=-1) * 0.9
-    slopes = np.stack([0 * chain, -chain, chain], axis=1) * 0.7 ** np.arange(size)[:, None, None]
+    slopes = np.stack([0 * chain, -chain, chain], axis=1) * 0.9 ** np.arange(size)[:, None, None]
     heights = np.c_[np.ones(size), 0.95 + 5 * first, 0.9 - 5 * first]
-    return slopes, 1 + (heights - 1) * 0.7 ** np.arange(size)[:, None]
+    return slopes, 1 + (heights - 1) * 0.9 ** np.arange(size)[:, None]
 
 
 KINDS = [regression, maximum, separable, knapsack_dual, sleepers]

@@ -54,7 +54,17 @@ def fixed_variables(master, rng):
     master.lower[fixed] = master.upper[fixed] = 0
 
 
+def sparse_rows(master, rng):
+    master.items *= rng.random(master.items.shape) < 0.15
+
+
+def mixed_rows(master, rng):
+    master.items *= rng.random(master.items.shape) < rng.choice([0.1, 1], (len(master.items), 1))
+
+
 HARDSHIPS = [
+    sparse_rows,
+    mixed_rows,
     copies,
     copies_with_other_errors,
     nearly_parallel,
@@ -82,7 +92,7 @@ def hard_master(seed, hardship, count, bounded, constraints):
 @pytest.mark.parametrize("bounded", [False, True])
 @pytest.mark.parametrize("count", [1, 4])
 @pytest.mark.parametrize("hardship", HARDSHIPS)
-def test_cold_and_warm(hardship, count, bounded, constraints, seeds):
+def test_cold_and_warm(hardship, count, bounded, constraints, seeds, row_forms):
     for seed in seeds(10):
         master = hard_master(seed, hardship, count, bounded, constraints)
         problem = master.build()

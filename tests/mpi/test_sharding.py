@@ -90,7 +90,8 @@ def test_a_rank_that_leaves_the_oracles_collective_aborts_the_job():
 @pytest.mark.host
 def test_a_checkpoint_resumes_on_other_ranks(tmp_path):
     first = agreed(2, "checkpoint", tmp_path / "state", 8)
-    assert agreed(1, "checkpoint", tmp_path / "state", 0)["fun"] == first["fun"]
+    opened = agreed(1, "checkpoint", tmp_path / "state", 0)  # sums the centre's value in one piece
+    assert 0 <= first["fun"] - opened["fun"] <= 2 * np.spacing(first["fun"])
     last, fresh = (
         agreed(3, "checkpoint", tmp_path / "state", 999),
         agreed(1, "checkpoint", tmp_path / "new", 999),

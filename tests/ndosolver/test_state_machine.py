@@ -322,7 +322,7 @@ class Machine(RuleBasedStateMachine):
             self.solve()
 
 
-def test_against_clarabel(seeds):
+def test_against_clarabel(seeds, row_forms):
     """A failure is not shrunk: its data come from one seed, so minutes of that gain little."""
     examples = settings(
         max_examples=len(seeds(100)), stateful_step_count=40, phases=[Phase.generate]

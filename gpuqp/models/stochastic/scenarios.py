@@ -36,7 +36,8 @@ def haar_rows(probabilities: Floats) -> Array:
             values.append(shares * math.sqrt(left / (left + right) * right))
             spans += (first, middle), (middle, last)
     places = np.concatenate(scenarios), np.concatenate(nodes)
-    return sparse.csr_array((np.concatenate(values), places), (count, count - 1))
+    shape = count, max(1, count - 1)  # a single scenario gets an idle node, so that y has entries
+    return sparse.csr_array((np.concatenate(values), places), shape)
 
 
 class _Scenario:
@@ -163,7 +164,8 @@ class ScenarioDecomposition(Decomposition):
     def slice_ends(self, ranks: int) -> Ints:
         """A rank owns the node before each of its scenarios."""
         firsts = [self.components_of(rank, ranks).start for rank in range(ranks + 1)]
-        return (self.component_starts[firsts] - 1).clip(0) * len(self._first_stage)
+        ends = (self.component_starts[firsts[:-1]] - 1).clip(0) * len(self._first_stage)
+        return np.append(ends, len(self.sides))
 
     def fingerprint(self) -> str:
         distribution = repr([(vector.probabilities, vector.outcomes) for vector in self._vectors])

@@ -8,6 +8,7 @@ from gpuqp.problems.text import MAX_MULTIPLIERS, SMALL, Numbers, Resemblance
 
 _HEADER, _PER_ARC, _PER_COMMODITY = 3, 7, 3  # numbers
 _CANAD_ARC, _TRIPLE = 5, 3
+CANAD_LINES = [_HEADER, _CANAD_ARC, _TRIPLE]  # the numbers on its first lines
 
 
 def _check_sizes(numbers: Numbers, nodes: int, commodities: int, mentions: int) -> None:

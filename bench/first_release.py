@@ -1,0 +1,65 @@
+"""This checkout beside the first release, in turns, each in its own process on one core."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.common import Setting, Table, short_name
+
+RELEASE, ROOT = "fccccd1", Path(__file__).parents[1]
+RUNS = {
+    "tsp/pcb442.tsp": 1e-4,
+    "scp/scpa1.txt": 1e-4,
+    "scp/scpnrg1.txt": 1e-4,
+    "network/c53.dat": 1e-4,
+    "network/c64.dat": 1e-4,
+    "network/LS8.dow": 1e-3,
+    "gap/d801600": 1e-4,
+}
+
+
+def _python(tree: Path, cache: Path, *arguments: object) -> bytes:
+    variables = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache), "OMP_NUM_THREADS": "1"}
+    core = {max(os.sched_getaffinity(0))}
+    return subprocess.check_output(
+        [sys.executable, "-P", *map(str, arguments)],
+        env=os.environ | variables,
+        preexec_fn=lambda: os.sched_setaffinity(0, core),
+    )
+
+
+def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
+    columns = "Measure", RELEASE, "Now", "Ratio", f"Oracle calls, {RELEASE}", "Now"
+    table, probe = Table("Beside the first release", columns), ROOT / "bench" / "release_probe.py"
+
+    def compare(label: str, *arguments: object) -> None:
+        (old, old_calls), (new, new_calls) = (
+            json.loads(_python(*place, probe, *arguments)) for place in trees.items()
+        )
+        table.add(label, old, new, old / new, old_calls or None, new_calls or None)
+
+    first = "-m", "gpuqp", "demo", "--max-iter", 30, "--json", "--device", "cpu"
+    old, new = (json.loads(_python(*place, *first))["compile_seconds"] for place in trees.items())
+    table.add("Compiling for the demo, s", old, new, old / new, None, None)
+    compare("Python calls an iteration", "python_calls", setting.instances / "tsp/pcb442.tsp", 1e-4)
+    for file, tol in RUNS.items():
+        label = f"{short_name(file)} to {tol:.0e}, s outside the oracle"
+        compare(label, "outside_the_oracle", setting.instances / file, tol)
+    compare("A warm solve, 2,000 × 6,000, x ≥ 0, s", "large_base", 2000, 6000)
+    return table
+
+
+def run(setting: Setting) -> Iterator[Table]:
+    if setting.quick or setting.backend.name != "cpu":
+        return
+    archive = subprocess.check_output(["git", "archive", RELEASE, "gpuqp"], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        folder = Path(name)
+        tar.extractall(folder / "release", filter="data")
+        yield _table(setting, {folder / "release": folder / "old", ROOT: folder / "new"})

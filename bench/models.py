@@ -1,0 +1,80 @@
+"""Models in blocks beside plain column generation, and scenarios on one and on two ranks."""
+
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import LinearConstraint
+
+from bench import column_generation
+from bench.common import Setting, Table
+from bench.launch import LOCAL_ONLY, mpiexec
+from gpuqp import dual_bound
+from gpuqp.models.entry import decompose
+
+_TOL, _TIME_LIMIT = 1e-5, 20.0
+_SCENARIOS, _SCENARIO_CALLS = "dcap233_200", 8
+
+
+def _references(folder: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader((folder / "reference.csv").read_text().splitlines()))
+
+
+def _stand_in() -> tuple[dict, range]:
+    """Three agents and eight jobs."""
+    costs, weights = np.random.default_rng(0).integers(1, 20, (2, 3, 8))
+    jobs = LinearConstraint(np.tile(np.eye(8), 3), 1, 1)
+    agents = LinearConstraint(np.eye(3).repeat(8, axis=1) * weights.ravel(), ub=30)
+    model = {"c": costs.ravel(), "constraints": [jobs, agents], "integrality": 1, "bounds": (0, 1)}
+    return model, range(8)
+
+
+def _blocks(setting: Setting, folder: Path) -> Table:
+    columns = "Model", "Status", "gpuqp", "Column generation", "Ratio"
+    table, ratios, cases = Table(f"Seconds to {_TOL:g}, with one worker", columns), [], {}
+    for row in [] if setting.quick else _references(folder):
+        if row["files"].startswith("blocks/") and row["dual_bound"]:
+            files = [folder / name for name in row["files"].split()]
+            cases[files[1].name] = files
+    for name, (model, relax) in (cases or {"generated": _stand_in()}).items():
+        ours, problem = (
+            dual_bound(model, relax, 1, _TOL, device=setting.backend.name),
+            decompose(model, relax),
+        )
+        seconds, theirs = setting.timed(
+            lambda p=problem: column_generation.bound(p, _TOL, _TIME_LIMIT)
+        )
+        assert theirs is None or np.isclose(abs(theirs), abs(ours.bound), rtol=10 * _TOL)
+        ratios.append(seconds / ours.seconds)
+        shown = f"> {_TIME_LIMIT:.0f}" if theirs is None else seconds
+        table.add(name, ours.status, ours.seconds, shown, ratios[-1])
+    table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios))
+    return table
+
+
+def _scenarios(folder: Path) -> Table:
+    title = f"{_SCENARIO_CALLS} iterations on {_SCENARIOS}, with one worker on each rank"
+    table, times = Table(title, ("Ranks", "Bound", "Seconds", "Speed-up")), []
+    row = next(row for row in _references(folder) if _SCENARIOS in row["files"])
+    core, stages, scenarios = (str(folder / name) for name in row["files"].split())
+    command = [sys.executable, "-m", "gpuqp", "solve", core, "--stages", stages, "--json", "--mpi"]
+    command += ["--scenarios", scenarios, "--workers", "1", "--max-iter", str(_SCENARIO_CALLS)]
+    for ranks in (1, 2):
+        output = subprocess.check_output([*mpiexec(ranks), *command], env=os.environ | LOCAL_ONLY)
+        facts = json.loads(output)
+        times.append(facts["seconds"])
+        table.add(ranks, f"{facts['bound']:.8g}", times[-1], times[0] / times[-1])
+    return table
+
+
+def run(setting: Setting) -> Iterator[Table]:
+    folder = setting.instances.parent / "models"
+    yield _blocks(setting, folder)
+    if not setting.quick and mpiexec(1) is not None:
+        yield _scenarios(folder)
