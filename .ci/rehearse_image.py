@@ -1,4 +1,4 @@
-"""Perform the Dockerfile's CPU build without Docker, and run the demo as a container would.
+"""Perform the Dockerfile's CPU build without Docker, and run gpuqp as a container would.
 
 The ARG, ENV, COPY and RUN lines are read from the Dockerfile itself, with their paths moved under
 the given folder. The demo then runs as an unprivileged user who can write only a temporary folder.
@@ -18,6 +18,17 @@ from string import Template
 ROOT = Path(__file__).resolve().parents[1]
 STAGES = "base", "build-cpu", "runtime"
 NOBODY = 54321  # has no account, like an arbitrary --user
+# Each block admits one of its two items, so the bound is 3 + 4. The LP bound is 8.5.
+MODEL = b"""max
+ obj: 3 a + 2 b + 4 c + d
+st
+ tie: a + b + c + d <= 3
+ first: 2 a + 2 b <= 3
+ second: 2 c + 2 d <= 3
+binary
+ a b c d
+end
+"""
 
 
 def instructions(folder: Path) -> Iterator[tuple[str, str]]:
@@ -77,11 +88,13 @@ def main(folder: Path) -> None:
     command = [*confinement(folder), "gpuqp", "demo", "--json", "--plot", f"{folder}/tmp/run.png"]
     try:
         output = subprocess.check_output(command, env=variables, cwd=folder)
+        solve = [*confinement(folder), "gpuqp", "solve", "-", "--relax", "tie", "--json"]
+        solved = subprocess.check_output(solve, input=MODEL, env=variables, cwd=folder)
     finally:
         subprocess.run(["chmod", "-R", "u+w", folder], check=True)
     facts = json.loads(output)
     print(facts)
-    assert facts["status"] == "optimal"
+    assert facts["status"] == "optimal" and abs(json.loads(solved)["bound"] - 7) < 1e-4
     assert facts["compile_seconds"] == 0, "the code compiled at build time was not used"
     assert not list(folder.glob("opt/**/cuda_emulator")), "the emulator is in the wheel"
 

@@ -45,7 +45,7 @@ def bound(problem: Decomposition, tol: float, time_limit: float) -> float | None
             )
 
         while True:
-            master.run()
+            workers.map(lambda _: workers.run(master), 1, lambda: False)
             value, solution = master.getObjectiveValue() + problem.offset, master.getSolution()
             y = np.array(solution.row_dual[:size])
             priced = workers.map(price, len(blocks), lambda: time.perf_counter() > deadline)

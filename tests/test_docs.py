@@ -35,6 +35,7 @@ def facility_location_optimum(opening, serving):
 def test_tutorial(device):
     names = run("docs/tutorial.md", with_cupy=device != "cpu")
     exact = facility_location_optimum(names["opening"], names["serving"])
+    assert names["found"].bound == pytest.approx(exact, rel=1e-6) and names["found"].blocks == 12
     assert names["bound"] == pytest.approx(exact, rel=1e-6)
     assert names["cost"] == pytest.approx(exact, rel=1e-4)
     assert names["shares"].sum(axis=0) == pytest.approx(1, abs=1e-4)
