@@ -154,7 +154,7 @@ class Stopping:
             return Status.UNBOUNDED
         self._idle += 1
         gain, tolerance = self._record_value - best, self.tol * self.scale
-        if gain > noise and gain > max(tolerance, self.tol * self._settled_scale):
+        if best and gain > noise and gain > max(tolerance, self.tol * self._settled_scale):
             self._settled_gap = self._settled_since = math.inf
             self._settled_scale = 0.0
         if (gain > noise and gain > _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:

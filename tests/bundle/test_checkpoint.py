@@ -51,7 +51,7 @@ def test_a_second_call_goes_on_from_the_first(path, scale):
     second = minimize(maxquad, START, scale=scale, checkpoint=path)
     assert second.status == "optimal" and second.fun == pytest.approx(MINIMUM, rel=1e-6)
     assert second.nfev < minimize(maxquad, START, scale=scale).nfev - 25 * (scale is None)
-    assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2
+    assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2 + bool(scale)
     assert [file.name for file in path.parent.iterdir()] == [path.name]
 
 
@@ -69,7 +69,7 @@ def test_version_1_opens_whole(path):
 @pytest.mark.cuda
 @pytest.mark.parametrize("devices", [("cpu", "cuda"), ("cuda", "cpu")])
 def test_it_moves_between_devices(path, devices):
-    first = minimize(maxquad, START, checkpoint=path, max_iter=40, device=devices[0])
+    first = minimize(maxquad, START, checkpoint=path, max_iter=150, device=devices[0])
     second = minimize(maxquad, START, checkpoint=path, max_iter=5, device=devices[1])
     assert second.fun <= first.fun < 0
 

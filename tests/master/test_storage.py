@@ -34,3 +34,11 @@ def test_sparse_items_take_13_bytes_a_nonzero(form):
     assert master.nbytes <= 13 * np.count_nonzero(items) and (master.item(7) == items[7]).all()
     assert solution.d == pytest.approx(-solution.multipliers @ items)
     assert (items @ solution.d).max() == pytest.approx(-solution.d @ solution.d)
+
+
+def test_a_merge_of_short_rows_with_a_common_zero():
+    items = np.array([[np.pi, 1, 0, 2, 1, 1], [-np.pi, 1, 0, 2, 1, 3]])
+    master, solution = solved(items, np.zeros(2), bounds=None)
+    average = solution.multipliers @ items
+    master.merge([0, 1])
+    assert master.item(0) == pytest.approx(average)

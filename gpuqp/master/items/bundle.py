@@ -122,7 +122,8 @@ class Bundle:
             self._sum = self._new_row()
         backend.combine(self.store.handles[slots], weights, self._sum.memory[:0], self._sum.memory)
         table = np.zeros((1, NONZEROS + 1))
-        table[0, ROW_TYPE], table[0, NONZEROS] = FLOAT64, size
+        # A sparse row needs its exact count. This one is so large that the row is stored dense.
+        table[0, ROW_TYPE], table[0, NONZEROS] = FLOAT64, self.store.width
         if self.store.nonzeros[slots].max() < _SURELY_DENSE * size:  # counting costs a wait
             table = self.measure(self._sum.handles)
         return self.store.write(self._sum.handles, table, size)
