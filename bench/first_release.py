@@ -43,6 +43,7 @@ def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
             json.loads(_python(*place, probe, *arguments)) for place in trees.items()
         )
         table.add(label, old, new, old / new, old_calls or None, new_calls or None)
+        print(*table.rows[-1], file=sys.stderr, flush=True)  # the whole table takes ten minutes
 
     first = "-m", "gpuqp", "demo", "--max-iter", 30, "--json", "--device", "cpu"
     old, new = (json.loads(_python(*place, *first))["compile_seconds"] for place in trees.items())
@@ -51,7 +52,7 @@ def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
     for file, tol in RUNS.items():
         label = f"{short_name(file)} to {tol:.0e}, s outside the oracle"
         compare(label, "outside_the_oracle", setting.instances / file, tol)
-    compare("A warm solve, 2,000 × 6,000, x ≥ 0, s", "large_base", 2000, 6000)
+    compare("A warm solve, 2,000 × 20,000, x ≥ 0, s", "large_base", 2000, 20_000)
     return table
 
 

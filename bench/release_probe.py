@@ -39,7 +39,7 @@ def python_calls(file: str, tol: str) -> list[float]:
 
 
 def large_base(items: str, size: str) -> list[float]:
-    """A warm solve with x ≥ 0 and few variables, so that nearly all of it is the host's."""
+    """A warm solve with x ≥ 0. The items are narrow, so that the host has a large share of it."""
     rng, count, times = np.random.default_rng(0), int(items), []
     master = gpuqp.MasterProblem(int(size), count + 5, bounds=(0, None), device="cpu")
     master.add(rng.integers(-2, 3, (count, int(size))), 0.0)
