@@ -12,7 +12,10 @@ _PIVOTS = "from gpuqp.problems.precompile import precompile_pivots; precompile_p
 def compile_pivots_elsewhere() -> None:
     """They are half of all compiling and are needed last, so another core can have them ready."""
     command, quiet = [sys.executable, "-P", "-c", _PIVOTS], subprocess.DEVNULL
-    helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+    try:
+        helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+    except OSError:
+        return  # this process then compiles them itself
     compiling_elsewhere["pivot"] = helper.wait
     atexit.register(helper.wait)
     atexit.register(helper.kill)
