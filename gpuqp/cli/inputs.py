@@ -1,14 +1,19 @@
 """Read what the command line names, with its companion files. None of this imports Numba."""
 
+from __future__ import annotations
+
 from argparse import Namespace
+from typing import TYPE_CHECKING
 
 from gpuqp.cli.messages import say
 from gpuqp.errors import InputError
 from gpuqp.models import recognition
-from gpuqp.models.decomposition import Decomposition
 from gpuqp.problems import Instance, network
 from gpuqp.problems.formats import instance_in
 from gpuqp.problems.text import Text
+
+if TYPE_CHECKING:  # models import scipy.sparse, which an instance need not wait for
+    from gpuqp.models.decomposition import Decomposition
 
 DEMO_SIZES = 30, 400, 400  # nodes, arcs and commodities: 12,000 multipliers
 _MODEL_FORMATS = "mps", "lp"

@@ -1,10 +1,12 @@
 """The result of a run: for people, as JSON, and as a file of arrays."""
 
+from __future__ import annotations
+
 import json
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +14,9 @@ from gpuqp import files
 from gpuqp.bundle import Result
 from gpuqp.cli.messages import print_result
 from gpuqp.clock import compilation
-from gpuqp.models.bound import Bound
+
+if TYPE_CHECKING:
+    from gpuqp.models.bound import Bound
 
 OUTPUT_VERSION = 1
 _TIMES = "{seconds:.2f} (oracle {oracle_seconds:.2f}, master {master_seconds:.2f})"

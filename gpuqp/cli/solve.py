@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from gpuqp.cli.inputs import load
 from gpuqp.errors import GpuqpError
-from gpuqp.models.decomposition import Decomposition
+from gpuqp.problems import Instance
 
 if TYPE_CHECKING:
     from gpuqp.backend import Ranks
@@ -31,9 +31,10 @@ def solve(arguments: Namespace, ranks: Ranks | None) -> bool:
     """Returns whether there is a bound. The file is read before the solver is imported."""
     with nullcontext() if ranks is None else ranks.together():
         problem = load(arguments) if ranks is None else ranks.on_root(lambda: load(arguments))
-        from gpuqp.cli.instance_job import InstanceJob
+        if isinstance(problem, Instance):
+            from gpuqp.cli.instance_job import InstanceJob
+
+            return InstanceJob(problem, arguments, ranks).run()
         from gpuqp.cli.model_job import ModelJob
 
-        if isinstance(problem, Decomposition):
-            return ModelJob(problem, arguments, ranks).run()
-        return InstanceJob(problem, arguments, ranks).run()
+        return ModelJob(problem, arguments, ranks).run()
