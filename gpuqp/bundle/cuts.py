@@ -33,7 +33,7 @@ def bundle_size(region: Region, groups: int, asked: int | None) -> int:
         if asked < least:
             raise InputError(f"max_bundle must be at least {least} for {groups} components")
         return asked + _DOMAIN_ROOM
-    variables, reserved = sum(region.ranks.all_gather(region.size)), len(region.limits)
+    variables, reserved = region.total_size, len(region.limits)
     wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
     fitting = capacity.items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
     return max(least, fitting - reserved) + _DOMAIN_ROOM

@@ -75,8 +75,7 @@ class Method:
         size = bundle_size(region, self.groups.count, self.options.max_bundle)
         self.master = master = region.empty_master(x, size, self.groups.count)
         self.cuts = Cuts(master, len(region.limits))
-        variables = sum(region.ranks.all_gather(len(x)))
-        self._small_bundle = (self.options.max_bundle or math.inf) <= variables
+        self._small_bundle = (self.options.max_bundle or math.inf) <= region.total_size
         self.metric = Metric(master, self.options.adaptive)
         self._take_metric(earlier)
         linear = nothing if region.linear is None else region.linear
@@ -103,8 +102,8 @@ class Method:
     def _groups_for(self, components: int, earlier: Snapshot | None) -> groups.Groups:
         asked = self.options.groups
         if earlier is None:
-            variables = sum(self.region.ranks.all_gather(self.region.size))
-            return groups.Groups(components, asked or groups.default_count(components, variables))
+            default = groups.default_count(components, self.region.total_size)
+            return groups.Groups(components, asked or default)
         count = len(earlier.values)
         if earlier.components != components:
             sizes = f"{earlier.components} components, and the oracle has {components}"

@@ -36,6 +36,7 @@ class Region:
             raise InputError(
                 "every rank must pass its slice of the same linear part and constraints"
             )
+        self.total_size = sum(ranks.all_gather(self.size))
 
     def empty_master(self, centre: Floats, max_cuts: int, components: int) -> Master:
         """With the bounds, and with room for the constraints."""

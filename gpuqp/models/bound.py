@@ -118,9 +118,7 @@ class _Search:
                 start[mine] if result is None else result.x,
                 bounds=_Sides(*(side[mine] for side in problem.bounds)),
                 linear=-problem.sides[mine],
-                scale=problem.scale
-                if not isinstance(problem.scale, np.ndarray)
-                else problem.scale[mine],
+                scale=problem.scale,
                 groups=options.groups,
                 tol=options.tol,
                 target=max(options.target, -proof),

@@ -36,7 +36,7 @@ class Decomposition(ABC):
     offset: float = 0.0
     sides: Floats
     bounds: tuple[Floats, Floats]  # of y
-    scale: Any = "auto"
+    scale: str | None = "auto"
     ceiling: float = np.inf  # no solution costs more, so a higher bound proves that there is none
 
     @abstractmethod
