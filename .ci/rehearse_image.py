@@ -73,8 +73,9 @@ def confinement(folder: Path) -> list[str]:
         subprocess.run(["chmod", "-R", "a-w", folder / "opt"], check=True)
         return []
     prefix = ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
-    if subprocess.run([*prefix, sys.executable, "-c", ""], capture_output=True).returncode:
-        # This Python lies in a private folder, such as root's home. Grant reading, not writing.
+    if subprocess.run([*prefix, "test", "-r", os.__file__]).returncode:
+        # This Python lies in a private folder, such as root's home, and would silently load the
+        # system's library in place of its own. Grant reading, not writing.
         prefix += ["--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"]
     return prefix
 
