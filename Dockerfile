@@ -16,7 +16,7 @@ COPY pyproject.toml README.md /src/
 COPY gpuqp /src/gpuqp
 RUN python -m venv /opt/gpuqp \
     && /opt/gpuqp/bin/pip install --no-cache-dir "/src[highs,plot]" "numba>=0.68.1" \
-    && /opt/gpuqp/bin/python -P -m gpuqp.problems.precompile \
+    && /opt/gpuqp/bin/python -P -m gpuqp.precompile \
     && chmod -R a+rX /opt/gpuqp
 
 FROM build-cpu AS build-cuda

@@ -67,7 +67,7 @@ def main() -> None:
     from bench.common import Setting
     from gpuqp import GpuqpError
     from gpuqp.backend import select_backend
-    from gpuqp.problems.precompile import precompile
+    from gpuqp.precompile import precompile
 
     try:
         backend = select_backend(arguments.device)[0]

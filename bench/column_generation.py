@@ -1,4 +1,4 @@
-"""Plain Dantzig-Wolfe column generation on HiGHS, with gpuqp's own block solver for the pricing."""
+"""Dantzig-Wolfe column generation on HiGHS, with gpuqp's own block solver for the pricing."""
 
 import math
 import time
@@ -6,12 +6,14 @@ import time
 import highspy
 import numpy as np
 
+from gpuqp.arrays import Floats
+from gpuqp.models.block_solver import BlockSolver
 from gpuqp.models.decomposition import Decomposition
 from gpuqp.models.highs import Workers, new_solver
-from gpuqp.models.subproblem import Effort, Found, HighsBlock, LooseColumns
+from gpuqp.models.subproblem import MOST_NODES, Effort, Found
 
 _PENALTY = 1e3  # of the artificial columns, times the costs; raised while they are in use
-_EXACT = Effort(gap=0.0, nodes=2**31 - 1)
+_EXACT = Effort(gap=0.0, nodes=MOST_NODES)
 
 
 def _restricted_master(problem: Decomposition, blocks: int, penalty: float) -> highspy.Highs:
@@ -26,40 +28,70 @@ def _restricted_master(problem: Decomposition, blocks: int, penalty: float) -> h
     return master
 
 
-def bound(problem: Decomposition, tol: float, time_limit: float) -> float | None:
-    """The Lagrangian bound of a minimisation, or None at the time limit."""
-    deadline, size, best = time.perf_counter() + time_limit, len(problem.sides), -math.inf
-    blocks = [problem.block(number) for number in range(problem.component_starts[-1])]
-    penalty = _PENALTY * max(1.0, *(abs(block.model.costs).max(initial=0) for block in blocks))
-    master, artificial = _restricted_master(problem, len(blocks), penalty), 2 * (size + len(blocks))
-    with Workers(1) as workers:
-        solvers = [
-            HighsBlock(b.model, b.label, workers) if b.model.matrix.nnz else LooseColumns(b.model)
-            for b in blocks
-        ]
+class _Generation:
+    def __init__(self, problem: Decomposition, workers: Workers, deadline: float) -> None:
+        self._problem, self._workers, self._deadline = problem, workers, deadline
+        self._blocks = [problem.block(number) for number in range(problem.component_starts[-1])]
+        self._solvers = [BlockSolver(block, workers) for block in self._blocks]
+        dearest = max(abs(block.model.costs).max(initial=0) for block in self._blocks)
+        self._penalty = _PENALTY * max(1.0, dearest)
+        self._master = _restricted_master(problem, len(self._blocks), self._penalty)
+        self._artificial = np.arange(self._master.getNumCol())
+
+    def _is_late(self) -> bool:
+        return time.perf_counter() > self._deadline
+
+    def _price(self, y: Floats, guesses: list[Found] | None) -> list[Found]:
+        """Guess each block's best column, or else prove the guesses."""
 
         def price(k: int) -> Found:
-            costs, coupling = blocks[k].model.costs, blocks[k].coupling
-            return solvers[k].solve(
-                costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y), _EXACT
-            )
+            costs, coupling = self._blocks[k].model.costs, self._blocks[k].coupling
+            task = costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y), _EXACT
+            if guesses is None:
+                return self._solvers[k].guess(*task)
+            return self._solvers[k].solve(*task, guesses[k]) if guesses[k].is_guess else guesses[k]
 
-        while True:
-            workers.map(lambda _: workers.run(master), 1, lambda: False)
+        return [
+            one or Found() for one in self._workers.map(price, len(self._blocks), self._is_late)
+        ]
+
+    def _add_columns(self, priced: list[Found], duals: Floats, least_gain: float) -> int:
+        count = self._master.getNumCol()
+        for k, (block, found) in enumerate(zip(self._blocks, priced, strict=True)):
+            for x, share in [(found.x, 1.0), *((ray, 0.0) for ray in found.rays)][
+                found.x is None :
+            ]:
+                column = np.r_[x @ block.coupling, share * (np.arange(len(priced)) == k)]
+                cost, rows = block.model.costs @ x, np.flatnonzero(column)
+                if column @ duals - cost > least_gain * share:
+                    self._master.addCol(cost, 0, np.inf, len(rows), rows, column[rows])
+        return self._master.getNumCol() - count
+
+    def run(self, tol: float, guessing: bool) -> float | None:
+        problem, master, best = self._problem, self._master, -math.inf
+        while not self._is_late():
+            self._workers.map(lambda _: self._workers.run(master), 1, lambda: False)
             value, solution = master.getObjectiveValue() + problem.offset, master.getSolution()
-            y = np.array(solution.row_dual[:size])
-            priced = workers.map(price, len(blocks), lambda: time.perf_counter() > deadline)
-            if time.perf_counter() > deadline:
-                return None
+            duals = np.array(solution.row_dual)
+            y, guesses = duals[: len(problem.sides)], [Found(is_guess=True)] * len(self._blocks)
+            if guessing:
+                guesses = self._price(y, None)
+                if self._add_columns(guesses, duals, 0.5 * tol * abs(value) / len(guesses) + 1e-7):
+                    continue
+            priced = self._price(y, guesses)
             best = max(best, problem.offset + problem.sides @ y + sum(one.bound for one in priced))
             if value - best <= tol * abs(value):
-                if max(solution.col_value[:artificial]) < 1e-9:
+                if max(solution.col_value[: len(self._artificial)]) < 1e-9:
                     return best
-                penalty *= _PENALTY
-                master.changeColsCost(artificial, np.arange(artificial), [penalty] * artificial)
-            for k, (block, found) in enumerate(zip(blocks, priced, strict=True)):
-                improves = found.x is not None and found.bound < solution.row_dual[size + k]
-                for x, share in [(found.x, 1.0)] * bool(improves) + [(r, 0.0) for r in found.rays]:
-                    column = np.r_[x @ block.coupling, share * (np.arange(len(blocks)) == k)]
-                    rows = np.flatnonzero(column)
-                    master.addCol(block.model.costs @ x, 0, np.inf, len(rows), rows, column[rows])
+                self._penalty *= _PENALTY
+                costs = np.full(len(self._artificial), self._penalty)
+                master.changeColsCost(len(costs), self._artificial, costs)
+            self._add_columns(priced, duals, 0.0)
+        return None
+
+
+def bound(problem: Decomposition, tol: float, time_limit: float, guessing: bool) -> float | None:
+    """The Lagrangian bound of a minimisation, or None at the time limit. The plain method prices
+    with HiGHS alone. With `guessing`, it asks HiGHS only when gpuqp's guesses give no column."""
+    with Workers(1) as workers:
+        return _Generation(problem, workers, time.perf_counter() + time_limit).run(tol, guessing)

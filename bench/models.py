@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint
@@ -18,7 +19,7 @@ from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp import dual_bound
 from gpuqp.models.entry import decompose
 
-_TOL, _TIME_LIMIT = 1e-5, 20.0
+_TOL, _TIME_LIMIT = 1e-5, 60.0
 _SCENARIOS, _SCENARIO_CALLS = "dcap233_200", 8
 
 
@@ -35,26 +36,36 @@ def _stand_in() -> tuple[dict, range]:
     return model, range(8)
 
 
+def _models(setting: Setting, folder: Path) -> dict[str, Any]:
+    if setting.quick:
+        return {"generated": _stand_in()}
+    rows = [row for row in _references(folder) if row["files"].startswith("blocks/")]
+    files = [[folder / name for name in row["files"].split()] for row in rows if row["dual_bound"]]
+    return {pair[1].name.split(".")[0]: pair for pair in files}
+
+
+def _column_generation(setting: Setting, files: Any, guessing: bool, ours: float) -> float:
+    """Its seconds, which are the limit if it did not finish."""
+    seconds, theirs = setting.timed(
+        lambda: column_generation.bound(decompose(*files), _TOL, _TIME_LIMIT, guessing)
+    )
+    assert theirs is None or np.isclose(abs(theirs), abs(ours), rtol=10 * _TOL)
+    return min(seconds, _TIME_LIMIT)
+
+
 def _blocks(setting: Setting, folder: Path) -> Table:
-    columns = "Model", "Status", "gpuqp", "Column generation", "Ratio"
-    table, ratios, cases = Table(f"Seconds to {_TOL:g}, with one worker", columns), [], {}
-    for row in [] if setting.quick else _references(folder):
-        if row["files"].startswith("blocks/") and row["dual_bound"]:
-            files = [folder / name for name in row["files"].split()]
-            cases[files[1].name] = files
-    for name, (model, relax) in (cases or {"generated": _stand_in()}).items():
-        ours, problem = (
-            dual_bound(model, relax, 1, _TOL, device=setting.backend.name),
-            decompose(model, relax),
+    columns = "Model", "Status", "gpuqp", "Column generation", "Ratio", "With guesses", "Ratio"
+    table, ratios = Table(f"Seconds to {_TOL:g} from the files, with one worker", columns), []
+    dual_bound(*_stand_in(), device=setting.backend.name)  # imports
+    for name, files in _models(setting, folder).items():
+        ours = dual_bound(*files, 1, _TOL, device=setting.backend.name)
+        plain, guessing = (
+            _column_generation(setting, files, how, ours.bound) for how in (False, True)
         )
-        seconds, theirs = setting.timed(
-            lambda p=problem: column_generation.bound(p, _TOL, _TIME_LIMIT)
-        )
-        assert theirs is None or np.isclose(abs(theirs), abs(ours.bound), rtol=10 * _TOL)
-        ratios.append(seconds / ours.seconds)
-        shown = f"> {_TIME_LIMIT:.0f}" if theirs is None else seconds
-        table.add(name, ours.status, ours.seconds, shown, ratios[-1])
-    table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios))
+        ratios.append((plain / ours.seconds, guessing / ours.seconds))
+        table.add(name, ours.status, ours.seconds, plain, ratios[-1][0], guessing, ratios[-1][1])
+    plain, guessing = map(statistics.geometric_mean, zip(*ratios, strict=True))
+    table.add("Geometric mean", None, None, None, plain, None, guessing)
     return table
 
 

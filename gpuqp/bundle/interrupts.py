@@ -3,7 +3,6 @@
 import os
 import signal
 import threading
-from collections.abc import Callable
 from typing import Any, Self
 
 from gpuqp.clock import compilation
@@ -13,13 +12,7 @@ _masks = threading.local()  # as they were before a fork
 
 
 class CallAbandonedError(Exception):
-    """An `Interruptible` oracle has ended a call without an answer, because it was told to stop."""
-
-
-class Interruptible:
-    """An oracle of ours that can be cut short at a time limit or a signal, on all ranks."""
-
-    stop: Callable[[], bool]  # a run sets it
+    """An `OwnOracle` has ended a call without an answer, because it was told to stop."""
 
 
 class Interrupts:

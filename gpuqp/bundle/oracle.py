@@ -1,6 +1,7 @@
 """Call the user's oracle, and refuse an answer that cannot be used."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -12,13 +13,26 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
 from gpuqp.bundle import solutions
 from gpuqp.bundle.answers import Answer, OutsideDomain
-from gpuqp.bundle.interrupts import CallAbandonedError, Interruptible, Interrupts
+from gpuqp.bundle.interrupts import CallAbandonedError, Interrupts
 from gpuqp.bundle.region import Region
 from gpuqp.clock import clock
 from gpuqp.errors import InputError, OracleError
 
 _FORMS = "(value, subgradient), (value, subgradient, solution), an Answer or an OutsideDomain"
 _SCALARS = float, np.float64
+
+
+class OwnOracle(ABC):
+    """An oracle of ours. It can be cut short at a time limit or a signal, on all ranks, and may
+    prove its values later than it answers."""
+
+    stop: Callable[[], bool]  # a run sets it
+    has_misled = False  # a proof has refuted an earlier answer's value, so the run must end
+
+    @abstractmethod
+    def prove(self, last: bool) -> tuple[Floats, float]:
+        """The best point whose value is proven, and that value with the linear part. A run asks
+        before each iteration, and a last time when it has ended by itself."""
 
 
 @dataclass(slots=True)
@@ -47,7 +61,7 @@ class Oracle:
     ) -> None:
         self.function, self._region, self._xp, self._interrupts = function, region, xp, interrupts
         # One rank must not leave an oracle whose collectives the others are still in.
-        self._may_be_left = region.ranks.size == 1 and not isinstance(function, Interruptible)
+        self._may_be_left = region.ranks.size == 1 and not isinstance(function, OwnOracle)
         self.calls, self.seconds = 0, 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
         self._solution_shapes: dict[int, Any] = {}  # by component

@@ -9,10 +9,10 @@ from typing import Any
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Backend
-from gpuqp.bundle.interrupts import CallAbandonedError, Interruptible, Interrupts
+from gpuqp.bundle.interrupts import CallAbandonedError, Interrupts
 from gpuqp.bundle.method import Method
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle import Oracle, Refusal
+from gpuqp.bundle.oracle import Oracle, OwnOracle, Refusal
 from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import MESSAGES, Progress, Result, Status
 from gpuqp.bundle.saving.checkpoint import Checkpoint
@@ -36,8 +36,9 @@ class Run:
         self.checkpoint: Checkpoint | None = None
         self._asked_to_stop = self._ready = False
         self._deadline = self._began + options.time_limit
-        if isinstance(function, Interruptible):
-            function.stop = self._must_stop
+        self._own = function if isinstance(function, OwnOracle) else None
+        if self._own is not None:
+            self._own.stop = self._must_stop
 
     def execute(self, x0: Floats, warm_start: Snapshot | None) -> Result:
         try:
@@ -67,9 +68,19 @@ class Run:
 
     def _until_abandoned(self, x0: Floats, warm_start: Snapshot | None) -> Status:
         try:
-            return self._begin(x0, warm_start) or self._iterate()
+            status = self._begin(x0, warm_start) or self._iterate()
+            if self._own is not None and status not in (Status.TIME_LIMIT, Status.STOPPED):
+                self._ask_for_proof(self._own, last=True)
         except CallAbandonedError:
             return self._limit() or Status.STOPPED
+        return status
+
+    def _ask_for_proof(self, own: OwnOracle, last: bool) -> None:
+        began = clock()
+        x, value = own.prove(last)
+        self.oracle.seconds += clock() - began
+        if value < self.method.fun:
+            self.method.offer(self.region.backend.copy_in(x), value, value)
 
     def _begin(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
         if self.options.checkpoint is not None:
@@ -105,7 +116,7 @@ class Run:
         if (saved := checkpoint.load()) is None:
             return
         (snapshot, best_x, best_fun), copy_in = saved, self.region.backend.copy_in
-        if isinstance(self.oracle.function, Interruptible):  # its fingerprint vouches for the file
+        if self._own is not None:  # its fingerprint vouches for the file
             self.method.offer(copy_in(best_x), best_fun, best_fun)
         reply = self.oracle.ask(copy_in(snapshot.centre))
         if isinstance(reply, Refusal) or len(reply.values) != snapshot.components:
@@ -120,6 +131,10 @@ class Run:
     def _iterate(self) -> Status:
         method, ranks = self.method, self.region.ranks
         while True:
+            if self._own is not None:
+                self._ask_for_proof(self._own, last=False)
+                if self._own.has_misled:
+                    return Status.STALLED
             if method.fun <= self.options.target:
                 return Status.TARGET
             try:

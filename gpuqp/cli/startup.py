@@ -6,7 +6,7 @@ import sys
 
 from gpuqp.jit import compiling_elsewhere
 
-_PIVOTS = "from gpuqp.problems.precompile import precompile_pivots; precompile_pivots()"
+_PIVOTS = "from gpuqp.precompile import precompile_pivots; precompile_pivots()"
 
 
 def compile_pivots_elsewhere() -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,13 @@ from gpuqp.errors import OracleError
 from gpuqp.models.decomposition import Decomposition
 from gpuqp.models.highs import Workers, highspy, new_solver
 from gpuqp.models.oracle import InfeasibleBlockError, Lagrangian
+from gpuqp.models.schedule import ProofSchedule
 from gpuqp.problems.relaxation import proof_level
 
 _LP_WORK = 5e9  # iterations × nonzeros, after which the linear program is given up
 _LP_SHARE = 0.5  # of a time limit, likewise
-_MORE_NODES, _MOST_NODES = 16, 2**31 - 1
+_NO_MULTIPLIERS = "the model is unbounded, or infeasible: no multipliers give a bound"
 Listeners = list[Callable[[Progress], object]]
-_INFEASIBLE = "the model is infeasible: "
 
 
 @dataclass(eq=False)
@@ -80,68 +80,6 @@ def _solve_relaxation(
     return solver.getObjectiveValue() + model.offset, duals
 
 
-class _Search:
-    """Runs of `minimize`, each from the last, with more nodes while the blocks need them."""
-
-    def __init__(
-        self,
-        problem: Decomposition,
-        oracle: Lagrangian,
-        ranks: Ranks,
-        began: float,
-        listeners: Listeners,
-    ) -> None:
-        self._problem, self._oracle, self._ranks, self._began = problem, oracle, ranks, began
-        self._listeners, self.calls, self.iterations, self.oracle_seconds = listeners, 0, 0, 0.0
-
-    def _report(self, now: Progress) -> bool:
-        sign = -1 if self._problem.maximise else 1
-        progress = Progress(
-            self.iterations + now.nit,
-            self.calls + now.nfev,
-            sign * max(self._oracle.bound, -now.fun),
-            now.gap,
-            now.t,
-            now.bundle_size,
-            clock() - self._began,
-            lambda: sign * now.x,
-        )
-        return any([listener(progress) for listener in self._listeners])  # noqa: C419  # all hear
-
-    def run(self, start: Floats, options: Options, device: str) -> Result:
-        problem, oracle, mine, result = self._problem, self._oracle, self._oracle.mine, None
-        proof = proof_level(problem.ceiling)
-        while True:
-            oracle.was_cut_short, left = False, options.max_iter - self.iterations
-            result = minimize(
-                oracle,
-                start[mine] if result is None else result.x,
-                bounds=_Sides(*(side[mine] for side in problem.bounds)),
-                linear=-problem.sides[mine],
-                scale=problem.scale,
-                groups=options.groups,
-                tol=options.tol,
-                target=max(options.target, -proof),
-                max_bundle=options.max_bundle,
-                max_iter=None if left == math.inf else int(left),
-                time_limit=max(0.0, self._began + options.time_limit - clock()),
-                device=device,
-                callback=self._report if self._listeners else None,
-                checkpoint=options.checkpoint,
-                warm_start=result,
-                comm=self._ranks,
-            )
-            self.calls, self.iterations = self.calls + result.nfev, self.iterations + result.nit
-            self.oracle_seconds += result.oracle_seconds
-            if (
-                result.status is not Status.STALLED
-                or not oracle.was_cut_short
-                or oracle.nodes == _MOST_NODES
-            ):
-                return replace(result, status=Status.UNBOUNDED) if -result.fun >= proof else result
-            oracle.nodes = min(_MORE_NODES * oracle.nodes, _MOST_NODES)
-
-
 @dataclass(frozen=True)
 class _Sides:
     """Bounds that, like SciPy's, cannot be taken for pairs."""
@@ -150,17 +88,144 @@ class _Sides:
     ub: Floats
 
 
-def _verdict(result: Result, bound: float) -> tuple[Status, str, float]:
-    """The dual's statuses are the model's the other way round."""
-    if result.status is Status.UNBOUNDED:
-        return Status.INFEASIBLE, f"{_INFEASIBLE}its bound has no limit", math.inf
-    if result.status is Status.INFEASIBLE:
-        return (
-            Status.UNBOUNDED,
-            "the model is unbounded, or infeasible: no multipliers give a bound",
-            -math.inf,
+class _Verdict(NamedTuple):
+    status: Status
+    message: str
+    bound: float  # as of a minimisation
+
+
+def _infeasible(cause: str) -> _Verdict:
+    return _Verdict(Status.INFEASIBLE, f"the model is infeasible: {cause}", math.inf)
+
+
+@dataclass
+class _Search:
+    """Runs of `minimize`, each from the last, for as long as the blocks need more effort."""
+
+    problem: Decomposition
+    options: Options
+    device: str
+    ranks: Ranks
+    began: float
+    listeners: Listeners
+    calls: int = 0
+    iterations: int = 0
+    oracle_seconds: float = 0.0
+    lp_bound: float | None = None
+
+    def __post_init__(self) -> None:
+        self._sign, self._proof = (
+            -1 if self.problem.maximise else 1,
+            proof_level(self.problem.ceiling),
         )
-    return result.status, result.message, bound
+        self._deadline = self.began + self.options.time_limit
+        self._target = min(-self.options.target, self._proof)
+
+    def find(self, workers: Workers) -> Bound:
+        problem, options = self.problem, self.options
+        lp_deadline = self.began + _LP_SHARE * options.time_limit
+        lp = self.ranks.on_root(lambda: _solve_relaxation(problem, workers, lp_deadline))
+        schedule = ProofSchedule(self._deadline, self._target)
+        self._oracle = oracle = Lagrangian(problem, self.ranks, workers, options.tol, schedule)
+        oracle.fingerprint = problem.fingerprint() if options.checkpoint else ""
+        value, duals = lp or (-math.inf, 0 * problem.sides)
+        if math.isfinite(value):
+            oracle.offer(value, duals[oracle.mine])
+            self.lp_bound = self._sign * value + 0.0
+        try:
+            if value == math.inf:  # one call then finds an infeasible block, if that is the cause
+                self.options = replace(options, max_iter=0, checkpoint=None)
+            result = self._run(duals[oracle.mine])
+        except OracleError as error:
+            if not isinstance(error.__cause__, InfeasibleBlockError):
+                raise
+            return self._bound(_infeasible(f"{error.__cause__} has no solution"))
+        oracle.offer(-result.fun, result.x)
+        lp_verdict = _infeasible("so is its linear relaxation") if value == math.inf else None
+        found = self._bound(lp_verdict or self._verdict(result))
+        found.gap, found.violation, found.device = result.gap, result.violation, result.device
+        found.arrays, found.seconds = self._arrays(result), clock() - self.began
+        return found
+
+    def _run(self, start: Floats) -> Result:
+        result = self._minimize(start, None)
+        while self._is_in_doubt(result) and self._oracle.try_harder():
+            result = self._minimize(result.x, result)
+        return result
+
+    def _is_in_doubt(self, result: Result) -> bool:
+        endless = result.status is Status.UNBOUNDED and self._oracle.rests_on_guesses
+        return endless or result.status is Status.STALLED
+
+    def _minimize(self, start: Floats, earlier: Result | None) -> Result:
+        problem, options, mine = self.problem, self.options, self._oracle.mine
+        left = options.max_iter - self.iterations
+        result = minimize(
+            self._oracle,
+            start,
+            bounds=_Sides(*(side[mine] for side in problem.bounds)),
+            linear=-problem.sides[mine],
+            scale=problem.scale,
+            groups=options.groups,
+            tol=options.tol,
+            target=-self._target,
+            max_bundle=options.max_bundle,
+            max_iter=None if left == math.inf else int(left),
+            time_limit=max(0.0, self._deadline - clock()),
+            device=self.device,
+            callback=self._report if self.listeners else None,
+            checkpoint=options.checkpoint,
+            warm_start=earlier,
+            comm=self.ranks,
+        )
+        self.calls, self.iterations = self.calls + result.nfev, self.iterations + result.nit
+        self.oracle_seconds += result.oracle_seconds
+        return result
+
+    def _report(self, now: Progress) -> bool:
+        progress = Progress(
+            self.iterations + now.nit,
+            self.calls + now.nfev,
+            self._sign * max(self._oracle.bound, -now.fun),
+            now.gap,
+            now.t,
+            now.bundle_size,
+            clock() - self.began,
+            lambda: self._sign * now.x,
+        )
+        return any([listener(progress) for listener in self.listeners])  # noqa: C419  # all hear
+
+    def _verdict(self, result: Result) -> _Verdict:
+        """The dual's statuses are the model's the other way round."""
+        bound = self._oracle.bound
+        if result.status is Status.UNBOUNDED or -result.fun >= self._proof:
+            return _infeasible("its bound has no limit")
+        if result.status is Status.INFEASIBLE:
+            return _Verdict(Status.UNBOUNDED, _NO_MULTIPLIERS, -math.inf)
+        if result.status is not Status.OPTIMAL and math.isfinite(bound) and bound >= self._target:
+            return _Verdict(Status.TARGET, MESSAGES[Status.TARGET], bound)
+        return _Verdict(result.status, result.message, bound)
+
+    def _bound(self, verdict: _Verdict) -> Bound:
+        return Bound(
+            self._sign * float(verdict.bound) + 0.0,
+            "max" if self.problem.maximise else "min",
+            verdict.status,
+            verdict.message,
+            self.problem.num_blocks,
+            self.lp_bound,
+            nfev=self.calls,
+            seconds=clock() - self.began,
+            oracle_seconds=self.oracle_seconds,
+        )
+
+    def _arrays(self, result: Result) -> dict[str, Array]:
+        own = self._oracle.multipliers, self._oracle.own_primal(result.primal)
+        if not (pieces := self.ranks.gather(own)):
+            return {}
+        y, primal = zip(*pieces, strict=True)
+        known = all(part is not None for part in primal)
+        return self.problem.results(np.concatenate(y), np.concatenate(primal) if known else None)
 
 
 def checked_options(problem: Decomposition, target: float | None, **given: Any) -> Options:
@@ -182,62 +247,6 @@ def compute_bound(
     listeners: Listeners,
 ) -> Bound:
     """Rank 0 alone gets the arrays."""
-    sign, cores = -1 if problem.maximise else 1, host.share_of_cores(ranks.size_of_node)
-    found = Bound(
-        sign * math.inf,
-        "max" if problem.maximise else "min",
-        Status.INFEASIBLE,
-        "",
-        problem.num_blocks,
-    )
+    cores = host.share_of_cores(ranks.size_of_node)
     with Workers(cores if workers is None else arrays.integer(workers, "workers", 1)) as threads:
-        lp_deadline = began + _LP_SHARE * options.time_limit
-        lp = ranks.on_root(lambda: _solve_relaxation(problem, threads, lp_deadline))
-        oracle = Lagrangian(problem, ranks, threads, options.tol)
-        oracle.fingerprint = problem.fingerprint() if options.checkpoint else ""
-        start, search = (
-            0 * problem.sides if lp is None else lp[1],
-            _Search(problem, oracle, ranks, began, listeners),
-        )
-        lp_infeasible = lp is not None and lp[0] == math.inf
-        if lp is not None and not lp_infeasible:
-            oracle.offer(lp[0], start[oracle.mine])
-            found.lp_bound = sign * lp[0] + 0.0
-        try:
-            # One call then finds an infeasible block, if that is the cause.
-            once = replace(options, max_iter=0, checkpoint=None)
-            result = search.run(start, once if lp_infeasible else options, device)
-        except OracleError as error:
-            if not isinstance(error.__cause__, InfeasibleBlockError):
-                raise
-            found.message, found.seconds = (
-                f"{_INFEASIBLE}{error.__cause__} has no solution",
-                clock() - began,
-            )
-            return found
-    oracle.offer(-result.fun, result.x)
-    found.status, found.message, bound = _verdict(result, oracle.bound)
-    if lp_infeasible:
-        found.status, found.message, bound = (
-            Status.INFEASIBLE,
-            f"{_INFEASIBLE}so is its linear relaxation",
-            math.inf,
-        )
-    elif found.status is not Status.OPTIMAL and -bound <= options.target and math.isfinite(bound):
-        found.status, found.message = Status.TARGET, MESSAGES[Status.TARGET]
-    found.bound, found.gap, found.violation = (
-        sign * float(bound) + 0.0,
-        result.gap,
-        result.violation,
-    )
-    found.nfev, found.oracle_seconds, found.device = (
-        search.calls,
-        search.oracle_seconds,
-        result.device,
-    )
-    if pieces := ranks.gather((oracle.multipliers, oracle.own_primal(result.primal))):
-        y, primal = zip(*pieces, strict=True)
-        known = all(part is not None for part in primal)
-        found.arrays = problem.results(np.concatenate(y), np.concatenate(primal) if known else None)
-    found.seconds = clock() - began
-    return found
+        return _Search(problem, options, device, ranks, began, listeners).find(threads)

@@ -87,32 +87,28 @@ class RowDecomposition(Decomposition):
 
     def _find_distinct(self, labels: list[str], row_blocks: Ints, owners: Ints) -> None:
         whole, first_row = self._whole, len(self.sides)
-        coupling, numbers = whole.matrix[:first_row].T.tocsr(), np.unique(row_blocks)
+        coupling = whole.matrix[:first_row].T.tocsr().sorted_indices()
         found: dict[str, tuple[Block, list[Ints]]] = {}
 
-        def note(label: str, rows: Ints, columns: Ints) -> None:
-            block = Block(
-                label, whole.part(rows, columns), coupling[columns], np.arange(len(columns))
-            )
-            links = block.coupling.sorted_indices()
+        def note(label: str, rows: slice, columns: slice) -> None:
+            places, links = np.arange(columns.start, columns.stop), coupling[columns]
+            block = Block(label, whole.part(rows, columns), links, places - columns.start)
             key = block.model.digest(links.indptr, links.indices, links.data)
-            found.setdefault(key, (block, []))[1].append(columns)
+            found.setdefault(key, (block, []))[1].append(places)
 
-        for k in numbers.tolist():
-            rows, columns = (
-                np.arange(*np.searchsorted(of, [k, k + 1])) for of in (row_blocks, owners)
-            )
-            note(f"block {labels[k]}", first_row + rows, columns)
+        for k in np.unique(row_blocks).tolist():
+            rows, columns = (np.searchsorted(of, [k, k + 1]) for of in (row_blocks, owners))
+            note(f"block {labels[k]}", slice(*first_row + rows), slice(*columns))
         loose = np.flatnonzero(owners == _LOOSE)
-        for columns in (
-            np.array_split(loose, min(len(loose), _MOST_LOOSE_PARTS)) if len(loose) else ()
-        ):
-            note("a column in no block", loose[:0], columns)
+        for part in np.array_split(loose, _MOST_LOOSE_PARTS)[: len(loose)]:
+            note("a column in no block", slice(0), slice(part[0], part[-1] + 1))
         self._distinct = list(found.values())
         self.num_blocks = len(np.unique(owners[owners != _LOOSE]))
 
     def block(self, number: int) -> Block:
         block, twins = self._distinct[number]
+        if len(twins) == 1:
+            return block
         model = replace(block.model, costs=len(twins) * block.model.costs)
         return replace(block, model=model, coupling=len(twins) * block.coupling)
 

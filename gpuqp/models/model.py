@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp import arrays
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats
 from gpuqp.errors import InputError
 from gpuqp.models.highs import highspy
 
@@ -30,29 +30,36 @@ class Model:
     row_upper: Floats
     offset: float = 0.0
 
-    def part(self, rows: Ints, columns: Ints) -> "Model":
+    def part(self, rows: slice, columns: slice) -> "Model":
         return Model(
             self.costs[columns],
             self.lower[columns],
             self.upper[columns],
             self.integer[columns],
-            self.matrix[rows][:, columns],
+            self.matrix[rows, columns],
             self.row_lower[rows],
             self.row_upper[rows],
         )
+
+    def rounded_bounds(self) -> tuple[Floats, Floats]:
+        """The columns' bounds, whole where the column must be."""
+        lower, upper = np.ceil(self.lower - 1e-9), np.floor(self.upper + 1e-9)
+        return np.where(self.integer, lower, self.lower), np.where(self.integer, upper, self.upper)
 
     def digest(self, *more: Array) -> str:
         matrix, digest = self.matrix.sorted_indices(), hashlib.sha256(repr(self.offset).encode())
         fields = self.costs, self.lower, self.upper, self.integer, self.row_lower, self.row_upper
         for array in (*fields, matrix.indptr, matrix.indices, matrix.data, *more):
-            digest.update(np.append(array, len(array)).astype("<f8").tobytes())
+            digest.update(np.concatenate([array, [len(array)]], dtype="<f8").tobytes())
         return digest.hexdigest()
 
     def pass_to(self, solver: Any, integer: bool = True) -> None:
         matrix, (rows, columns), row_wise, minimise = self.matrix, self.matrix.shape, 2, 1
+        # Some versions of HiGHS leave an integer column at a fractional bound.
+        lower, upper = self.rounded_bounds() if integer else (self.lower, self.upper)
         status = solver.passModel(
             *(columns, rows, matrix.nnz, row_wise, minimise, 0.0),
-            *(self.costs, self.lower, self.upper, self.row_lower, self.row_upper),
+            *(self.costs, lower, upper, self.row_lower, self.row_upper),
             *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
             (self.integer & integer).astype(np.int32),
         )

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from gpuqp.errors import GpuqpError
 from gpuqp.models.highs import Workers, highspy, new_solver
 from gpuqp.models.model import Model
 
+FIRST_NODES, MOST_NODES = 500, 2**31 - 1  # for a block in one solve
 _LARGEST_COST = 1024.0  # HiGHS's tolerances are absolute, so costs are scaled to about this
 _DUAL_TOLERANCE = 1e-10  # of a cost's terms, which is what that makes of HiGHS's own
 _DUST = 1e-11  # a smaller value of a solution is a rounded zero
@@ -23,6 +24,13 @@ _WITHOUT_HEURISTICS = {
         for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
     },
 }
+# These pay only in a long search. Without them, an easy block takes about half the time.
+_FOR_FEW_NODES = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(slots=True)
@@ -31,6 +39,9 @@ class Found:
     x: Floats | None = None  # a feasible point
     rays: list[Floats] = field(default_factory=list)  # along which the costs fall for ever
     cut_short: bool = False  # by the node limit
+    is_guess: bool = False  # HiGHS has not been asked
+    settled: bool = False  # the guess seems optimal
+    refutes: bool = False  # a guess that seemed so
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,19 +50,18 @@ class Effort:
     nodes: int  # 0 asks only for the bound of the linear relaxation
 
 
-class Subproblem(Protocol):
-    def solve(self, costs: Floats, terms: Floats, effort: Effort) -> Found:
-        """`terms` is the size of what was summed in each cost."""
+def cost_unit(terms: Floats) -> float:
+    """A power of two. `terms` is the size of what was summed in each cost."""
+    return 2.0 ** math.frexp(terms.max(initial=0) / _LARGEST_COST)[1]
 
 
 class LooseColumns:
     def __init__(self, model: Model) -> None:
-        self._lower = np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower)
-        self._upper = np.where(model.integer, np.floor(model.upper + 1e-9), model.upper)
+        self._lower, self._upper = model.rounded_bounds()
         empty_rows = (model.row_lower > 1e-9).any() or (model.row_upper < -1e-9).any()
         self._is_empty = empty_rows or (self._lower > self._upper).any()
 
-    def solve(self, costs: Floats, terms: Floats, effort: Effort) -> Found:
+    def solve(self, costs: Floats, terms: Floats, effort: Effort, start: object = None) -> Found:
         if self._is_empty:
             return Found(math.inf)
         x = np.where(costs > 0, self._lower, np.where(costs < 0, self._upper, np.inf))
@@ -83,8 +93,10 @@ class HighsBlock:
         x[abs(x) < _DUST] = 0
         return x
 
-    def solve(self, costs: Floats, terms: Floats, effort: Effort) -> Found:
-        unit = 2.0 ** math.frexp(terms.max(initial=0) / _LARGEST_COST)[1]
+    def solve(
+        self, costs: Floats, terms: Floats, effort: Effort, start: Floats | None = None
+    ) -> Found:
+        unit, self._last = cost_unit(terms), self._last if start is None else start
         if self._is_integer and effort.nodes:
             found = self._solve_integer(costs / unit, effort.gap / unit, effort.nodes)
         else:
@@ -135,15 +147,12 @@ class HighsBlock:
         return found
 
     def _solve_integer(self, costs: Floats, gap: float, nodes: int) -> Found:
-        limit = nodes if self._last is not None else 2**31 - 1
-        solver = new_solver(
-            mip_rel_gap=0.0, mip_abs_gap=max(gap, 1e-9), mip_max_nodes=limit, **_WITHOUT_HEURISTICS
-        )
+        limits = {"mip_rel_gap": 0.0, "mip_abs_gap": max(gap, 1e-9), "mip_max_nodes": nodes}
+        shortcuts = _FOR_FEW_NODES if nodes <= FIRST_NODES else {}
+        solver = new_solver(**limits, **_WITHOUT_HEURISTICS, **shortcuts)
         self._model.pass_to(solver)
         self._set_costs(solver, costs)
-        if self._last is None:
-            solver.setOptionValue("mip_max_nodes", nodes)
-        else:
+        if self._last is not None:
             solver.setSolution(len(costs), self._columns, self._last)
         status, statuses = self._workers.run(solver), self._statuses
         if status in (statuses.kUnbounded, statuses.kUnboundedOrInfeasible):
@@ -158,7 +167,7 @@ class HighsBlock:
             x = self._point(solver)
             self._last = np.where(self._model.integer, x.round(), x)
         elif status == statuses.kSolutionLimit:  # a cut needs a point
-            return self._solve_integer(costs, gap, min(8 * nodes, 2**31 - 1))
+            return self._solve_integer(costs, gap, min(8 * nodes, MOST_NODES))
         bound = solver.getInfo().mip_dual_bound
         proven = bound < math.inf and (
             status != statuses.kTimeLimit or solver.getInfo().mip_node_count > 0 or bound != 0
@@ -172,7 +181,7 @@ class HighsBlock:
         if (
             self._last is None
             and costs.any()
-            and self._solve_integer(0 * costs, 1.0, 2**31 - 1).bound == math.inf
+            and self._solve_integer(0 * costs, 1.0, MOST_NODES).bound == math.inf
         ):
             return Found(math.inf)
         return self._solve_linear(costs) if costs.any() else Found(math.inf)

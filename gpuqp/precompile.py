@@ -1,4 +1,4 @@
-"""Fill Numba's cache with every kernel: python -m gpuqp.problems.precompile."""
+"""Fill Numba's cache with every kernel: python -m gpuqp.precompile."""
 
 from typing import Any
 
@@ -9,6 +9,8 @@ from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
+from gpuqp.models.heuristic.guesser import Guesser
+from gpuqp.models.model import Model
 from gpuqp.problems import assignment, covering, network, tsp
 
 
@@ -45,6 +47,10 @@ def precompile(device: str = "cpu") -> None:
     wedge = MasterProblem(2, 2, device=device)  # its step is polished
     wedge.add([[1.0, 1e-3], [-1.0, 1e-3]], -1.0, 0)
     wedge.solve()
+    ones = np.ones(1)
+    Guesser(Model(ones, -ones, ones, ones > 0, eye_array(1, format="csr"), -ones, ones)).guess(
+        ones, 0.0
+    )
 
 
 if __name__ == "__main__":
