@@ -36,6 +36,6 @@ class BlockSolver:
             self._guesser.keep(found.x)
             if guess.settled and guess.x is not None:
                 gain = costs @ (guess.x - found.x) - effort.gap
-                found.refutes = bool(found.rays) or gain > _SLIP * cost_unit(terms)
+                found.refutes = bool(found.rays or gain > _SLIP * cost_unit(terms))
                 self._guesser.is_trusted &= not found.refutes
         return found
