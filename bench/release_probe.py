@@ -1,17 +1,22 @@
 """One measurement of whichever gpuqp is on the path. It uses only what both releases have."""
 
 import cProfile
+import inspect
 import json
 import pstats
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import gpuqp
+from gpuqp.backend import select_backend
 from gpuqp.problems import read_instance
+
+_WARM_SOLVES = 15
 
 
 def _run(file: str, tol: str) -> Any:
@@ -38,16 +43,56 @@ def python_calls(file: str, tol: str) -> list[float]:
     return [pstats.Stats(profile).total_calls / result.nit, result.nfev]
 
 
-def large_base(items: str, size: str) -> list[float]:
-    """A warm solve with x ≥ 0. The items are narrow, so that the host has a large share of it."""
-    rng, count, times = np.random.default_rng(0), int(items), []
-    master = gpuqp.MasterProblem(int(size), count + 5, bounds=(0, None), device="cpu")
-    master.add(rng.integers(-2, 3, (count, int(size))), 0.0)
+class _BackendTime:
+    """Adds up the seconds in the CPU backend's operations, which a GPU would take over."""
+
+    def __init__(self) -> None:
+        self.seconds, self._depth = 0.0, 0
+        backend = type(select_backend("cpu")[0])
+        for name, method in vars(backend).items():
+            if inspect.isfunction(method):
+                setattr(backend, name, self._timed(method))
+
+    def _timed(self, method: Callable[..., Any]) -> Callable[..., Any]:
+        def timed(*arguments: Any, **options: Any) -> Any:
+            start, self._depth = time.perf_counter(), self._depth + 1
+            result = method(*arguments, **options)
+            self._depth -= 1
+            self.seconds += 0.0 if self._depth else time.perf_counter() - start
+            return result
+
+        return timed
+
+
+def host_share(items: str, size: str, spread: str) -> list[float]:
+    """Seconds outside the backend, to add an item and solve with x ≥ 0; and the weighted items.
+
+    The items are Gaussian. The wider their errors are spread, the fewer get a weight.
+    """
+    rng, backend, shares = np.random.default_rng(0), _BackendTime(), []
+    count, variables = int(items), int(size)
+    master = gpuqp.MasterProblem(variables, count + _WARM_SOLVES, bounds=(0, None), device="cpu")
+    master.add(rng.normal(size=(count, variables)), float(spread) * rng.random(count))
     master.solve()
-    for item in rng.integers(-2, 3, (5, int(size))):
+    for item in rng.normal(size=(_WARM_SOLVES, variables)):
+        start = time.perf_counter() - backend.seconds
         master.add(item, 0.0)
+        solution = master.solve()
+        shares.append(time.perf_counter() - backend.seconds - start)
+    return [statistics.median(shares), int(np.count_nonzero(solution.multipliers))]
+
+
+def dense_step(items: str, size: str) -> list[float]:
+    """Seconds to add a Gaussian item, solve and read d, with free variables."""
+    rng, times = np.random.default_rng(0), []
+    count, variables = int(items), int(size)
+    master = gpuqp.MasterProblem(variables, count + _WARM_SOLVES, device="cpu")
+    master.add(rng.normal(size=(count, variables)), 0.0)
+    master.solve()
+    for item in rng.normal(size=(_WARM_SOLVES, variables)):
         start = time.perf_counter()
-        master.solve()
+        master.add(item, 0.0)
+        _ = master.solve().d
         times.append(time.perf_counter() - start)
     return [statistics.median(times), 0]
 

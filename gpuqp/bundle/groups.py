@@ -1,28 +1,17 @@
-"""Sum components in groups, where one model for each would cost more than it saves."""
+"""Sum the components of an answer in their groups."""
 
 from typing import Any
 
 import numpy as np
 
+from gpuqp import grouping
 from gpuqp.arrays import Floats, module_of
-
-_SUMMED = 64  # groups; more saved few calls, and each costs pivots
-_FEW_VARIABLES = 200
-_MOST_KEPT, _MOST_KEPT_IF_FEW = 128, 256  # components that each keep a model
-
-
-def default_count(components: int, variables: int) -> int:
-    """A base has at most one member for each variable, so with few of them it stays small."""
-    most = _MOST_KEPT_IF_FEW if variables <= _FEW_VARIABLES else _MOST_KEPT
-    return components if components <= most else _SUMMED
 
 
 class Groups:
-    """Neighbouring components share a group, since they tend to share variables too."""
-
     def __init__(self, components: int, count: int) -> None:
         self.components, self.count = components, min(count, components)
-        self.starts = np.arange(self.count + 1) * components // self.count
+        self.starts = grouping.starts(components, self.count)
         self.numbers = np.arange(1, self.count + 1)  # as the master knows them
         self.ones = np.ones(self.count)
         self.summed = self.count < components

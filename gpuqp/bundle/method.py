@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpuqp import grouping
 from gpuqp.arrays import Array, Floats, to_host
 from gpuqp.backend.base import Points
 from gpuqp.backend.tables import CENTRE_SQUARED, LINEAR_VALUE, MISFITS, VIOLATION
@@ -102,7 +103,7 @@ class Method:
     def _groups_for(self, components: int, earlier: Snapshot | None) -> groups.Groups:
         asked = self.options.groups
         if earlier is None:
-            default = groups.default_count(components, self.region.total_size)
+            default = grouping.default_count(components, self.region.total_size)
             return groups.Groups(components, asked or default)
         count = len(earlier.values)
         if earlier.components != components:

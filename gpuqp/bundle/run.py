@@ -87,7 +87,9 @@ class Run:
             fingerprint = getattr(self.oracle.function, "fingerprint", None)
             checkpoint = Checkpoint(self.options.checkpoint, self.region, fingerprint)
             try:
-                self._resume(checkpoint)
+                # An oracle of ours brings a warm start only from the run that wrote the file.
+                if self._own is None or warm_start is None:
+                    self._resume(checkpoint)
             finally:
                 checkpoint.close()
             self.checkpoint = checkpoint

@@ -8,8 +8,8 @@ from gpuqp.bundle import Status
 from gpuqp.cli import report
 from gpuqp.cli.job import Job
 from gpuqp.clock import clock
-from gpuqp.models.bound import checked_options, compute_bound
 from gpuqp.models.decomposition import Decomposition
+from gpuqp.models.search import checked_options, compute_bound
 
 _LIMITS = "tol", "target", "max_bundle", "max_iter", "time_limit", "checkpoint"
 

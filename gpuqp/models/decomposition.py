@@ -14,10 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from gpuqp import grouping
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.models.model import Model
-
-_MOST_KEPT, _SUMMED = 128, 64  # as `minimize` groups its components
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,8 @@ class Decomposition(ABC):
     bounds: tuple[Floats, Floats]  # of y
     scale: str | None = "auto"
     ceiling: float = np.inf  # no solution costs more, so a higher bound proves that there is none
+    has_linear_scenarios = False  # the blocks have no integers, and report their first stage
+    probabilities: Floats  # of scenarios
 
     @abstractmethod
     def block(self, number: int) -> Block: ...
@@ -63,5 +64,4 @@ class Decomposition(ABC):
 
 
 def component_starts(blocks: int) -> Ints:
-    count = blocks if blocks <= _MOST_KEPT else _SUMMED
-    return np.arange(count + 1) * blocks // max(1, count)
+    return grouping.starts(blocks, grouping.default_count(blocks))

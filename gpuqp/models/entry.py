@@ -10,12 +10,13 @@ from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.clock import clock
 from gpuqp.errors import InputError
 from gpuqp.models import block_files
-from gpuqp.models.bound import Bound, checked_options, compute_bound
+from gpuqp.models.bound import Bound
 from gpuqp.models.by_rows import RowDecomposition
 from gpuqp.models.highs import highspy
 from gpuqp.models.model import NamedModel, from_highs, from_milp
 from gpuqp.models.reader import read_model
 from gpuqp.models.recognition import BLOCK_ENDINGS
+from gpuqp.models.search import checked_options, compute_bound
 from gpuqp.problems.text import Text
 
 __all__ = ["dual_bound"]

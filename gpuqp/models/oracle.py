@@ -100,6 +100,11 @@ class Lagrangian(OwnOracle):
         place, solver = slice(start, self._sizes[component]), BlockSolver(block, self._workers)
         self._blocks.append(_Local(block.label, solver, component, columns, block.reported, place))
 
+    @property
+    def num_blocks(self) -> int:
+        """Of this rank."""
+        return len(self._blocks)
+
     # The bound
 
     def offer(self, bound: float, multipliers: Floats) -> None:

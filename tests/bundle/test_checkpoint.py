@@ -46,11 +46,12 @@ def path(tmp_path):
 
 @pytest.mark.parametrize("scale", [None, "auto"])
 def test_a_second_call_goes_on_from_the_first(path, scale):
-    first = minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=40)
+    whole = minimize(maxquad, START, scale=scale).nfev
+    first = minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=3 * whole // 4)
     assert minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=0).fun == first.fun
     second = minimize(maxquad, START, scale=scale, checkpoint=path)
     assert second.status == "optimal" and second.fun == pytest.approx(MINIMUM, rel=1e-6)
-    assert second.nfev < minimize(maxquad, START, scale=scale).nfev - 25 * (scale is None)
+    assert second.nfev < 0.6 * whole
     assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2 + bool(scale)
     assert [file.name for file in path.parent.iterdir()] == [path.name]
 

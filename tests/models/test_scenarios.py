@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.linalg import block_diag
+from scipy import sparse
 from scipy.optimize import linprog
 
 from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp.cli import main
 from gpuqp.errors import InputError
-from gpuqp.models import reader
+from gpuqp.models import reader, search
 from gpuqp.models.stochastic import smps
 from gpuqp.problems.text import Text
 from tests.models.test_files import ENCODINGS
@@ -41,7 +41,7 @@ TIME = "TIME plant\nPERIODS\n x1 budget ONE\n buy demand TWO\nENDATA\n"
 PLACES, IN_CORE = ("RHS demand", "x2 demand", "buy cost"), np.array([6.0, 2.0, 8.0])
 
 
-def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0):
+def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0, most_bought=None):
     """The stoch file, and the optimum."""
     rng = np.random.default_rng(seed)
     values = IN_CORE * rng.uniform(0.3, 2, (outcomes, 3))
@@ -60,9 +60,10 @@ def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0):
             lines.append(" " + head.format(i=i, p=f"{weight:.17g}"))
             lines += [f" {place} {v:.17g}" for place, v in zip(PLACES, given[i], strict=True)]
     demands, yields, prices = values.T
-    supply = np.c_[np.ones(len(yields)), yields, block_diag(*np.ones(len(yields)))]
-    rows = np.vstack([np.pad([1, 1], (0, len(yields))), -supply])
-    optimum = linprog(np.r_[2, 3, weights * prices], rows, np.r_[10, -demands]).fun
+    supply = sparse.hstack([np.c_[np.ones(len(yields)), yields], sparse.eye(len(yields))])
+    rows = sparse.vstack([np.pad([[1, 1]], ((0, 0), (0, len(yields)))), -supply])
+    bounds = [(0, None)] * 2 + [(0, most_bought)] * len(yields)
+    optimum = linprog(np.r_[2, 3, weights * prices], rows, np.r_[10, -demands], bounds=bounds).fun
     return "\n".join([*lines, "ENDATA\n"]), optimum
 
 
@@ -81,9 +82,15 @@ def solve(tmp_path, monkeypatch, capsys):
     return call
 
 
+@pytest.fixture(params=["dual", "primal"])
+def side(request, monkeypatch):
+    """The multipliers come from the dual alone, or from the primal side after one iteration."""
+    monkeypatch.setattr(search, "_DUAL_ITERATIONS", np.inf if request.param == "dual" else 1)
+
+
 @pytest.mark.parametrize("mode", ["REPLACE", "ADD", "MULTIPLY"])
 @pytest.mark.parametrize("kind", ["INDEP", "BLOCKS", "SCENARIOS"])
-def test_each_kind_of_section(solve, kind, mode, seeds):
+def test_each_kind_of_section(solve, side, kind, mode, seeds):
     for seed in seeds(2):
         stoch, optimum = program(kind, mode, seed)
         code, facts, _ = solve(stoch)
@@ -93,11 +100,47 @@ def test_each_kind_of_section(solve, kind, mode, seeds):
 
 
 @pytest.mark.parametrize("tol", [1e-2, 1e-4])
-def test_very_unequal_probabilities(solve, tol, seeds):
+def test_very_unequal_probabilities(solve, side, tol, seeds):
     for seed in seeds(3):
         stoch, optimum = program("SCENARIOS", seed=seed, outcomes=40, spread=1e8)
         _, facts, _ = solve(stoch, "--tol", str(tol))
         assert facts["status"] == "optimal" and facts["bound"] >= optimum * (1 - 10 * tol)
+
+
+def test_many_scenarios_take_few_calls(solve):
+    stoch, optimum = program("INDEP", outcomes=8, spread=1e3)
+    _, facts, _ = solve(stoch)
+    assert facts["status"] == "optimal" and facts["oracle_calls"] < 60
+    assert facts["bound"] == pytest.approx(optimum, rel=2e-6)
+
+
+def test_scenarios_that_cannot_follow_every_decision(solve, side, seeds):
+    Path("p.cor").write_text(CORE.replace("ENDATA", "BOUNDS\n UP BND buy 2\nENDATA"))
+    for seed in seeds(3):
+        stoch, optimum = program("BLOCKS", seed=seed, outcomes=20, most_bought=2)
+        _, facts, _ = solve(stoch)
+        assert facts["status"] == "optimal" and facts["bound"] == pytest.approx(optimum, rel=1e-5)
+
+
+def test_a_maximum_with_a_constant(solve, side):
+    stoch, optimum = program("SCENARIOS", "MULTIPLY", outcomes=20)
+    core = CORE.replace("ROWS", "OBJSENSE\n MAX\nROWS").replace(" cost ", " cost -")
+    Path("p.cor").write_text(core.replace("ENDATA", " RHS cost -5\nENDATA"))
+    _, facts, _ = solve(stoch)
+    assert facts["status"] == "optimal" and facts["bound"] == pytest.approx(5 - optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("limit", [10, 11, 15, 22])
+def test_the_limit_on_calls_covers_both_sides(solve, limit):
+    stoch, optimum = program("INDEP", outcomes=6)
+    _, facts, _ = solve(stoch, "--max-iter", str(limit))
+    assert facts["oracle_calls"] <= limit + 1 and facts["bound"] <= optimum * (1 + 1e-9)
+
+
+def test_the_checkpoint_has_the_multipliers_from_the_primal_side(solve):
+    stoch, _ = program("INDEP", outcomes=6)
+    bound = solve(stoch, "--checkpoint", "saved")[1]["bound"]
+    assert solve(stoch, "--checkpoint", "saved", "--max-iter", "0")[1]["bound"] >= bound - 1e-9
 
 
 def test_a_single_scenario(solve):
@@ -157,10 +200,12 @@ def test_encodings_and_damage(solve, kind, seeds):
 
 @pytest.mark.skipif(mpiexec(1) is None, reason="needs mpi4py and the mpich wheel")
 def test_a_checkpoint_of_two_ranks_resumes_on_three(solve):
-    stoch, optimum = program("INDEP")
+    stoch, optimum = program("INDEP", outcomes=6, most_bought=2)
+    Path("p.cor").write_text(CORE.replace("ENDATA", "BOUNDS\n UP BND buy 2\nENDATA"))
     solve(stoch, "--max-iter", "3")
     command = "-m", "gpuqp", "solve", "p.cor", "--json", "--mpi", "--checkpoint", "saved"
     first = python(*command, "--max-iter", 3, launcher=mpiexec(2), **LOCAL_ONLY)
     assert json.loads(first.stdout)["status"] == "iteration_limit"
     facts = json.loads(python(*command, launcher=mpiexec(3), **LOCAL_ONLY).stdout)
+    assert facts["oracle_calls"] < 60
     assert facts["resumed"] and facts["bound"] == pytest.approx(optimum, rel=1e-5)

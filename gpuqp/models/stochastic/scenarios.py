@@ -10,7 +10,6 @@ probability by itself. Node v is the one that parts scenario v from v + 1.
 import hashlib
 import math
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -114,23 +113,20 @@ class ScenarioDecomposition(Decomposition):
 
     def __init__(self, core: Core, first_stage: Ints, vectors: list[RandomVector]) -> None:
         self._core, self._first_stage, self._vectors = core, first_stage, vectors
-        self._probabilities = reduce(
-            np.kron, (np.array(vector.probabilities) for vector in vectors)
-        )
-        self._haar, self.num_blocks = haar_rows(self._probabilities), len(self._probabilities)
-        self.maximise, self.component_starts = (
-            core.named.maximise,
-            component_starts(self.num_blocks),
-        )
-        self.sides = np.broadcast_to(0.0, (self._haar.shape[1] * len(first_stage),))
-        self.bounds = (
-            np.broadcast_to(-np.inf, self.sides.shape),
-            np.broadcast_to(np.inf, self.sides.shape),
-        )
+        self.probabilities = np.ones(1)
+        for vector in vectors:
+            self.probabilities = np.outer(self.probabilities, vector.probabilities).ravel()
+        self._haar, self.num_blocks = haar_rows(self.probabilities), len(self.probabilities)
+        self.maximise = core.named.maximise
+        self.component_starts = component_starts(self.num_blocks)
+        self.has_linear_scenarios = not core.named.model.integer.any()
+        size = self._haar.shape[1] * len(first_stage)
+        self.sides = np.broadcast_to(0.0, size)
+        self.bounds = np.broadcast_to(-np.inf, size), np.broadcast_to(np.inf, size)
         self.offset = core.named.model.offset
         if any(Place("offset") in outcome for vector in vectors for outcome in vector.outcomes):
             self.offset = math.fsum(
-                p * self._scenario(s).offset() for s, p in enumerate(self._probabilities)
+                p * self._scenario(s).offset() for s, p in enumerate(self.probabilities)
             )
         self.summary = (
             f"two stages, {self.num_blocks:,} scenarios of {len(core.rows):,} rows and "
@@ -158,7 +154,7 @@ class ScenarioDecomposition(Decomposition):
         coupling = sparse.csr_array(
             (np.tile(values, width), places), (len(model.costs), len(self.sides))
         )
-        weighted = replace(model, costs=self._probabilities[number] * model.costs)
+        weighted = replace(model, costs=self.probabilities[number] * model.costs)
         return Block(f"scenario {number + 1}", weighted, coupling, self._first_stage)
 
     def slice_ends(self, ranks: int) -> Ints:
@@ -177,10 +173,10 @@ class ScenarioDecomposition(Decomposition):
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
         width = len(self._first_stage)
         found = {"column_names": np.array(self._core.named.column_names, str)[self._first_stage]}
-        found["probabilities"] = self._probabilities
+        found["probabilities"] = self.probabilities
         found["multipliers"] = (-1 if self.maximise else 1) * (self._haar @ y.reshape(-1, width))
         if primal is None:
             return found
         decisions = primal.reshape(-1, width)
-        expected = self._probabilities @ decisions
+        expected = self.probabilities @ decisions
         return found | {"primal": expected, "disagreement": abs(decisions - expected).max(axis=0)}
