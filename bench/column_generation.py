@@ -32,7 +32,9 @@ class _Generation:
     def __init__(self, problem: Decomposition, workers: Workers, deadline: float) -> None:
         self._problem, self._workers, self._deadline = problem, workers, deadline
         self._blocks = [problem.block(number) for number in range(problem.component_starts[-1])]
-        self._solvers = [BlockSolver(block, workers) for block in self._blocks]
+        self._solvers = [
+            BlockSolver(block, workers, problem.keeps_solvers) for block in self._blocks
+        ]
         dearest = max(abs(block.model.costs).max(initial=0) for block in self._blocks)
         self._penalty = _PENALTY * max(1.0, dearest)
         self._master = _restricted_master(problem, len(self._blocks), self._penalty)

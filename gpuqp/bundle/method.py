@@ -77,7 +77,7 @@ class Method:
         self.master = master = region.empty_master(x, size, self.groups.count)
         self.cuts = Cuts(master, len(region.limits))
         self._small_bundle = (self.options.max_bundle or math.inf) <= region.total_size
-        self.metric = Metric(master, self.options.adaptive)
+        self.metric = Metric(master, self.options.adaptive, self._small_bundle)
         self._take_metric(earlier)
         linear = nothing if region.linear is None else region.linear
         bounds = (region.lower, region.upper) if region.bounded else (nothing, nothing)

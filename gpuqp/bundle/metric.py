@@ -27,22 +27,22 @@ _GROWTH = 64.0  # of a peak by one answer, which may come from far up a steep sl
 # Of the scaled peaks, in binary orders of magnitude around their mean:
 _ALIKE_SPREAD, _ALIKE_RANGE = 2.1, 7.0  # the deviation and the extremes of variables that are alike
 _SLACK = 1.5  # their band reaches this far beyond the present extremes
-_BAND, _KEPT = (
-    3.0,
-    1.0,
-)  # a rescaled variable starts a review beyond the one, and changes beyond the other
+_BAND, _KEPT = 3.0, 1.0  # a rescaled variable starts a review beyond one, changes beyond the other
 _UNCHANGED = 1e-6
-_FEW = 50  # variables; so few can look alike by chance, and are always rescaled
+_FEW = 50  # variables; so few can look alike by chance, and are rescaled in any case
+_LENIENCY = 2.0  # except in a small bundle, which cannot make up for sizes that are somewhat off
 
 
 class Metric:
-    def __init__(self, master: Master, adaptive: bool) -> None:
+    def __init__(self, master: Master, adaptive: bool, small_bundle: bool) -> None:
         self._master, self._adaptive, size = master, adaptive, master.bundle.variables.size
         first, second = (master.backend.copy_in(np.zeros(size)) for _ in range(2))
         self.peaks = Peaks(first, second, np.zeros(0), growth=_GROWTH)
         self.sizes: Floats | None = None  # None while all are 1
         self.alike = 0  # the number of variables, if they are alike without our help
-        self._few = self._unlike = adaptive and sum(master.ranks.all_gather(size)) <= _FEW
+        few = adaptive and sum(master.ranks.all_gather(size)) <= _FEW
+        self._few = self._unlike = few and not small_bundle
+        self._leniency = _LENIENCY if few and small_bundle else 1.0
         self._rows: Any = None
         self._reviewed = np.zeros(size, bool)  # the variables that had a peak at the last review
 
@@ -101,7 +101,8 @@ class Metric:
             return False
         ends = np.ravel(ranks.all_gather((logs.min(initial=mean), logs.max(initial=mean))))
         spread = math.sqrt(self._mean((logs - mean) ** 2) or 0.0)
-        self._unlike |= spread > _ALIKE_SPREAD or bool(abs(ends - mean).max() > _ALIKE_RANGE)
+        unlikeness = max(spread / _ALIKE_SPREAD, float(abs(ends - mean).max()) / _ALIKE_RANGE)
+        self._unlike |= unlikeness > self._leniency
         if not self._unlike:
             self.alike = sum(ranks.all_gather(len(peaks)))
             self.peaks.low, self.peaks.high = 2 ** (ends.min() - _SLACK), 2 ** (ends.max() + _SLACK)

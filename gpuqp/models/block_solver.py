@@ -13,9 +13,11 @@ _SLIP = 1e-5  # likewise; HiGHS's tolerances can gain this much on an optimal gu
 class BlockSolver:
     """A block without integer columns or without rows is solved at once, in place of the guess."""
 
-    def __init__(self, block: Block, workers: Workers) -> None:
+    def __init__(self, block: Block, workers: Workers, keep_solver: bool) -> None:
         model, has_rows = block.model, block.model.matrix.nnz > 0
-        self._exact = HighsBlock(model, block.label, workers) if has_rows else LooseColumns(model)
+        self._exact: HighsBlock | LooseColumns = LooseColumns(model)
+        if has_rows:
+            self._exact = HighsBlock(model, block.label, workers, keep_solver)
         self._guesser = Guesser(model) if has_rows and model.integer.any() else None
 
     @property

@@ -18,6 +18,8 @@ from gpuqp import grouping
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.models.model import Model
 
+_MOST_SOLVERS = 2000  # linear blocks that each keep their HiGHS between calls
+
 
 @dataclass(frozen=True)
 class Block:
@@ -37,8 +39,7 @@ class Decomposition(ABC):
     bounds: tuple[Floats, Floats]  # of y
     scale: str | None = "auto"
     ceiling: float = np.inf  # no solution costs more, so a higher bound proves that there is none
-    has_linear_scenarios = False  # the blocks have no integers, and report their first stage
-    probabilities: Floats  # of scenarios
+    probabilities: Any = None  # if the blocks are scenarios, which report their first stage
 
     @abstractmethod
     def block(self, number: int) -> Block: ...
@@ -49,6 +50,10 @@ class Decomposition(ABC):
     def relaxation(self) -> Model | None:
         """The whole linear program, with the relaxed rows first, if its duals are a good start."""
         return None
+
+    @property
+    def keeps_solvers(self) -> bool:
+        return self.component_starts[-1] <= _MOST_SOLVERS
 
     def components_of(self, rank: int, ranks: int) -> range:
         count = len(self.component_starts) - 1

@@ -91,13 +91,12 @@ class Lagrangian(OwnOracle):
         self._unproven: _Call | None = None  # the call of the best estimate, until its proof
 
     def _add(self, block: Block, component: int) -> None:
-        first, start = (
-            self._blocks[-1].columns.stop if self._blocks else 0,
-            self._sizes.get(component, 0),
-        )
-        self._sizes[component] = start + len(block.reported)
+        first = self._blocks[-1].columns.stop if self._blocks else 0
         columns = slice(first, first + len(block.model.costs))
-        place, solver = slice(start, self._sizes[component]), BlockSolver(block, self._workers)
+        start = self._sizes.get(component, 0)
+        self._sizes[component] = start + len(block.reported)
+        place = slice(start, self._sizes[component])
+        solver = BlockSolver(block, self._workers, self._problem.keeps_solvers)
         self._blocks.append(_Local(block.label, solver, component, columns, block.reported, place))
 
     @property

@@ -25,7 +25,7 @@ from gpuqp.problems.relaxation import proof_level
 
 _LP_WORK = 5e9  # iterations × nonzeros, after which the linear program is given up
 _LP_SHARE = 0.5  # of a time limit, likewise
-_DUAL_ITERATIONS = 10  # after so many, linear scenarios get their multipliers from the primal side
+_DUAL_ITERATIONS = 10  # after so many, scenarios get multipliers from the primal side
 _PRIMAL_ACCURACY = 0.01  # of the tolerance; a slope that is left costs the bound more than the cost
 _CALLS_IN_RESERVE = 3  # before a time limit, for the bound at those multipliers
 _NO_MULTIPLIERS = "the model is unbounded, or infeasible: no multipliers give a bound"
@@ -83,7 +83,7 @@ class _Search:
     calls: int = 0
     oracle_seconds: float = 0.0
     lp_bound: float | None = None
-    primal: PrimalSolution | None = None
+    primal: PrimalSolution | None = None  # of scenarios without integer columns
 
     def __post_init__(self) -> None:
         self._sign = -1 if self.problem.maximise else 1
@@ -115,15 +115,18 @@ class _Search:
         found = self._bound(lp_verdict or self._verdict(result))
         found.gap, found.violation, found.device = result.gap, result.violation, result.device
         decisions = oracle.own_primal(result.primal)
-        if self.primal is not None and oracle.bound >= self._near_primal:
-            found.gap = max(0.0, self.primal.cost - oracle.bound) / (abs(self.primal.cost) or 1.0)
-            found.violation, decisions = 0.0, np.tile(self.primal.decision, oracle.num_blocks)
+        if (primal := self.primal) is not None:
+            proven_gap = max(0.0, primal.cost - oracle.bound) / (abs(primal.cost) or 1.0)
+            found.gap = min(found.gap, proven_gap)
+            if oracle.bound >= self._near_primal:
+                found.gap, found.violation = proven_gap, 0.0
+                decisions = np.tile(primal.decision, oracle.num_blocks)
         found.arrays, found.seconds = self._arrays(decisions), clock() - self.began
         return found
 
     def _run(self, start: Floats) -> Result:
-        linear = self.problem.has_linear_scenarios
-        result = self._minimize(start, None, _DUAL_ITERATIONS if linear else math.inf)
+        has_primal_side = self.problem.probabilities is not None
+        result = self._minimize(start, None, _DUAL_ITERATIONS if has_primal_side else math.inf)
         if result.status is Status.ITERATION_LIMIT and self._iterations_left >= 0:
             result = self._restart_from_primal(result)
         while self._is_in_doubt(result) and self._oracle.try_harder():
@@ -148,9 +151,12 @@ class _Search:
         self._count(result)
         if result.status is Status.STOPPED and not cost.has_failed:
             return replace(earlier, status=Status.STOPPED, _message=None)
-        self.primal = cost.solution(result)
-        start = earlier.x if self.primal is None else self.primal.multipliers
-        return self._minimize(start, earlier)
+        if result.status is Status.OPTIMAL:
+            self.lp_bound = self._sign * result.fun + 0.0
+        found = cost.solution(result)
+        self.primal = found if cost.is_exact else None
+        is_better = found is not None and found.cost > self._oracle.bound
+        return self._minimize(found.multipliers if found and is_better else earlier.x, earlier)
 
     @property
     def _near_primal(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from gpuqp.arrays import Floats
 from gpuqp.errors import GpuqpError
 from gpuqp.models.highs import Workers, highspy, new_solver
+from gpuqp.models.linear_program import LinearProgram
 from gpuqp.models.model import Model
 
 FIRST_NODES, MOST_NODES = 500, 2**31 - 1  # for a block in one solve
@@ -16,6 +17,7 @@ _LARGEST_COST = 1024.0  # HiGHS's tolerances are absolute, so costs are scaled t
 _DUAL_TOLERANCE = 1e-10  # of a cost's terms, which is what that makes of HiGHS's own
 _DUST = 1e-11  # a smaller value of a solution is a rounded zero
 _MOST_RAYS = 20  # from one block in one call
+_PRIMAL_SIMPLEX = {"presolve": "off", "simplex_strategy": 4}  # new costs leave the basis feasible
 # The costs change little between calls, so the last solution is a better start than these find.
 _WITHOUT_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -73,15 +75,13 @@ class LooseColumns:
 
 
 class HighsBlock:
-    """It keeps its HiGHS, and a linear program keeps its basis."""
+    """A linear block starts from its last basis, and an integer one from its last point."""
 
-    def __init__(self, model: Model, label: str, workers: Workers) -> None:
+    def __init__(self, model: Model, label: str, workers: Workers, keep_solver: bool) -> None:
         self._model, self._label, self._workers = model, label, workers
-        self._is_integer, self._columns = (
-            model.integer.any(),
-            np.arange(len(model.costs), dtype=np.int32),
-        )
-        self._lp: Any = None
+        self._is_integer = model.integer.any()
+        self._columns = np.arange(len(model.costs), dtype=np.int32)
+        self._lp = LinearProgram(model, keep_solver and not self._is_integer, **_PRIMAL_SIMPLEX)
         self._last: Floats | None = None
         self._statuses = highspy().HighsModelStatus
 
@@ -107,28 +107,27 @@ class HighsBlock:
     def _run_linear(self, costs: Floats) -> Any:
         """A solve that fails from the old basis gets a second from none, with presolve."""
         known = self._statuses.kOptimal, self._statuses.kUnbounded, self._statuses.kTimeLimit
-        if self._lp is None:
-            self._lp = new_solver(
-                presolve="off", simplex_strategy=4
-            )  # primal: the basis stays feasible
-            self._model.pass_to(self._lp, integer=False)
-        self._set_costs(self._lp, costs)
-        if (status := self._workers.run(self._lp)) not in known:
-            self._lp = new_solver(allow_unbounded_or_infeasible=False)
-            self._model.pass_to(self._lp, integer=False)
-            self._set_costs(self._lp, costs)
-            status = self._workers.run(self._lp)
+        self._set_costs(self._lp.solver, costs)
+        if (status := self._workers.run(self._lp.solver)) not in known:
+            self._lp.start_afresh(allow_unbounded_or_infeasible=False)
+            self._set_costs(self._lp.solver, costs)
+            status = self._workers.run(self._lp.solver)
         if status not in (*known, self._statuses.kInfeasible):
-            raise GpuqpError(
-                f"HiGHS fails on {self._label}: {self._lp.modelStatusToString(status)}"
-            )
+            raise self._failure(self._lp.solver, status)
         return status
 
+    def _failure(self, solver: Any, status: Any) -> GpuqpError:
+        return GpuqpError(f"HiGHS fails on {self._label}: {solver.modelStatusToString(status)}")
+
     def _solve_linear(self, costs: Floats) -> Found:
+        with self._lp:
+            return self._find_rays_and_point(costs)
+
+    def _find_rays_and_point(self, costs: Floats) -> Found:
         """After a ray, the costs are made flat along it, which finds the next, or a point."""
         found, status = Found(), self._run_linear(costs)
         while status == self._statuses.kUnbounded and len(found.rays) < _MOST_RAYS:
-            _, exists, ray = self._lp.getPrimalRay()
+            _, exists, ray = self._lp.solver.getPrimalRay()
             if not exists or not costs @ ray < 0:
                 break
             ray = np.where(abs(ray) < _DUST * abs(ray).max(), 0, ray / abs(ray).max())
@@ -140,10 +139,10 @@ class HighsBlock:
         if status == self._statuses.kUnbounded and not found.rays:
             raise GpuqpError(f"HiGHS finds {self._label} unbounded, but gives no ray")
         if status == self._statuses.kOptimal:
-            point = self._point(self._lp)
+            point = self._point(self._lp.solver)
             found.bound = -math.inf if found.rays else float(costs @ point)
             self._last = self._last if self._is_integer else point
-        found.x, self._lp = self._last, None if self._is_integer else self._lp
+        found.x = self._last
         return found
 
     def _solve_integer(self, costs: Floats, gap: float, nodes: int) -> Found:
@@ -160,21 +159,17 @@ class HighsBlock:
         if status == statuses.kInfeasible:
             return Found(math.inf)
         if status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):
-            raise GpuqpError(f"HiGHS fails on {self._label}: {solver.modelStatusToString(status)}")
-        if solver.getInfo().primal_solution_status == int(
-            highspy().SolutionStatus.kSolutionStatusFeasible
-        ):
+            raise self._failure(solver, status)
+        info, feasible = solver.getInfo(), highspy().SolutionStatus.kSolutionStatusFeasible
+        if info.primal_solution_status == int(feasible):
             x = self._point(solver)
             self._last = np.where(self._model.integer, x.round(), x)
         elif status == statuses.kSolutionLimit:  # a cut needs a point
             return self._solve_integer(costs, gap, min(8 * nodes, MOST_NODES))
-        bound = solver.getInfo().mip_dual_bound
-        proven = bound < math.inf and (
-            status != statuses.kTimeLimit or solver.getInfo().mip_node_count > 0 or bound != 0
-        )
-        return Found(
-            bound if proven else -math.inf, self._last, cut_short=status == statuses.kSolutionLimit
-        )
+        bound = info.mip_dual_bound
+        never_began = status == statuses.kTimeLimit and info.mip_node_count <= 0 and bound == 0
+        proven = bound if bound < math.inf and not never_began else -math.inf
+        return Found(proven, self._last, cut_short=status == statuses.kSolutionLimit)
 
     def _explain_unbounded(self, costs: Floats) -> Found:
         """A feasible block has the rays of its linear relaxation."""

@@ -125,3 +125,11 @@ def test_curved_functions_in_odd_units(name, seeds):
         result = minimize(odd, start * units, tol=tol)
         assert result.status == "optimal" and result.fun == pytest.approx(minimum, rel=10 * tol)
         assert result.nfev <= 2 * minimize(oracle, start, tol=tol).nfev
+
+
+@pytest.mark.parametrize(("name", "cuts"), [("maxquad", 5), ("goffin", 20)])
+def test_a_small_bundle_keeps_units_that_are_good_enough(name, cuts):
+    oracle, start, _ = CLASSICS[name]
+    result = minimize(oracle, start, max_bundle=cuts)
+    assert result.status == "optimal"
+    assert result.nfev == minimize(oracle, start, max_bundle=cuts, scale=None).nfev

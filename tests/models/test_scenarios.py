@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp.cli import main
 from gpuqp.errors import InputError
-from gpuqp.models import reader, search
+from gpuqp.models import decomposition, reader, search
 from gpuqp.models.stochastic import smps
 from gpuqp.problems.text import Text
 from tests.models.test_files import ENCODINGS
@@ -41,7 +41,7 @@ TIME = "TIME plant\nPERIODS\n x1 budget ONE\n buy demand TWO\nENDATA\n"
 PLACES, IN_CORE = ("RHS demand", "x2 demand", "buy cost"), np.array([6.0, 2.0, 8.0])
 
 
-def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0, most_bought=None):
+def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0, most_bought=None, built=None):
     """The stoch file, and the optimum."""
     rng = np.random.default_rng(seed)
     values = IN_CORE * rng.uniform(0.3, 2, (outcomes, 3))
@@ -62,7 +62,8 @@ def program(kind, mode="REPLACE", seed=0, outcomes=3, spread=1.0, most_bought=No
     demands, yields, prices = values.T
     supply = sparse.hstack([np.c_[np.ones(len(yields)), yields], sparse.eye(len(yields))])
     rows = sparse.vstack([np.pad([[1, 1]], ((0, 0), (0, len(yields)))), -supply])
-    bounds = [(0, None)] * 2 + [(0, most_bought)] * len(yields)
+    bounds = [(x, x) for x in built] if built else [(0, None)] * 2
+    bounds += [(0, most_bought)] * len(yields)
     optimum = linprog(np.r_[2, 3, weights * prices], rows, np.r_[10, -demands], bounds=bounds).fun
     return "\n".join([*lines, "ENDATA\n"]), optimum
 
@@ -107,11 +108,14 @@ def test_very_unequal_probabilities(solve, side, tol, seeds):
         assert facts["status"] == "optimal" and facts["bound"] >= optimum * (1 - 10 * tol)
 
 
-def test_many_scenarios_take_few_calls(solve):
+@pytest.mark.parametrize("solvers", [0, 1000])
+def test_many_scenarios_take_few_calls(solve, solvers, monkeypatch):
+    monkeypatch.setattr(decomposition, "_MOST_SOLVERS", solvers)
     stoch, optimum = program("INDEP", outcomes=8, spread=1e3)
-    _, facts, _ = solve(stoch)
+    _, facts, _ = solve(stoch, "--workers", "3")
     assert facts["status"] == "optimal" and facts["oracle_calls"] < 60
     assert facts["bound"] == pytest.approx(optimum, rel=2e-6)
+    assert facts["bound"] == solve(stoch, "--workers", "1")[1]["bound"]
 
 
 def test_scenarios_that_cannot_follow_every_decision(solve, side, seeds):
@@ -120,6 +124,15 @@ def test_scenarios_that_cannot_follow_every_decision(solve, side, seeds):
         stoch, optimum = program("BLOCKS", seed=seed, outcomes=20, most_bought=2)
         _, facts, _ = solve(stoch)
         assert facts["status"] == "optimal" and facts["bound"] == pytest.approx(optimum, rel=1e-5)
+
+
+def test_integer_scenarios_go_on_from_the_linear_relaxation(solve):
+    stoch, relaxed = program("INDEP", outcomes=5)
+    Path("p.cor").write_text(CORE.replace("ENDATA", "BOUNDS\n UI BND x1 9\n UI BND x2 9\nENDATA"))
+    _, facts, _ = solve(stoch, "--tol", "1e-4")
+    whole = min(program("INDEP", outcomes=5, built=(0, x2))[1] for x2 in range(10))
+    assert facts["status"] == "optimal" and facts["lp_bound"] == pytest.approx(relaxed)
+    assert relaxed * (1 + 1e-4) < facts["bound"] <= whole * (1 + 1e-9)
 
 
 def test_a_maximum_with_a_constant(solve, side):

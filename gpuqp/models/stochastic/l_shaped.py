@@ -1,9 +1,9 @@
-"""The multipliers of a program with linear scenarios, found from the primal side.
+"""The best multipliers of a two-stage program's linear relaxation, found from the primal side.
 
-Such a program's Lagrangian bound is the least expected cost Σ_s f_s(x) of a first-stage decision x.
-That is a convex function of a few variables, where the dual has as many for each scenario.
-`minimize` finds its minimum, which is the L-shaped method with a proximal term. The aggregate of a
-scenario's slopes is then the price of its copy of x in an optimal solution of the dual.
+Its Lagrangian bound is the least expected cost Σ_s f_s(x) of a first-stage decision x. That is a
+convex function of a few variables, where the dual has as many for each scenario. `minimize` finds
+its minimum, which is the L-shaped method with a proximal term. The aggregate of a scenario's slopes
+is then the price of its copy of x in an optimal solution of the dual.
 
 Under MPI, rank 0 owns x, and each rank solves its own scenarios.
 """
@@ -22,7 +22,8 @@ from gpuqp.bundle.interrupts import CallAbandonedError
 from gpuqp.bundle.oracle import OwnOracle
 from gpuqp.models.coupling import Coupling
 from gpuqp.models.decomposition import Block, Decomposition
-from gpuqp.models.highs import Workers, highspy, new_solver
+from gpuqp.models.highs import Workers, highspy
+from gpuqp.models.linear_program import LinearProgram
 from gpuqp.models.model import Model
 from gpuqp.models.subproblem import cost_unit
 
@@ -37,36 +38,35 @@ class Tangent(NamedTuple):
 
 @dataclass(frozen=True)
 class PrimalSolution:
-    cost: float  # no bound is higher
+    cost: float  # without integer columns, no bound is higher
     decision: Floats
     multipliers: Floats  # this rank's
 
 
 class Recourse:
-    """A scenario whose first stage is fixed. It keeps its HiGHS and its basis."""
+    """The linear relaxation of a scenario whose first stage is fixed."""
 
-    def __init__(self, block: Block, workers: Workers) -> None:
+    def __init__(self, block: Block, workers: Workers, keep_solver: bool) -> None:
         self._model, self._workers = block.model, workers
         self._first_stage = block.reported.astype(np.int32)
         self._unit = cost_unit(abs(block.model.costs))
-        self._lp = new_solver(presolve="off")
-        replace(block.model, costs=block.model.costs / self._unit).pass_to(self._lp)
+        scaled = replace(block.model, costs=block.model.costs / self._unit)
+        self._lp = LinearProgram(scaled, keep_solver, presolve="off")
 
     def tangent(self, x: Floats) -> Tangent | None:
         """None if HiGHS finds neither."""
         if found := self._solve(self._lp, x):
             return Tangent(self._unit * found[0], self._unit * found[1], True)
-        solver = new_solver()
-        self._elastic().pass_to(solver)
-        found = self._solve(solver, x)
+        found = self._solve(LinearProgram(self._elastic(), False), x)
         return found and Tangent(*found, False)
 
-    def _solve(self, solver: Any, x: Floats) -> tuple[float, Floats] | None:
-        solver.changeColsBounds(len(x), self._first_stage, x, x)
-        if self._workers.run(solver) != highspy().HighsModelStatus.kOptimal:
-            return None
-        reduced_costs = np.array(solver.getSolution().col_dual)
-        return solver.getObjectiveValue(), reduced_costs[self._first_stage]
+    def _solve(self, program: LinearProgram, x: Floats) -> tuple[float, Floats] | None:
+        with program:
+            program.solver.changeColsBounds(len(x), self._first_stage, x, x)
+            if self._workers.run(program.solver) != highspy().HighsModelStatus.kOptimal:
+                return None
+            reduced_costs = np.array(program.solver.getSolution().col_dual)
+            return program.solver.getObjectiveValue(), reduced_costs[self._first_stage]
 
     def _elastic(self) -> Model:
         """Further columns raise and lower the decision, and only they have a cost."""
@@ -91,7 +91,10 @@ class ExpectedCost(OwnOracle):
         self._count, self._numbers = len(starts) - 1, range(starts[own.start], starts[own.stop])
         self._spans = {k: slice(*starts[k : k + 2] - self._numbers.start) for k in own}
         self._blocks = [problem.block(number) for number in self._numbers]
-        self._scenarios = [Recourse(block, workers) for block in self._blocks]
+        self._scenarios = [
+            Recourse(block, workers, problem.keeps_solvers) for block in self._blocks
+        ]
+        self.is_exact = not ranks.any(any(block.model.integer.any() for block in self._blocks))
         self.has_failed = False  # HiGHS has, which stops the run
         self._width = ranks.on_root(lambda: len(self._blocks[0].reported))
         self._mine = slice(self._width if ranks.rank == 0 else 0)

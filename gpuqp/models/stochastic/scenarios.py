@@ -119,7 +119,6 @@ class ScenarioDecomposition(Decomposition):
         self._haar, self.num_blocks = haar_rows(self.probabilities), len(self.probabilities)
         self.maximise = core.named.maximise
         self.component_starts = component_starts(self.num_blocks)
-        self.has_linear_scenarios = not core.named.model.integer.any()
         size = self._haar.shape[1] * len(first_stage)
         self.sides = np.broadcast_to(0.0, size)
         self.bounds = np.broadcast_to(-np.inf, size), np.broadcast_to(np.inf, size)
