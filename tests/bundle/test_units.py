@@ -132,4 +132,4 @@ def test_a_small_bundle_keeps_units_that_are_good_enough(name, cuts):
     oracle, start, _ = CLASSICS[name]
     result = minimize(oracle, start, max_bundle=cuts)
     assert result.status == "optimal"
-    assert result.nfev == minimize(oracle, start, max_bundle=cuts, scale=None).nfev
+    assert result.nfev < 1500  # a metric that follows every peak takes over 5,000

@@ -20,7 +20,7 @@ from gpuqp.simd import add_one
 
 LINEAR = 0  # the slot and the group of the linear part
 CONSTRAINT, EMPTY = -1, -2  # groups
-_MIRRORED_AT_ONCE = 16  # rows, so that a transposed copy writes whole cache lines
+_MIRRORED_AT_ONCE = 32  # rows, so that they are still in cache, and their copy writes whole lines
 
 
 class Dual(NamedTuple):
@@ -178,13 +178,15 @@ def add_triangle(dual: Dual, top: int, change: Floats) -> None:
     """Add the result of `Backend.gram_change`."""
     add_one(dual.held_products[:top], 1.0, change)
     place = top
-    for slot in range(top):
-        add_one(dual.gram[slot, slot:top], 1.0, change[place:])
-        place += top - slot
     for first in range(0, top, _MIRRORED_AT_ONCE):
+        last = min(first + _MIRRORED_AT_ONCE, top)
+        for slot in range(first, last):
+            add_one(dual.gram[slot, slot:top], 1.0, change[place:])
+            place += top - slot
         for other in range(first, top):
-            for slot in range(first, min(first + _MIRRORED_AT_ONCE, other)):
-                dual.gram[other, slot] = dual.gram[slot, other]
+            target = dual.gram[other, first : min(last, other)]
+            for k in range(len(target)):
+                target[k] = dual.gram[np.uint64(first + k), np.uint64(other)]
     refresh_peak_norms(dual, top)
 
 

@@ -293,34 +293,47 @@ def _rotate_in(row: Floats, x: Floats, c: float, s: float, sign: float) -> None:
 
 
 @step
-def _add_outer_product(dual: Dual, base: Base, column: Floats, sign: float) -> None:
-    size, factor = base.state[SIZE], base.factor
-    x = base.scratch[:size]
-    for p in range(size):
-        x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
+def _write_differences(dual: Dual, base: Base, moves: Floats, out: Floats) -> int:
+    """The moves that change Q, by member and less the keys' entries. Returns their number.
+
+    Freeing comes first, to keep the factor definite.
+    """
+    count = 0
+    for sign in (1.0, -1.0):
+        for c in range(len(moves)):
+            if moves[c, SIGN] == sign:
+                column, x, out[count, SIGN] = moves[c, ENTRIES:], out[count, ENTRIES:], sign
+                for p in range(base.state[SIZE]):
+                    x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
+                count += 1
+    return count
+
+
+@step
+def _add_outer_products(dual: Dual, base: Base, differences: Floats) -> None:
+    """RᵀR += Σ sign·x·xᵀ. A row of R meets all the vectors while it is in cache."""
+    size = base.state[SIZE]
     for i in range(size):
-        if x[i] == 0.0:
-            continue
-        pivot = factor[i, i] ** 2 + sign * x[i] ** 2
-        if pivot < tolerances.LEAST_PIVOT * base.ridge[0] * scale_of(dual, base, base.members[i]):
-            base.state[STALE] = 1
-            return
-        c, s = np.sqrt(pivot) / factor[i, i], x[i] / factor[i, i]
-        factor[i, i] = np.sqrt(pivot)
-        _rotate_in(factor[i, i + 1 : size], x[i + 1 :], c, s, sign)
+        row = base.factor[i, i:size]
+        least = tolerances.LEAST_PIVOT * base.ridge[0] * scale_of(dual, base, base.members[i])
+        for k in range(len(differences)):
+            x, sign = differences[k, ENTRIES + i :], differences[k, SIGN]
+            if x[0] == 0.0:
+                continue
+            pivot = row[0] ** 2 + sign * x[0] ** 2
+            if pivot < least:
+                base.state[STALE] = 1
+                return
+            c, s, row[0] = np.sqrt(pivot) / row[0], x[0] / row[0], np.sqrt(pivot)
+            _rotate_in(row[1:], x[1:], c, s, sign)
 
 
 @hot_kernel
 def follow_moves(dual: Dual, base: Base, moves: Floats, signed: Floats) -> None:
-    """Take in a table of `Backend.read_moves`. Freeing comes first, to keep the factor definite.
-
-    `signed` is scratch of the table's shape.
-    """
+    """Take in a table of `Backend.read_moves`. `signed` is scratch of its shape."""
     top = moves.shape[1] - ENTRIES
-    for sign in (1.0, -1.0):
-        for c in range(len(moves)):
-            if moves[c, SIGN] == sign and is_current(base):
-                _add_outer_product(dual, base, moves[c, ENTRIES:], sign)
+    if is_current(base):
+        _add_outer_products(dual, base, signed[: _write_differences(dual, base, moves, signed)])
     for c in range(len(moves)):
         add_one(dual.held_products[:top], moves[c, SHIFT], moves[c, ENTRIES:])
         for j in range(moves.shape[1]):

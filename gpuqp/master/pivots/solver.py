@@ -46,9 +46,8 @@ class DualSolver:
         self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
         self._stamp, self.relaxed = 0, False
         self._work = _LONGEST_SLICE
-        self.hasty_from = (
-            math.inf
-        )  # members from which a solve enters only the first pricing's items
+        # From a base of this size on, a solve enters only the items that its first pricing finds.
+        self.hasty_from = math.inf
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
@@ -169,7 +168,7 @@ class DualSolver:
 
     def follow_moves(self, moves: Floats) -> None:
         """Take in a table of `Backend.read_moves`. Many updates cost more than a new factor."""
-        if moves.shape[0] > 2 + self.base.state[factor.SIZE] // 40:
+        if moves.shape[0] > 2 + self.base.state[factor.SIZE] // 20:
             self.base.state[factor.STALE] = 1
         factor.follow_moves(self.dual, self.base, moves, np.empty(moves.shape))
 
