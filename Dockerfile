@@ -3,7 +3,7 @@
 ARG PYTHON=3.12
 
 FROM python:${PYTHON}-slim AS base
-# An older Numba than the one installed below loses its cache to the file times of Docker's layers.
+# Numba is at least 0.68.1, whose cache survives the truncated file times of Docker's layers.
 # Numba's cache is keyed to the processor. Naming one makes it valid on the host that runs it.
 ARG CPU=x86-64-v3
 ENV PATH=/opt/gpuqp/bin:$PATH \

@@ -44,10 +44,8 @@ def run(setting: Setting) -> Iterator[Table]:
     table = Table("Seconds to a bound", columns)
     bounds = {row["file"]: float(row["bound"]) for row in setting.references()}
     for file in FILES:
-        instance, exact = (
-            setting.instance(file),
-            bounds[file.split("/")[0] if setting.quick else file],
-        )
+        instance = setting.instance(file)
+        exact = bounds[file.split("/")[0] if setting.quick else file]
         program = (covering_program if isinstance(instance, Covering) else network_program)(
             instance
         )

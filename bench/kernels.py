@@ -15,11 +15,9 @@ def _passes(setting: Setting, load: Workload) -> dict[str, float]:
     backend, master = setting.backend, load.master._master
     handles = master.bundle.store.handles[load.master.names + master.first_item]
     box, vector, new = master.bundle.variables.box, load.draw(1)[0], load.draw(_NEW_ITEMS)
-    out, weights, rows = (
-        backend.xp.empty(len(vector)),
-        np.ones(len(handles)),
-        backend.stage(new, False),
-    )
+    out = backend.xp.empty(len(vector))
+    weights = np.ones(len(handles))
+    rows = backend.stage(new, False)
     works = {
         "G @ g": lambda: backend.products(handles, vector, box.scale),
         "θ @ G": lambda: backend.combine(handles, weights, box.scale, out),

@@ -148,9 +148,8 @@ class Backend(ABC):
         peaks: Peaks | None,
         products: bool = True,
     ) -> Floats:
-        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked,
-        its products over the
-        free variables with the stored rows and with the new items."""
+        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products
+        over the free variables with the stored rows and with the new items."""
 
     @abstractmethod
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:

@@ -56,6 +56,7 @@ class Method:
 
     def __init__(self, oracle: Oracle, region: Region, options: Options) -> None:
         self.oracle, self.region, self.options = oracle, region, options
+        self.ranks = region.ranks
         self.domain, self.contradiction = Domain(oracle, region), Contradiction(options.tol)
         self.best: Array = None
         self.fun = self._least_value = math.inf  # proven; and as the cuts have it
@@ -133,7 +134,7 @@ class Method:
         solved = self.master.solve(lambda: False)
         self.cuts.note(solved.weights)
         weights = solved.weights * ~self.master.host.is_constraint
-        slope = float(np.linalg.norm(self.region.ranks.all_gather(self._norm_of_sum(weights))))
+        slope = float(np.linalg.norm(self.ranks.all_gather(self._norm_of_sum(weights))))
         distance = math.sqrt(self._survey(solved, 0.0, 0.0)[CENTRE_SQUARED])
         self.stopping = Stopping(self.options.tol, self._small_bundle, self.centre.fun, slope)
         self.proximity = Proximity(
@@ -141,9 +142,8 @@ class Method:
         )
 
     def _norm_of_sum(self, weights: Floats) -> float:
-        return float(
-            np.linalg.norm(self.region.backend.download(self.master.bundle.combine(weights)))
-        )
+        total = self.region.backend.download(self.master.bundle.combine(weights))
+        return float(np.linalg.norm(total))
 
     def take_over(self, earlier: Snapshot) -> None:
         shift = to_host(self.centre.x) - to_host(earlier.centre)
@@ -179,7 +179,7 @@ class Method:
 
     def _survey(self, solved: Solved, averaging: float, fraction: float) -> Sequence[float]:
         """Write the trial point, and measure what the stopping test needs."""
-        scale, ranks = self.master.bundle.variables.box.scale, self.region.ranks
+        scale, ranks = self.master.bundle.variables.box.scale, self.ranks
         found = self.region.backend.survey(
             self._points, solved.d, scale, self.metric.peaks, (averaging, fraction), self._trial
         )
@@ -193,59 +193,56 @@ class Method:
 
     def plan(self, stop: Callable[[], bool]) -> Status | None:
         """Find a step whose predicted decrease stands clear of noise, unless the run is over."""
-        master, stopping, centre, proximity = (
-            self.master,
-            self.stopping,
-            self.centre,
-            self.proximity,
-        )
-        master.host.hasty_from = math.inf if master.host.counts[CONSTRAINT] else self._hasty_from
+        master, stopping, proximity, ranks = self.master, self.stopping, self.proximity, self.ranks
+        constrained = master.host.counts[CONSTRAINT]
+        master.host.hasty_from = math.inf if constrained else self._hasty_from
         for _ in range(_MAX_RESOLVES):
-            master.t = (
-                proximity.t if master.ranks.size == 1 else master.ranks.broadcast(proximity.t)
-            )
+            master.t = proximity.t if ranks.size == 1 else ranks.broadcast(proximity.t)
             self._solved = solved = master.solve(stop)
             if solved.status is MasterStatus.STOPPED:
                 return Status.STOPPED
             if solved.status is MasterStatus.INFEASIBLE:  # the centre is feasible, up to rounding
                 return Status.STALLED
             self.cuts.note(solved.weights)
-            if master.host.counts[CONSTRAINT] and self._rescaled_by_constraints(solved):
+            if constrained and self._rescaled_by_constraints(solved):
                 continue
             survey = self._survey(solved, stopping.averaging, proximity.fraction)
-            self._linear_value = survey[LINEAR_VALUE]
-            if stopping.is_optimal(
-                solved, survey, centre.fun, self._least_value, self.metric.alike
-            ) and (self.fun == self._least_value or self._is_proven_or_spent()):
+            self._linear_value, values = survey[LINEAR_VALUE], (self.centre.fun, self._least_value)
+            converged = stopping.is_optimal(solved, survey, *values, self.metric.alike)
+            if converged and self._is_proven_or_spent():
                 return Status.OPTIMAL
-            predicted, noise = -solved.model_value, _RESOLVED * NOISE * solved.t * solved.mass**2
-            if solved.status is MasterStatus.STALLED or -noise < predicted < noise:
-                stopping.note_noise(solved, noise)
-                proximity.sink_below_noise()
-                if predicted > 0:
-                    return None
-            elif predicted < _RESOLVED * centre.noise:
-                self.check_cuts()
-                stopping.note_noise(solved, _RESOLVED * centre.noise)
-                proximity.rise_above_noise()
-            elif predicted < 0.5 * solved.step_norm**2 / solved.t:  # σ is negative
-                self.check_cuts()
-                proximity.rise_above_noise()
-            else:
+            if self._accepts_prediction(solved):
                 return None
         return stopping.give_up()
+
+    def _accepts_prediction(self, solved: Solved) -> bool:
+        """If it is lost in the master's rounding, t falls. If in the oracle's noise, t rises."""
+        predicted, rounding = -solved.model_value, _RESOLVED * NOISE * solved.t * solved.mass**2
+        if solved.status is MasterStatus.STALLED or -rounding < predicted < rounding:
+            self.stopping.note_noise(solved, rounding)
+            self.proximity.sink_below_noise()
+            return predicted > 0
+        noise = _RESOLVED * self.centre.noise
+        sigma_is_negative = predicted < 0.5 * solved.step_norm**2 / solved.t
+        if predicted >= noise and not sigma_is_negative:
+            return True
+        self.check_cuts()
+        if predicted < noise:
+            self.stopping.note_noise(solved, noise)
+        self.proximity.rise_above_noise()
+        return False
 
     @property
     def unproven(self) -> float:
         """What the oracle's `upper` adds to the relative gap."""
-        difference = self.fun - self._least_value
-        return difference and (
-            difference / self.stopping.scale if self.stopping.scale else math.inf
-        )
+        if self.fun == self._least_value:
+            return 0.0
+        scale = self.stopping.scale
+        return (self.fun - self._least_value) / scale if scale else math.inf
 
     def _is_proven_or_spent(self) -> bool:
         gap, tol = self.stopping.gap, self.options.tol
-        return gap + self.unproven <= tol or gap <= 0.1 * tol
+        return not self.unproven or gap + self.unproven <= tol or gap <= 0.1 * tol
 
     def check_cuts(self) -> None:
         centre, fall = self.centre, self.stopping.first_value - self._least_value
@@ -257,17 +254,16 @@ class Method:
 
     def _inspect(self, reply: Reply) -> Inspection:
         """That waits for the device, which delivers the values too."""
-        rows = (
-            self.groups.sum_rows(reply.subgradients) if self.groups.summed else reply.subgradients
-        )
+        rows = reply.subgradients
+        if self.groups.summed:
+            rows = self.groups.sum_rows(rows)
         try:
-            items = self.master.inspect(rows, True, self.metric.peaks)
+            return self.master.inspect(rows, True, self.metric.peaks)
         except OracleError:
             raise  # another rank's
         except InputError as error:
             cause = str(error).replace("an item", "the subgradient")
             raise OracleError(f"oracle call {self.oracle.calls}: {cause}") from error
-        return items
 
     def _evaluated(self, x: Array, reply: Reply, linear_value: float) -> Point:
         total, proven = self.oracle.total(reply)
@@ -303,9 +299,7 @@ class Method:
         names = self._add_cuts(items, errors, reply)
 
         self._first_prediction = self._first_prediction or predicted
-        tolerance = self.options.tol * (
-            self._least_value if self._least_value > 0 else -self._least_value
-        )
+        tolerance = self.options.tol * abs(self._least_value)
         self.proximity.update(ratio, predicted, self.stopping.slope_term, tolerance)
         if ratio >= proximal.SERIOUS:
             self._move_centre(point, fraction, changes + rounding, names)
@@ -344,7 +338,7 @@ class Method:
         )
 
     def _add_domain_rows(self, refusal: Refusal, centre: Floats) -> None:
-        count, ranks = self.cuts.room_for_constraints(len(refusal.limits)), self.region.ranks
+        count, ranks = self.cuts.room_for_constraints(len(refusal.limits)), self.ranks
         rows, limits = refusal.rows[:count], refusal.limits[:count]
         self.metric.infer_from(rows)
         self.metric.review()

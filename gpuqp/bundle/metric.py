@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.base import Peaks
 from gpuqp.backend.tables import MISFITS
 from gpuqp.bundle import equilibration
@@ -91,8 +91,7 @@ class Metric:
             self.infer_from(self._rows)
         peaks, ranks = self._host_peaks(), self._master.ranks
         known = peaks > self.peaks.noise
-        sizes = np.ones(len(peaks)) if self.sizes is None else self.sizes
-        logs = np.log2(peaks[known] * sizes[known])
+        logs = np.log2(peaks[known] * (1.0 if self.sizes is None else self.sizes[known]))
         mean, level = self._mean(logs), self._mean(logs[self._reviewed[known]])
         rescaled = self._reviewed[known] & self._unlike
         self._reviewed, self.alike = known, 0
@@ -110,16 +109,19 @@ class Metric:
         if not self._adaptive:
             self.peaks.low, self.peaks.high = 0.0, math.inf
             return False
-        level = mean if level is None else level
+        return self._rescale(known, logs, mean if level is None else level, rescaled)
+
+    def _rescale(self, known: Array, logs: Floats, level: float, rescaled: Array) -> bool:
+        """Bring the known variables' scaled peaks, whose binary logarithms are given, to a level.
+        Those that were `rescaled` before stay if they are near it."""
+        ranks = self._master.ranks
         self.peaks.low, self.peaks.high = 2 ** (level - _BAND), 2 ** (level + _BAND)
         if self._few and ranks.any(not known.all()):
-            self.peaks.high = (
-                0.0  # looking costs nothing, and a first peak may fit the band by chance
-            )
+            self.peaks.high = 0.0  # looking is cheap, and a first peak may fit the band by chance
         offsets = np.where(rescaled & (abs(logs - level) <= _KEPT), 0.0, logs - level)
         if not ranks.any(bool((abs(offsets) > _UNCHANGED).any())):
             return False
-        sizes = sizes.copy()
+        sizes = np.ones(len(known)) if self.sizes is None else self.sizes.copy()
         sizes[known] *= np.exp2(-offsets)
         self.set_sizes(sizes.clip(1 / arrays.MAX_SIZE, arrays.MAX_SIZE))
         return True

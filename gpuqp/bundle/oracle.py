@@ -209,9 +209,9 @@ class Oracle:
 
 
 def _outline(checked: Reply | Refusal) -> tuple[bool, int]:
-    return (
-        (True, len(checked.values)) if isinstance(checked, Reply) else (False, len(checked.limits))
-    )
+    if isinstance(checked, Reply):
+        return True, len(checked.values)
+    return False, len(checked.limits)
 
 
 def _stacked(value: Any, what: str, sparse: bool = False) -> Array:

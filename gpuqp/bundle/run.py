@@ -190,18 +190,14 @@ class Run:
         """The status, once the oracle's own doubts and contradictions count, and why."""
         method, contradiction = self.method, self.method.contradiction
         if not self._ready:
-            return (
-                status,
-                _EMPTY_DOMAIN if status is Status.INFEASIBLE and self.oracle.calls else None,
-            )
+            was_refused = status is Status.INFEASIBLE and self.oracle.calls
+            return status, _EMPTY_DOMAIN if was_refused else None
         method.check_cuts()
         concluded = status in (Status.OPTIMAL, Status.STALLED, Status.UNBOUNDED)
-        if (
-            contradiction.size
-            and concluded
-            and (status is not Status.UNBOUNDED or contradiction.is_gross)
-        ):
-            return Status.STALLED if contradiction.is_gross else status, contradiction.message
+        if concluded and contradiction.is_gross:
+            return Status.STALLED, contradiction.message
+        if concluded and contradiction.size and status is not Status.UNBOUNDED:
+            return status, contradiction.message
         if contradiction.size and not concluded:
             return status, f"{MESSAGES[status]}; also, {contradiction.message}"
         if status is Status.OPTIMAL and method.unproven and self._gap() > self.options.tol:

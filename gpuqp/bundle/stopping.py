@@ -66,11 +66,9 @@ class Stopping:
     ) -> bool:
         centre_squared, travel_squared, _, violation = survey
         slope, size = solved.step_norm / solved.t, abs(centre)
-        self._distance, self.violation, self.averaging = (
-            centre_squared**0.5,
-            violation / solved.t,
-            0.0,
-        )
+        self._distance = centre_squared**0.5
+        self.violation = violation / solved.t
+        self.averaging = 0.0
         self.scale = size if best == centre else abs(best)
         if self._distance > self.farthest:
             self.farthest = self._distance
@@ -147,9 +145,8 @@ class Stopping:
         self.age += 1
         self.averaging = _AVERAGING / (self.age - self._born - 1 + _AVERAGING)
         fall = self.first_value - best
-        endless = fall > _ENDLESS_FALL * first_prediction and fall > _ENDLESS_FALL * abs(
-            self.first_value
-        )
+        fell_far = fall > _ENDLESS_FALL * first_prediction
+        endless = fell_far and fall > _ENDLESS_FALL * abs(self.first_value)
         if endless or self._distance > _ENDLESS_DISTANCE:
             return Status.UNBOUNDED
         self._idle += 1
@@ -160,9 +157,6 @@ class Stopping:
         if (gain > noise and gain > _PROGRESS * tolerance) or self.gap < 0.5 * self._record_gap:
             self._record_value, self._record_gap = best, min(self.gap, self._record_gap)
             self._idle = self._futile = 0
-        stalled = self._futile > _MAX_FUTILE or (
-            self._idle > _MAX_IDLE and 2 * self._idle > self.age
-        )
-        return (
-            self.give_up() if stalled or self.age > 2 * self._settled_since + _MAX_FUTILE else None
-        )
+        idles = self._idle > _MAX_IDLE and 2 * self._idle > self.age
+        stays_settled = self.age > 2 * self._settled_since + _MAX_FUTILE
+        return self.give_up() if self._futile > _MAX_FUTILE or idles or stays_settled else None

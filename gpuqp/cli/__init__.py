@@ -6,8 +6,9 @@ import warnings
 from collections.abc import Sequence
 
 from gpuqp.cli.arguments import build_parser
-from gpuqp.cli.messages import close_broken_streams, say
+from gpuqp.cli.stdout import close_broken_streams
 from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError
+from gpuqp.stderr import say
 
 VALID_BOUND, FAILURE, BAD_INPUT = range(3)
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from gpuqp.cli.messages import say
 from gpuqp.errors import InputError
 from gpuqp.models import recognition
 from gpuqp.problems import Instance, network
 from gpuqp.problems.formats import instance_in
 from gpuqp.problems.text import Text
+from gpuqp.stderr import say
 
 if TYPE_CHECKING:  # models import scipy.sparse, which an instance need not wait for
     from gpuqp.models.decomposition import Decomposition

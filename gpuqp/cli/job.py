@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from gpuqp import files
+from gpuqp import files, stderr
 from gpuqp.backend import Ranks, host, ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine
@@ -32,7 +32,7 @@ class Job(ABC):
 
     def _on_compiling(self, code: str) -> None:
         if self.is_root:
-            self.line.say_compiling(code)
+            stderr.say_compiling(code)
         if code == SOLVER and self.ranks.size == 1 and host.usable_cores() > 1:
             startup.compile_pivots_elsewhere()
 
@@ -77,7 +77,7 @@ class Job(ABC):
         arguments, faults = self.arguments, []
         steps: list[Callable[[], None]] = [partial(report.show, outcome.facts, arguments.json)]
         if outcome.failure is not None:
-            steps.append(partial(self.line.say, f"{arguments.file}: {outcome.failure}"))
+            steps.append(partial(stderr.say, f"{arguments.file}: {outcome.failure}"))
         if outcome.failure is None and arguments.output:
             steps.append(partial(report.save, arguments.output, outcome))
         if outcome.failure is None and arguments.plot:

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpuqp import files
 from gpuqp.bundle import Result
-from gpuqp.cli.messages import print_result
+from gpuqp.cli.stdout import print_result
 from gpuqp.clock import compilation
 
 if TYPE_CHECKING:

@@ -73,9 +73,9 @@ def item_rows(vectors: Any, size: int, what: str) -> Any:
     array = vectors if sparse else arrays.real_array(vectors, what)
     if array.ndim not in (1, 2) or array.shape[-1] != size or array.shape[:-1] == (0,):
         raise InputError(f"{what} must have shape ({size},) or (k, {size}), not {array.shape}")
-    return (
-        arrays.compressed_rows(array, what) if sparse else array[None] if array.ndim == 1 else array
-    )
+    if sparse:
+        return arrays.compressed_rows(array, what)
+    return array[None] if array.ndim == 1 else array
 
 
 def _distinct_names(master: Master, names: Any) -> Ints:

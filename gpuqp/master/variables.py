@@ -117,11 +117,9 @@ def remove(master: Master, indices: Ints) -> None:
 def set_scale(master: Master, sizes: Floats) -> None:
     """The last step is kept in the caller's units, so the centre can still move along it."""
     variables, backend, ranks = master.bundle.variables, master.backend, master.ranks
-    new, old, box = (
-        variables.to_columns(sizes),
-        backend.download(variables.box.scale),
-        variables.box,
-    )
+    new = variables.to_columns(sizes)
+    old = backend.download(variables.box.scale)
+    box = variables.box
     changed = np.flatnonzero(new != old)
     count, size = ranks.sum_list([len(changed), len(new)])
     if not count:

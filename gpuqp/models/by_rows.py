@@ -42,10 +42,9 @@ class RowDecomposition(Decomposition):
         model, (rows, columns) = named.model, named.model.matrix.shape
         dearest = np.where(model.costs > 0, model.upper, np.where(model.costs < 0, model.lower, 0))
         self.ceiling = float(model.costs @ dearest) + model.offset
-        self.summary = (
-            f"{rows:,} rows and {columns:,} columns, in {self.num_blocks:,} blocks with "
-            f"{len(self._relaxed):,} rows relaxed"
-        )
+        blocks = f"{self.num_blocks:,} block{'s' * (self.num_blocks != 1)}"
+        relaxed = f"{len(self._relaxed):,} row{'s' * (len(self._relaxed) != 1)} relaxed"
+        self.summary = f"{rows:,} rows and {columns:,} columns, in {blocks} with {relaxed}"
 
     def _expand(self, kept: Ints, row_blocks: Ints) -> Ints:
         """Make `_whole`, and return its columns' blocks."""

@@ -117,10 +117,8 @@ def from_highs(solver: Any, source: str) -> NamedModel:
     ).tocsr()
     matrix.eliminate_zeros()
     kinds = np.array([int(kind) for kind in lp.integrality_] or [0] * lp.num_col_)
-    columns, sign = (
-        _numbered("c", lp.col_names_, lp.num_col_),
-        -1 if lp.sense_ == module.ObjSense.kMaximize else 1,
-    )
+    columns = _numbered("c", lp.col_names_, lp.num_col_)
+    sign = -1 if lp.sense_ == module.ObjSense.kMaximize else 1
     _refuse_semi(kinds, columns, source)
     costs = sign * np.array(lp.col_cost_)
     if not (abs(costs) < _INFINITE).all():

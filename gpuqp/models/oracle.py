@@ -118,11 +118,8 @@ class Lagrangian(OwnOracle):
     def prove(self, last: bool) -> tuple[Floats, float]:
         call, began = self._unproven, clock()
         matters = self._estimate - self.bound > _GAP_SHARE * self._tol * abs(self._estimate)
-        if (
-            call
-            and matters
-            and (last or self._ranks.any(self._schedule.is_due(self._estimate, self.bound)))
-        ):
+        is_due = last or self._schedule.is_due(self._estimate, self.bound)
+        if call and matters and self._ranks.any(is_due):
             self._unproven = None
             self._solve(call, lambda guess: True)
             self._conclude(call)

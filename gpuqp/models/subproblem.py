@@ -173,10 +173,8 @@ class HighsBlock:
 
     def _explain_unbounded(self, costs: Floats) -> Found:
         """A feasible block has the rays of its linear relaxation."""
-        if (
-            self._last is None
-            and costs.any()
-            and self._solve_integer(0 * costs, 1.0, MOST_NODES).bound == math.inf
-        ):
+        if not costs.any():
             return Found(math.inf)
-        return self._solve_linear(costs) if costs.any() else Found(math.inf)
+        if self._last is None and self._solve_integer(0 * costs, 1.0, MOST_NODES).bound == math.inf:
+            return Found(math.inf)
+        return self._solve_linear(costs)

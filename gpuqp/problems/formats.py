@@ -49,11 +49,8 @@ def parse(
         numbers.resemblance = Resemblance.NONE
         try:
             fits[name] = readers[name](numbers)
-            if (
-                name in _SECOND_CHOICES
-                and len(fits) > 1
-                and numbers.resemblance < Resemblance.LIKELY
-            ):
+            is_doubtful = name in _SECOND_CHOICES and numbers.resemblance < Resemblance.LIKELY
+            if is_doubtful and len(fits) > 1:
                 del fits[name]
         except FormatError as fault:
             faults[name] = fault

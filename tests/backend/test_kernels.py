@@ -80,11 +80,9 @@ def test_products(size):
 @pytest.mark.parametrize("size", SIZES)
 def test_combine_reads_only_weighted_rows(size):
     bundle = Bundle(size)
-    weights, handles, out = (
-        bundle.rng.random(37),
-        bundle.handles.copy(),
-        bundle.on_device(np.ones(size)),
-    )
+    weights = bundle.rng.random(37)
+    handles = bundle.handles.copy()
+    out = bundle.on_device(np.ones(size))
     weights[5], handles[5] = 0, 64  # reading that address would crash
     bundle.backend.combine(handles, weights, bundle.device_box.scale, out)
     assert_close(out, weights @ bundle.scaled)
@@ -98,11 +96,9 @@ def test_inspect(size, count, density, sparse):
     rng, box, types = bundle.rng, bundle.box, np.arange(count) % 4
     items = rng.choice([-3, -1, 1, 3], (count, size)) * np.array([1, 200, 0.5, 0.1])[types, None]
     items[:, 1:] *= rng.random((count, size - 1)) < density
-    step, earlier, staged = (
-        rng.normal(size=size),
-        rng.choice([0, 1, 90], size) * 1.0,
-        bundle.stage(items, sparse),
-    )
+    step = rng.normal(size=size)
+    earlier = rng.choice([0, 1, 90], size) * 1.0
+    staged = bundle.stage(items, sparse)
     peaks = Peaks(
         bundle.on_device(earlier), bundle.on_device(0 * step), np.zeros(0), 0.5, 8.0, 0.0, 1.0, 50.0
     )

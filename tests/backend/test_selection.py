@@ -67,14 +67,26 @@ def test_unwritable_cache(tmp_path):
     assert_falls_back("kernel cache", "CUPY_CACHE_DIR", PYTHONPATH=None, CUPY_CACHE_DIR=cache)
 
 
+NO_NVRTC = """
+import cupy
+from cupy_backends.cuda.libs import nvrtc
+def missing(*_): raise RuntimeError('Failure finding libnvrtc.so')
+nvrtc.createProgram = missing
+"""
+VOLTA = """
+real = cupy.cuda.runtime.getDeviceProperties
+cupy.cuda.runtime.getDeviceProperties = lambda index: real(index) | {'major': 7, 'minor': 0}
+"""
+
+
 @pytest.mark.emulated
 def test_missing_libraries_warn_once():
-    sabotage = (
-        "import cupy\nfrom cupy_backends.cuda.libs import nvrtc\n"
-        "def missing(*_): raise RuntimeError('Failure finding libnvrtc.so')\n"
-        "nvrtc.createProgram = missing"
-    )
-    assert_falls_back("libraries are missing", "cuda13", warnings=1, sabotage=sabotage)
+    assert_falls_back("libraries are missing", "cuda13", warnings=1, sabotage=NO_NVRTC)
+
+
+@pytest.mark.emulated
+def test_an_old_gpu_is_sent_to_cuda_12():
+    assert_falls_back("libraries", "dropped compute capability 7.0", 1, NO_NVRTC + VOLTA)
 
 
 @pytest.mark.cuda

@@ -125,10 +125,8 @@ def test_constraints_and_a_linear_part_against_highs(components, seeds):
         result = minimize(
             oracle, np.full(6, 50.0), bounds=(-2, 2), linear=linear, constraints=constraints
         )
-        levels, padded = (
-            np.repeat(-np.eye(components), 9, axis=0),
-            np.pad(rows, ((0, 0), (0, components))),
-        )
+        levels = np.repeat(-np.eye(components), 9, axis=0)
+        padded = np.pad(rows, ((0, 0), (0, components)))
         exact = linprog(
             np.r_[linear, np.ones(components)],
             np.vstack([np.c_[slopes.reshape(-1, 6), levels], padded[:3]]),

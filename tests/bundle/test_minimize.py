@@ -197,10 +197,8 @@ class TestWarmStart:
         parent, calls = solve(), np.zeros(2)
         for branch in np.argsort(parent.x)[-4:]:
             bounds = 0, np.where(np.arange(60) == branch, parent.x[branch] / 2, np.inf)
-            cold, warm = (
-                solve(parent.x, bounds=bounds),
-                solve(parent.x, bounds=bounds, warm_start=parent),
-            )
+            cold = solve(parent.x, bounds=bounds)
+            warm = solve(parent.x, bounds=bounds, warm_start=parent)
             assert warm.status == "optimal" and warm.fun == pytest.approx(cold.fun, rel=2e-6)
             calls += warm.nfev, cold.nfev
         assert calls[0] < calls[1]

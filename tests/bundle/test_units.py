@@ -28,10 +28,8 @@ class Problem(NamedTuple):
     def solve(self, apart, **options):
         def oracle(x):
             pieces = self.slopes @ x + self.heights
-            values, slopes = (
-                pieces.max(axis=1),
-                self.slopes[range(len(pieces)), pieces.argmax(axis=1)],
-            )
+            values = pieces.max(axis=1)
+            slopes = self.slopes[range(len(pieces)), pieces.argmax(axis=1)]
             return (values, slopes) if apart else (values.sum(), slopes.sum(axis=0))
 
         constraints = LinearConstraint(self.rows, ub=self.limits) if len(self.limits) else None
@@ -113,10 +111,8 @@ def test_each_variable_in_its_own_unit(kind, bounded, constrained, apart, seeds)
 def test_curved_functions_in_odd_units(name, seeds):
     oracle, start, minimum = CLASSICS[name]
     for seed in seeds(5):
-        units, tol = (
-            10 ** np.random.default_rng(seed).uniform(-6, 6, len(start)),
-            10.0 ** -(2 + seed % 5),
-        )
+        units = 10 ** np.random.default_rng(seed).uniform(-6, 6, len(start))
+        tol = 10.0 ** -(2 + seed % 5)
 
         def odd(x, units=units):
             value, subgradient = oracle(x / units)

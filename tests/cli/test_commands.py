@@ -149,11 +149,32 @@ def test_output_after_a_resumed_run(run):
     assert run("solve", "other", "--checkpoint", "state")[0] == 2
 
 
+@pytest.mark.host
+def test_output_goes_through_a_pipe(run):
+    os.mkfifo("pipe")
+    reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
+    code, facts, _ = run("solve", "scp", "--json", "--output", "pipe")
+    with os.fdopen(reader, "rb") as stream, np.load(io.BytesIO(stream.read())) as saved:
+        assert code == 0 and len(saved["multipliers"]) == facts["num_multipliers"]
+    assert Path("pipe").is_fifo()
+
+
+@pytest.mark.host
+def test_a_closed_standard_output_does_not_lose_the_file(run):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "gpuqp", "solve", "scp", "--output", "saved.npz"]
+    options = {"stderr": subprocess.PIPE, "text": True, "env": environment(), "check": False}
+    done = subprocess.run(command, stdout=writer, **options)
+    os.close(writer)
+    assert "standard output" in done.stderr and "Traceback" not in done.stderr
+    with np.load("saved.npz") as saved:
+        assert len(saved["multipliers"]) > 0
+
+
 def test_saved_potentials_are_in_the_instances_units(run):
-    net, bound = (
-        sample("network")[0],
-        run("solve", "network", "--output", "out.npz", "--json")[1]["bound"],
-    )
+    net = sample("network")[0]
+    bound = run("solve", "network", "--output", "out.npz", "--json")[1]["bound"]
     with np.load("out.npz") as saved:
         potentials = saved["multipliers"].reshape(net.num_nodes, -1)
     every = np.arange(len(net.demands))
@@ -211,10 +232,8 @@ def test_the_compiling_helper_works():
 
 @pytest.mark.host
 def test_the_first_run_says_that_it_is_compiling(run, tmp_path):
-    command, cold = (
-        [sys.executable, "-m", "gpuqp", "solve", "scp"],
-        environment(NUMBA_CACHE_DIR=tmp_path / "c"),
-    )
+    command = [sys.executable, "-m", "gpuqp", "solve", "scp"]
+    cold = environment(NUMBA_CACHE_DIR=tmp_path / "c")
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=cold) as child:
         assert "compiling" in child.stderr.readline()
         child.kill()

@@ -40,10 +40,8 @@ def planted(rng, shape):
     master.lower, master.upper = master.lower + shift, master.upper + shift
     rows = shape(rng, rng.normal(size=(count, size)).round(rng.choice([0, 1])), point, master)
     rows = rows * 2.0 ** (rng.integers(-10, 11, (len(rows), 1)) * rng.integers(2))
-    master.items, master.errors = (
-        np.vstack([master.items, rows]),
-        np.r_[master.errors, rows @ point],
-    )
+    master.items = np.vstack([master.items, rows])
+    master.errors = np.r_[master.errors, rows @ point]
     master.components = np.r_[master.components, np.zeros(len(rows), int)]
     return master
 

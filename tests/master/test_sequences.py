@@ -21,10 +21,8 @@ class Mirror:
     def add(self):
         master, count = self.master, self.rng.integers(1, 4)
         items = self.rng.normal(size=(count, 15)).round(self.rng.choice([0, 15]))
-        errors, components = (
-            self.rng.exponential(size=count),
-            self.rng.integers(1, master.count + 1, count),
-        )
+        errors = self.rng.exponential(size=count)
+        components = self.rng.integers(1, master.count + 1, count)
         self.names = np.r_[self.names, self.problem.add(items, errors, components)]
         master.items, master.errors = np.vstack([master.items, items]), np.r_[master.errors, errors]
         master.components = np.r_[master.components, components]

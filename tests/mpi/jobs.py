@@ -17,10 +17,8 @@ COMM, SIZE, COMPONENTS = MPI.COMM_WORLD, 13, 3
 # Uneven slices; with three ranks, an empty one.
 MINE = slice(*{1: [0, 13], 2: [0, 4, 13], 3: [0, 9, 9, 13]}[COMM.size][COMM.rank : COMM.rank + 2])
 RNG = np.random.default_rng(0)
-SLOPES, HEIGHTS = (
-    RNG.integers(-3, 4, (COMPONENTS, 30, SIZE)) * 1.0,
-    RNG.normal(size=(COMPONENTS, 30)),
-)
+SLOPES = RNG.integers(-3, 4, (COMPONENTS, 30, SIZE)) * 1.0
+HEIGHTS = RNG.normal(size=(COMPONENTS, 30))
 SLOPES[1, :, :4] *= np.pi  # narrow on some ranks only
 LINEAR, ROWS = RNG.normal(size=SIZE), RNG.normal(size=(2, SIZE))
 

@@ -92,10 +92,8 @@ def test_a_checkpoint_resumes_on_other_ranks(tmp_path):
     first = agreed(2, "checkpoint", tmp_path / "state", 8)
     opened = agreed(1, "checkpoint", tmp_path / "state", 0)  # sums the centre's value in one piece
     assert 0 <= first["fun"] - opened["fun"] <= 2 * np.spacing(first["fun"])
-    last, fresh = (
-        agreed(3, "checkpoint", tmp_path / "state", 999),
-        agreed(1, "checkpoint", tmp_path / "new", 999),
-    )
+    last = agreed(3, "checkpoint", tmp_path / "state", 999)
+    fresh = agreed(1, "checkpoint", tmp_path / "new", 999)
     assert last["status"] == "optimal" and last["primal"] and last["nfev"] < fresh["nfev"]
     assert last["fun"] == pytest.approx(fresh["fun"], rel=2e-6)
 

@@ -78,12 +78,10 @@ class Machine(RuleBasedStateMachine):
             self.solver.SetItem(name := int(self.rng.choice(unused)))
         else:
             return
-        self.items[name], self.errors[name], self.kinds[name], self.owners[name] = (
-            item,
-            error,
-            kind,
-            owner,
-        )
+        self.items[name] = item
+        self.errors[name] = error
+        self.kinds[name] = kind
+        self.owners[name] = owner
 
     @rule(tau=st.sampled_from([0, -1, 0.5]), sparse=st.booleans())
     def add_subgradient(self, tau, sparse):

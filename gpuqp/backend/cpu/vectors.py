@@ -6,7 +6,7 @@ from gpuqp.backend.base import Box, Points, Step
 from gpuqp.jit import hot_kernel, kernel, step, vectorised
 from gpuqp.simd import dot
 
-_PIECE = 2048  # variables at a time, so that several loops share one read from memory
+_PIECE = 512  # variables at a time, so that several loops share one read from memory
 
 
 @step
@@ -82,9 +82,12 @@ def _measure_distances(
 
 
 @step
-def _worst_violation(d: Floats, scale: Floats, peaks: Floats, noise: float) -> float:
-    worst = 0.0
+def _worst_violation(d: Floats, scale: Floats, peaks: Floats, noise: float, worst: float) -> float:
+    """Counting those beyond the worst so far is vectorised, and mostly finds none."""
+    beyond = 0
     for j in range(len(d)):
+        beyond += (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > noise)
+    for j in range(len(d) if beyond else 0):
         if (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > noise):
             worst = abs(d[j]) / (scale[j] * peaks[j])
     return worst
@@ -104,5 +107,5 @@ def survey(
         _write_trial(some, d[at], scale[at], fraction, trial[at])
         centre, travel = _measure_distances(some, scale[at], peaks[at], rate, noise)
         centre_squared, travel_squared = centre_squared + centre, travel_squared + travel
-        violation = max(violation, _worst_violation(d[at], scale[at], peaks[at], noise))
+        violation = _worst_violation(d[at], scale[at], peaks[at], noise, violation)
     return centre_squared, travel_squared, dot(points.linear, trial), violation

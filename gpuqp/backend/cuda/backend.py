@@ -304,10 +304,8 @@ class CudaBackend(Backend):
     # Vectors
 
     def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
-        (parts, threads), sums = (
-            self._over_variables(len(step.z)),
-            self._results(tables.NUM_CLIP_SUMS),
-        )
+        parts, threads = self._over_variables(len(step.z))
+        sums = self._results(tables.NUM_CLIP_SUMS)
         arguments = *step, float(t), len(step.z), *box[:5], *self._reduction(parts, len(sums)), sums
         self._launch("clip", (parts,), threads, *arguments)
         return self._fetch(sums).tolist()
@@ -325,10 +323,8 @@ class CudaBackend(Backend):
         shares: tuple[float, float],
         trial: Array,
     ) -> Sequence[float]:
-        (parts, threads), out = (
-            self._over_variables(len(d)),
-            self._results(tables.NUM_SURVEY_RESULTS),
-        )
+        parts, threads = self._over_variables(len(d))
+        out = self._results(tables.NUM_SURVEY_RESULTS)
         vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
         numbers = *map(float, (*shares, peaks.noise)), len(d)
         self._launch(

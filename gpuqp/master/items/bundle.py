@@ -107,9 +107,8 @@ class Bundle:
         rank = f" of rank {self.ranks.rank}" if self.ranks.size > 1 else ""
         faults = [f"entry {place}{rank} is {entries[place]}" for place in places]
         faults = [fault for found in self.ranks.all_gather(faults) for fault in found]
-        return (
-            f"an item must be finite, but {faults[0] if faults else 'its squared norm overflows'}"
-        )
+        cause = faults[0] if faults else "its squared norm overflows"
+        return f"an item must be finite, but {cause}"
 
     def measure(self, handles: Ints, peaks: Peaks | None = None) -> Floats:
         """This rank's table of `Backend.inspect`, without the products."""

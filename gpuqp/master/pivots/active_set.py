@@ -40,9 +40,7 @@ class Rules(NamedTuple):
     held_norm: float  # a bound on ‖d_H‖; the objective is ‖d_H‖²/2t below the host's
     ray_growth: float  # a flat step is a ray if it would multiply the mass by this
     work: float  # multiply-adds after which to pause
-    sweeps: (
-        float  # pricings whose violated items enter; with fewer than all, θ is optimal for its base
-    )
+    sweeps: float  # pricings whose items enter; with too few, θ is optimal only for its base
 
 
 class Pricing(NamedTuple):

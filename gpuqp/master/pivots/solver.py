@@ -51,11 +51,9 @@ class DualSolver:
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
-        self.dual, self.base, self._pricing = (
-            empty_dual(slots, self.top, self.counts),
-            factor.empty_base(slots, self.top, self.components),
-            Pricing(np.zeros(slots), np.zeros(slots), np.zeros(active_set.TALLY_SIZE)),
-        )
+        self.dual = empty_dual(slots, self.top, self.counts)
+        self.base = factor.empty_base(slots, self.top, self.components)
+        self._pricing = Pricing(np.zeros(slots), np.zeros(slots), np.zeros(active_set.TALLY_SIZE))
 
     def resize(self, max_items: int) -> None:
         old, top = self.dual, self.top

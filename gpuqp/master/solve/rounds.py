@@ -101,10 +101,8 @@ class Rounds:
 
     def _no_worse(self, best: Trial, trial: Trial) -> tuple[Trial, bool]:
         """The trial or, if it is worse, the best point on the way; and whether that is progress."""
-        noise, gain = (
-            max(_objective_noise(best), _objective_noise(trial)),
-            best.objective - trial.objective,
-        )
+        noise = max(_objective_noise(best), _objective_noise(trial))
+        gain = best.objective - trial.objective
         if gain >= -noise:
             return trial, gain > noise
         direction, y = trial.theta - best.theta, trial.step.z - best.step.z

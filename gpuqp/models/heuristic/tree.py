@@ -23,11 +23,9 @@ class _Path(NamedTuple):
 
 @step
 def _record(lp: Tableau, entry: Floats, variable: int, lower: float, upper: float) -> None:
-    entry[_VARIABLE], entry[_LOWER], entry[_UPPER] = (
-        variable,
-        lp.lower[variable],
-        lp.upper[variable],
-    )
+    entry[_VARIABLE] = variable
+    entry[_LOWER] = lp.lower[variable]
+    entry[_UPPER] = lp.upper[variable]
     entry[_NEXT_LOWER], entry[_NEXT_UPPER] = lower, upper
 
 

@@ -71,11 +71,9 @@ class _Scenario:
         width = self._value(Place("range", row)) if ranged else 0.0 if type_ == "E" else math.inf
         if type_ == "N":
             return -math.inf, math.inf
-        return (
-            (rhs - abs(width), rhs)
-            if type_ == "L" or (type_ == "E" and width < 0)
-            else (rhs, rhs + abs(width))
-        )
+        if type_ == "L" or (type_ == "E" and width < 0):
+            return rhs - abs(width), rhs
+        return rhs, rhs + abs(width)
 
     def offset(self) -> float:
         return -self._sign * self._value(Place("offset"))

@@ -196,10 +196,8 @@ class _StochReader:
             self.lines.fail(
                 f"the distribution {others[0]} is not supported; sample it into DISCRETE scenarios"
             )
-        self._mode, self._outcome = (
-            next((word for word in options if word in _MODES), _MODES[0]),
-            None,
-        )
+        self._mode = next((word for word in options if word in _MODES), _MODES[0])
+        self._outcome = None
         return header
 
     def _is_entry(self, words: list[str]) -> bool:
@@ -220,20 +218,15 @@ class _StochReader:
     def _place(self, name: str, row_name: str) -> Place:
         core = self._core
         if row_name == core.objective:
-            is_side = name in core.rhs_sets or (
-                name not in core.columns and name.upper().startswith("RHS")
-            )
-            return (
-                Place("offset")
-                if is_side
-                else Place("cost", -1, self.lines.look_up(core.columns, name, "column"))
-            )
+            looks_like_side = name not in core.columns and name.upper().startswith("RHS")
+            if name in core.rhs_sets or looks_like_side:
+                return Place("offset")
+            return Place("cost", -1, self.lines.look_up(core.columns, name, "column"))
         row = self.lines.look_up(core.rows, row_name, "row")
         if name in core.columns:
             return Place("entry", row, core.columns[name])
-        if name in core.range_sets or (
-            not core.range_sets and name.upper() in ("RANGE", "RANGES", "RNG")
-        ):
+        looks_like_range = not core.range_sets and name.upper() in ("RANGE", "RANGES", "RNG")
+        if name in core.range_sets or looks_like_range:
             return Place("range", row)
         known = {known.upper() for known in core.rhs_sets}
         if known and name.upper() not in known and not name.upper().startswith(("RHS", "RIGHT")):

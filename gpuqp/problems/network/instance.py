@@ -33,10 +33,8 @@ class Network(Instance):
         return self.by_commodity().relax(xp, primal)
 
     def by_commodity(self) -> PerCommodityNetwork:
-        every, supplies = (
-            np.arange(len(self.demands)),
-            np.zeros((self.num_nodes, len(self.demands))),
-        )
+        every = np.arange(len(self.demands))
+        supplies = np.zeros((self.num_nodes, len(self.demands)))
         supplies[self.origins, every] += self.demands
         supplies[self.destinations, every] -= self.demands
         shared = self.unit_costs[:, None], self.demands[None]
@@ -81,11 +79,9 @@ def generate(nodes: int, arcs: int, commodities: int, seed: int = 0) -> Network:
 
     arcs, ring = max(arcs, nodes), np.arange(nodes)
     (tails, heads), demands = pairs(arcs), amounts(5, 50, commodities)
-    units, capacities, fixed = (
-        amounts(1, 10, arcs),
-        amounts(200, 800, arcs),
-        amounts(100, 600, arcs),
-    )
+    units = amounts(1, 10, arcs)
+    capacities = amounts(200, 800, arcs)
+    fixed = amounts(100, 600, arcs)
     tails[ring], heads[ring], capacities[ring] = ring, (ring + 1) % nodes, demands.sum()
     fixed[ring] *= 3
     return Network(nodes, tails, heads, units, capacities, fixed, *pairs(commodities), demands)

@@ -110,11 +110,9 @@ def _open_arcs(arcs: Arcs, potentials: Floats, sack: Knapsack, inflow: Floats, p
     """Add the open arcs' flows to `inflow`, and return their total value."""
     total = 0.0
     for a in range(len(arcs.tails)):
-        tail, head, value = (
-            potentials[arcs.tails[a]],
-            potentials[arcs.heads[a]],
-            arcs.fixed_costs[a],
-        )
+        tail = potentials[arcs.tails[a]]
+        head = potentials[arcs.heads[a]]
+        value = arcs.fixed_costs[a]
         limits = arcs.limits[a if len(arcs.limits) > 1 else 0]
         if len(plan.starts):
             plan.starts[a + 1] = plan.starts[a]
@@ -175,9 +173,8 @@ class NetworkRelaxation(Relaxation):
             plan = self.xp.zeros(self._plan_shape)
             value -= self._on_device(potentials, inflow, plan)
         inflow *= self._units
-        return (
-            (value, inflow.ravel(), self._sparse(plan)) if self._primal else (value, inflow.ravel())
-        )
+        answer = value, inflow.ravel()
+        return (*answer, self._sparse(plan)) if self._primal else answer
 
     def _sparse(self, dense: Array) -> Any:
         """The last call's plan, on the host."""

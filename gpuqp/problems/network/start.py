@@ -10,11 +10,9 @@ from gpuqp.arrays import Floats, Ints
 
 def _distances(leaving: list[list[tuple[int, int]]], lengths: list[float], sources: Ints) -> Floats:
     """Dijkstra's method. Unreachable nodes are as far as the farthest reachable one."""
-    distances, queue, farthest = (
-        [math.inf] * len(leaving),
-        [(0.0, s) for s in sources.tolist()],
-        0.0,
-    )
+    distances = [math.inf] * len(leaving)
+    queue = [(0.0, s) for s in sources.tolist()]
+    farthest = 0.0
     while queue:
         distance, node = heapq.heappop(queue)
         if distances[node] == math.inf and distance < math.inf:

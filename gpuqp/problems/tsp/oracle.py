@@ -66,12 +66,10 @@ def _by_offsets(metric: int, dx: float, dy: float, dz: float) -> float:
 @step
 def _measure(graph: Graph, node: int, outside: Outside, count: int) -> None:
     """The distances from `node` to the first `count` outside nodes."""
-    xs, ys, zs, lengths = (
-        outside.numbers[X],
-        outside.numbers[Y],
-        outside.numbers[Z],
-        outside.lengths,
-    )
+    xs = outside.numbers[X]
+    ys = outside.numbers[Y]
+    zs = outside.numbers[Z]
+    lengths = outside.lengths
     x, y, z = graph.coordinates[X, node], graph.coordinates[Y, node], graph.coordinates[Z, node]
     if graph.metric == Metric.EUC.value:
         for k in range(count):

@@ -67,11 +67,8 @@ class _File:
                 self.sections[name] = match.end(), stop
             elif words := match["value"].upper().split():
                 earlier = self.fields.get(name, words)[0]
-                if (
-                    earlier != words[0]
-                    and name.startswith(("DIMENSION", "EDGE"))
-                    and ":" in match[0]
-                ):
+                matters = name.startswith(("DIMENSION", "EDGE")) and ":" in match[0]
+                if matters and earlier != words[0]:
                     text.fail(match.start(), f"{name} is given as both {earlier} and {words[0]}")
                 self.fields[name] = words[0], match.start()
 

@@ -1,19 +1,9 @@
-"""Standard output and error, either of which may be absent or closed."""
+"""The result on standard output, which may be absent or closed."""
 
 import os
 import sys
-from contextlib import suppress
 
 from gpuqp.errors import WriteError
-
-
-def say(message: str, shown: bool = True) -> None:
-    """One plain line on standard error, in place of any line of progress."""
-    if shown:
-        with suppress(AttributeError, OSError, ValueError):
-            clear = "\r\x1b[K" * sys.stderr.isatty()
-            sys.stderr.write(f"{clear}gpuqp: {' '.join(message.splitlines())}\n")
-            sys.stderr.flush()
 
 
 def print_result(text: str) -> None:

@@ -1,0 +1,29 @@
+"""News on standard error, which may be absent or closed."""
+
+import sys
+from contextlib import suppress
+
+ERASE_LINE = "\r\x1b[K"
+_NO_STREAM = AttributeError, OSError, ValueError
+
+
+def is_terminal() -> bool:
+    with suppress(*_NO_STREAM):
+        return sys.stderr.isatty()
+    return False
+
+
+def write(text: str) -> None:
+    with suppress(*_NO_STREAM):
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+def say(message: str, shown: bool = True) -> None:
+    """One plain line, in place of any line of progress."""
+    if shown:
+        write(f"{ERASE_LINE * is_terminal()}gpuqp: {' '.join(message.splitlines())}\n")
+
+
+def say_compiling(code: str) -> None:
+    say(f"compiling {code}, which only a first run needs to do")
