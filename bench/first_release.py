@@ -13,6 +13,7 @@ from pathlib import Path
 from bench.common import Setting, Table, short_name
 
 RELEASE, ROOT = "fccccd1", Path(__file__).parents[1]
+_TURNS = 3  # the best counts, since a shared machine's speed varies
 RUNS = {
     "tsp/pcb442.tsp": 1e-4,
     "scp/scpa1.txt": 1e-4,
@@ -35,15 +36,17 @@ def _python(tree: Path, cache: Path, *arguments: object) -> bytes:
 
 
 def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
-    columns = "Measure", RELEASE, "Now", "Ratio", f"Oracle calls, {RELEASE}", "Now"
+    columns = "Measure", RELEASE, "Now", "Ratio", f"Calls or weighted items, {RELEASE}", "Now"
     table, probe = Table("Beside the first release", columns), ROOT / "bench" / "release_probe.py"
 
     def compare(label: str, *arguments: object) -> None:
-        (old, old_calls), (new, new_calls) = (
-            json.loads(_python(*place, probe, *arguments)) for place in trees.items()
-        )
+        turns = [
+            [json.loads(_python(*place, probe, *arguments)) for place in trees.items()]
+            for _ in range(_TURNS)
+        ]
+        (old, old_calls), (new, new_calls) = map(min, zip(*turns, strict=True))
         table.add(label, old, new, old / new, old_calls or None, new_calls or None)
-        print(*table.rows[-1], file=sys.stderr, flush=True)  # the whole table takes ten minutes
+        print(*table.rows[-1], file=sys.stderr, flush=True)  # the whole table takes long
 
     first = "-m", "gpuqp", "demo", "--max-iter", 30, "--json", "--device", "cpu"
     old, new = (json.loads(_python(*place, *first))["compile_seconds"] for place in trees.items())
@@ -52,7 +55,10 @@ def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
     for file, tol in RUNS.items():
         label = f"{short_name(file)} to {tol:.0e}, s outside the oracle"
         compare(label, "outside_the_oracle", setting.instances / file, tol)
-    compare("A warm solve, 2,000 × 20,000, x ≥ 0, s", "large_base", 2000, 20_000)
+    compare(
+        "The host's share of a warm solve, 2,000 × 20,000, x ≥ 0, s", "host_share", 2000, 20_000, 50
+    )
+    compare("A warm step with dense items, 500 × 100,000, s", "dense_step", 500, 100_000)
     return table
 
 

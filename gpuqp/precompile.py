@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import eye_array
 
 from gpuqp import MasterProblem, minimize
 from gpuqp.backend import select_backend
@@ -19,7 +20,7 @@ def precompile_pivots() -> None:
         pass
 
 
-def precompile(device: str = "cpu") -> None:
+def _run_relaxations(device: str) -> None:
     xp = select_backend(device)[0].xp
     for instance in (
         covering.generate(60, 200, 0.05),
@@ -28,29 +29,40 @@ def precompile(device: str = "cpu") -> None:
         tsp.generate(20),
     ):
         oracle = instance.relax(xp, primal=True)
-        arguments: dict[str, Any] = {
-            "bounds": oracle.bounds,
-            "linear": oracle.linear,
-            "device": device,
-        }
-        minimize(oracle, oracle.xp.asarray(oracle.start), max_bundle=6, max_iter=30, **arguments)
+        region: dict[str, Any] = {"bounds": oracle.bounds, "linear": oracle.linear}
+        minimize(
+            oracle, xp.asarray(oracle.start), max_bundle=6, max_iter=30, device=device, **region
+        )
+
+
+def _solve_rare_masters(device: str) -> None:
     master = MasterProblem(100, 1, bounds=(0, None), device=device)  # moves a large block of bounds
     master.add(-np.ones(100), 0.0)
     master.solve()
-    from scipy.sparse import eye_array
-
+    master.set_entries([0], [0], [[2.0]])
     sparse = MasterProblem(100, 4, bounds=(0, None), device=device)
     sparse.add(-eye_array(2, 100), 0.0)
     sparse.solve()
     sparse.remove_variables([0])
-    master.set_entries([0], [0], [[2.0]])
     wedge = MasterProblem(2, 2, device=device)  # its step is polished
     wedge.add([[1.0, 1e-3], [-1.0, 1e-3]], -1.0, 0)
     wedge.solve()
+
+
+def _fill_a_panel() -> None:
+    master = MasterProblem(20_000, 40, device="cpu")
+    for _ in range(master.max_items):
+        master.add(np.arange(20_000) < 2000, 0.0)
+    master.solve()
+
+
+def precompile(device: str = "cpu") -> None:
+    _run_relaxations(device)
+    _solve_rare_masters(device)
+    _fill_a_panel()
     ones = np.ones(1)
-    Guesser(Model(ones, -ones, ones, ones > 0, eye_array(1, format="csr"), -ones, ones)).guess(
-        ones, 0.0
-    )
+    model = Model(ones, -ones, ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
+    Guesser(model).guess(ones, 0.0)
 
 
 if __name__ == "__main__":

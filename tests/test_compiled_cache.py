@@ -8,10 +8,11 @@ pytestmark = pytest.mark.host
 
 PROBE = """
 import numpy as np
-from gpuqp.backend.cpu.rows import address_of
-memory = np.zeros(8, np.uint8)
-assert address_of(memory) == memory.ctypes.data
-print("loaded" if address_of.stats.cache_hits else "compiled", end="")
+from gpuqp.backend.cpu.gram import pack_triangle
+out = np.zeros(3)
+pack_triangle(np.array([[1.0, 2], [2, 3]]), out)
+assert out.tolist() == [1, 2, 3]
+print("loaded" if pack_triangle.stats.cache_hits else "compiled", end="")
 """
 DAMAGES = {
     "empty": lambda content: b"",

@@ -8,7 +8,7 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.base import Backend, Rows
 from gpuqp.backend.cpu.rows import write_compressed_rows
 from gpuqp.backend.tables import FLOAT32, FLOAT64, NONZEROS, ROW_TYPE, ROW_TYPES, SPARSE, TYPE_BITS
-from gpuqp.jit import kernel, step
+from gpuqp.jit import hot_kernel, step
 
 ALIGNMENT = 64  # entries; dense rows are padded to it, which keeps vector loads aligned
 
@@ -18,7 +18,7 @@ def _sparse_bytes(row_type: int, nonzeros: int) -> int:
     return nonzeros // 2 * 8 + 8 + ((nonzeros << row_type) + 7) // 8 * 8
 
 
-@kernel
+@hot_kernel
 def lay_out(table: Floats, width: int, plan: Ints) -> int:
     """Plan one allocation for rows with the table's ROW_TYPE and NONZEROS, and return its size.
 

@@ -11,7 +11,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step
-from gpuqp.backend.cpu import gram, new_items, passes, rows, vectors
+from gpuqp.backend.cpu import gram, new_items, panel, passes, rows, vectors
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
 _SPARSE_RATIO = 12  # items with at most one nonzero in this many are multiplied by index
@@ -31,6 +31,7 @@ class _Scratch:
         self.nonzeros = rows.Nonzeros(np.empty(size + 1, np.uint32), np.empty(size + 1))
         self.weighted = np.empty((1, size))
         self.marks, self.heads = np.zeros(size // 8 + 1, np.uint8), np.zeros(size, np.int64)
+        self.panel = panel.Panel(size)
 
 
 class CpuBackend(Backend):
@@ -108,7 +109,13 @@ class CpuBackend(Backend):
         sparse = nonzeros * _SPARSE_RATIO <= count * step.size
         if alone:
             support = scratch.nonzeros.columns[: nonzeros * sparse]
-            self._write_products(every, scratch.weighted, support, table, tables.GRAM)
+            scratch.panel.until_review -= 1
+            if not scratch.panel.until_review:
+                scratch.panel.review(stored)
+            if scratch.panel.columns.size:
+                self._multiply_with_panel(every, support, table)
+            else:
+                self._write_products(every, scratch.weighted, support, table, tables.GRAM)
         elif products and sparse:
             links = tuple(np.empty(nonzeros, kind) for kind in (np.int64, np.uint32, np.uint32))
             lists = new_items.ByColumn._make(
@@ -118,6 +125,14 @@ class CpuBackend(Backend):
         elif products:
             self._multiply_in_groups(every, new, box, table)
         return table
+
+    def _multiply_with_panel(self, every: Ints, support: Array, table: Floats) -> None:
+        """The new item is the last of `every`, and its weighted entries are in the scratch."""
+        weighted, shared = self._scratch.weighted, self._scratch.panel
+        (dense, rest), products = shared.split(every, every.size - 1), np.empty((1, every.size))
+        self._write_products(rest, weighted, support, table, tables.GRAM)
+        self._write_products(dense, weighted[0, shared.columns][None], _NO_COLUMNS, products, 0)
+        table[:, tables.GRAM :] += products
 
     def _multiply_in_groups(self, every: Ints, new: Ints, box: Box, table: Floats) -> None:
         room = np.empty((min(len(new), _VECTORS_AT_ONCE), len(box.held)))
@@ -132,6 +147,8 @@ class CpuBackend(Backend):
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
         scratch = self._scratch if self._scratch.size == size else self._resize_scratch(size)
         rows.copy_rows(sources, targets, size, scratch.nonzeros)
+        if scratch.panel.columns.size:
+            scratch.panel.forget(targets)
 
     def products(self, handles: Ints, vector: Floats, scale: Floats) -> Floats:
         out = np.empty((1, len(handles)))
@@ -159,6 +176,16 @@ class CpuBackend(Backend):
         host.in_parallel(multiply, parts)
 
     def combine(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
+        shared = self._scratch.panel
+        if not shared.columns.size or self._scratch.size != out.size:
+            self._add_rows(handles, weights, scale, out)
+            return
+        dense, rest = shared.split(handles[: weights.size], 0)
+        self._add_rows(rest, weights, scale, out)
+        self._add_rows(dense, weights, _NOTHING, shared.sums)
+        panel.add_back(out, shared.columns, shared.sums, scale)
+
+    def _add_rows(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
         count, size = weights.size, out.size
         large = self.threads > 1 and count * size > _WORK_PER_THREAD
         if not large or (parts := self._parts(handles[:count][weights != 0], size)) < 2:

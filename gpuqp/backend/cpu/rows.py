@@ -35,7 +35,7 @@ def view(_context: Any, _address: Any, witness: Any, _length: Any) -> Any:
     return vector(types.int64, witness, types.intp), build
 
 
-@kernel
+@hot_kernel
 def address_of(memory: Array) -> Any:
     return np.int64(memory.ctypes.data)
 
@@ -105,7 +105,7 @@ def read_nonzeros(handle: int, size: int, out: Nonzeros) -> int:
 
 
 @step
-def _write_sparse(handle: int, columns: Array, values: Floats) -> None:
+def write_sparse(handle: int, columns: Array, values: Floats) -> None:
     view(handle & ~FORM_BITS, np.uint32(0), 1)[0] = len(columns)
     stored_columns, stored_values = sparse_columns(handle), sparse_values(handle)
     for e in range(len(columns)):
@@ -119,7 +119,7 @@ def copy_rows(sources: Ints, targets: Ints, size: int, scratch: Nonzeros) -> Non
         source, target = sources[i], targets[i]
         if target & SPARSE:
             count = read_nonzeros(source, size, scratch)
-            _write_sparse(target, scratch.columns[:count], scratch.values[:count])
+            write_sparse(target, scratch.columns[:count], scratch.values[:count])
         elif target and source and not source & SPARSE:
             for j in range(size):
                 _set_entry(target, j, entry(source, j))
@@ -134,7 +134,7 @@ def copy_rows(sources: Ints, targets: Ints, size: int, scratch: Nonzeros) -> Non
 def write_compressed_rows(handles: Ints, starts: Ints, columns: Array, values: Floats) -> None:
     for i in range(len(handles)):
         row = slice(starts[i], starts[i + 1])
-        _write_sparse(handles[i], columns[row], values[row])
+        write_sparse(handles[i], columns[row], values[row])
 
 
 @kernel
