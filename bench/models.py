@@ -1,4 +1,4 @@
-"""Models in blocks beside plain column generation, and scenarios on one and on two ranks."""
+"""Models in blocks beside plain column generation, and two-stage programs on one and two ranks."""
 
 import csv
 import json
@@ -19,7 +19,7 @@ from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp import dual_bound
 from gpuqp.models.entry import decompose
 
-_TOL, _TIME_LIMIT = 1e-5, 60.0
+_TOL, _PROGRAM_TOL, _TIME_LIMIT = 1e-5, 1e-4, 60.0
 _SCENARIOS, _SCENARIO_CALLS = "dcap233_200", 8
 
 
@@ -69,16 +69,48 @@ def _blocks(setting: Setting, folder: Path) -> Table:
     return table
 
 
-def _scenarios(folder: Path) -> Table:
+def _solve_program(folder: Path, row: dict[str, str], *options: object, ranks: int = 0) -> dict:
+    """Through the command line, which alone reads SMPS files."""
+    core, stages, scenarios = (folder / name for name in row["files"].split())
+    command = [sys.executable, "-m", "gpuqp", "solve", core, "--stages", stages]
+    command += ["--scenarios", scenarios, "--workers", 1, "--json", *options]
+    command = [*mpiexec(ranks), *command, "--mpi"] if ranks else command
+    return json.loads(subprocess.check_output([*map(str, command)], env=os.environ | LOCAL_ONLY))
+
+
+def _programs(setting: Setting, folder: Path) -> Table:
+    columns = (
+        "Program",
+        "Scenarios",
+        "Multipliers",
+        "Status",
+        "Bound",
+        "Short by",
+        "Calls",
+        "Seconds",
+    )
+    table = Table(f"Two-stage programs to {_PROGRAM_TOL:g}, with one worker", columns)
+    options = "--tol", _PROGRAM_TOL, "--time-limit", _TIME_LIMIT, "--device", setting.backend.name
+    for row in _references(folder):
+        if row["files"].startswith("stochastic/") and (
+            row["dual_bound"] or _SCENARIOS in row["files"]
+        ):
+            facts = _solve_program(folder, row, *options)
+            exact, bound = float(row["dual_bound"] or "nan"), facts["bound"]
+            sizes = facts["blocks"], facts["num_multipliers"]
+            outcome = facts["status"], f"{bound:.8g}", f"{(exact - bound) / abs(exact):.0e}"
+            table.add(
+                Path(row["files"]).stem, *sizes, *outcome, facts["oracle_calls"], facts["seconds"]
+            )
+    return table
+
+
+def _ranks(folder: Path) -> Table:
     title = f"{_SCENARIO_CALLS} iterations on {_SCENARIOS}, with one worker on each rank"
     table, times = Table(title, ("Ranks", "Bound", "Seconds", "Speed-up")), []
     row = next(row for row in _references(folder) if _SCENARIOS in row["files"])
-    core, stages, scenarios = (str(folder / name) for name in row["files"].split())
-    command = [sys.executable, "-m", "gpuqp", "solve", core, "--stages", stages, "--json", "--mpi"]
-    command += ["--scenarios", scenarios, "--workers", "1", "--max-iter", str(_SCENARIO_CALLS)]
     for ranks in (1, 2):
-        output = subprocess.check_output([*mpiexec(ranks), *command], env=os.environ | LOCAL_ONLY)
-        facts = json.loads(output)
+        facts = _solve_program(folder, row, "--max-iter", _SCENARIO_CALLS, ranks=ranks)
         times.append(facts["seconds"])
         table.add(ranks, f"{facts['bound']:.8g}", times[-1], times[0] / times[-1])
     return table
@@ -87,5 +119,7 @@ def _scenarios(folder: Path) -> Table:
 def run(setting: Setting) -> Iterator[Table]:
     folder = setting.instances.parent / "models"
     yield _blocks(setting, folder)
-    if not setting.quick and mpiexec(1) is not None:
-        yield _scenarios(folder)
+    if not setting.quick:
+        yield _programs(setting, folder)
+        if mpiexec(1) is not None:
+            yield _ranks(folder)
