@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
+from gpuqp.backend.tables import DOT_STEP
 from gpuqp.bundle.region import Region
 from gpuqp.bundle.solutions import Solutions, weighted_sum
 from gpuqp.errors import InputError
+from gpuqp.jit import hot_kernel
 from gpuqp.master.core import Master
 from gpuqp.master.items import capacity
 from gpuqp.master.items.bundle import Inspection
@@ -37,6 +39,26 @@ def bundle_size(region: Region, groups: int, asked: int | None) -> int:
     wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
     fitting = capacity.items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
     return max(least, fitting - reserved) + _DOMAIN_ROOM
+
+
+@hot_kernel
+def _note(new: Floats, weights: Floats, last_used: Ints, clock: int) -> None:
+    for name, weight in enumerate(new):
+        weights[name] = weight
+        if weight > 0:
+            last_used[name] = clock
+
+
+@hot_kernel
+def write_errors(
+    table: Floats, fraction: float, values: Floats, at_centre: Floats, lift: float, errors: Floats
+) -> float:
+    """Of the inspected cuts from centre + fraction·d, each raised by `lift`. Returns their sum."""
+    total = 0.0
+    for k in range(len(errors)):
+        errors[k] = fraction * table[k, DOT_STEP] - (values[k] - at_centre[k]) + lift
+        total += errors[k]
+    return total
 
 
 class Cuts:
@@ -79,9 +101,7 @@ class Cuts:
 
     def note(self, weights: Floats) -> None:
         """Take in a solve's multipliers, which are by slot."""
-        by_name = weights[self._master.first_item :]
-        self.weights[: by_name.size] = by_name
-        self._last_used[: by_name.size][by_name > 0] = self._clock
+        _note(weights[self._master.first_item :], self.weights, self._last_used, self._clock)
 
     def _remove(self, names: Ints) -> None:
         self._master.remove(names)
@@ -96,7 +116,8 @@ class Cuts:
         """Begin an iteration, with a free name for each group."""
         self._clock += 1
         groups, room = self._host.components, self.limit
-        room += self._host.counts[CONSTRAINT] > self.reserved  # for their aggregate
+        if self._host.counts[CONSTRAINT] > self.reserved:
+            room += 1  # for their aggregate
         if self._clock % _SWEEP_EVERY == 0:
             if self._master.ranks.any(self._master.bundle.store.nbytes > self._most_bytes):
                 self.limit = max(2 * groups, min(self.limit, len(self)))

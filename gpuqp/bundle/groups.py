@@ -13,7 +13,6 @@ class Groups:
         self.components, self.count = components, min(count, components)
         self.starts = grouping.starts(components, self.count)
         self.numbers = np.arange(1, self.count + 1)  # as the master knows them
-        self.ones = np.ones(self.count)
         self.summed = self.count < components
 
     def sum_values(self, values: Floats) -> Floats:

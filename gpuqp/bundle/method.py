@@ -18,7 +18,7 @@ from gpuqp.backend.base import Points
 from gpuqp.backend.tables import CENTRE_SQUARED, LINEAR_VALUE, MISFITS, VIOLATION
 from gpuqp.bundle import groups, proximal
 from gpuqp.bundle.contradiction import Contradiction
-from gpuqp.bundle.cuts import Cuts, bundle_size
+from gpuqp.bundle.cuts import Cuts, bundle_size, write_errors
 from gpuqp.bundle.domain import Domain
 from gpuqp.bundle.metric import Metric
 from gpuqp.bundle.options import Options
@@ -292,8 +292,8 @@ class Method:
         ratio = (centre.fun - point.fun) / (fraction * predicted)
         if ratio >= proximal.SERIOUS or self.best is point.x:
             self._trial = self.region.backend.xp.empty(point.x.size)
-        changes, rounding = point.values - centre.values, self._rounding(solved, point)
-        errors = fraction * items.products - changes + rounding
+        rounding, errors = self._rounding(solved, point), np.empty(self.groups.count)
+        error = write_errors(items.table, fraction, point.values, centre.values, rounding, errors)
         if items.table[0, MISFITS]:
             self.metric.review()
         names = self._add_cuts(items, errors, reply)
@@ -302,8 +302,8 @@ class Method:
         tolerance = self.options.tol * abs(self._least_value)
         self.proximity.update(ratio, predicted, self.stopping.slope_term, tolerance)
         if ratio >= proximal.SERIOUS:
-            self._move_centre(point, fraction, changes + rounding, names)
-        elif (1 - fraction) * (errors @ self.groups.ones) < -_CUT_DEPTH * fraction * predicted:
+            self._move_centre(point, fraction, point.values - centre.values + rounding, names)
+        elif (1 - fraction) * error < -_CUT_DEPTH * fraction * predicted:
             self.proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
         return self.stopping.after_step(self._least_value, centre.noise, self._first_prediction)
 

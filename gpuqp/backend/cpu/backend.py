@@ -12,6 +12,7 @@ from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step
 from gpuqp.backend.cpu import gram, new_items, panel, passes, rows, vectors
+from gpuqp.backend.cpu.moves import complete_table, list_moves
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
 _SPARSE_RATIO = 12  # items with at most one nonzero in this many are multiplied by index
@@ -210,22 +211,25 @@ class CpuBackend(Backend):
         rows.scatter(handles, columns, values)
 
     def list_moves(self, step: Step, count: int) -> Moves:
-        columns = step.verdicts.nonzero()[0]
-        free = step.verdicts[columns] == tables.FREE
-        return Moves(columns, free, step.d[columns] * ~free)
+        moves = Moves(np.empty(count, np.int64), np.empty(count, bool), np.empty(count))
+        list_moves(step, moves)
+        return moves
 
     def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
         columns = moves.columns
         out = np.zeros((columns.size, tables.ENTRIES + handles.size))
         rows.gather(handles, columns, out, tables.ENTRIES)
-        out *= box.scale[columns][:, None]
-        out[:, tables.SIGN], out[:, tables.SHIFT] = _signs_and_shifts(moves, box)
+        complete_table(moves, box, out)
         return out
 
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
         count, width = len(handles), max(64, _BLOCK_ENTRIES // len(handles))
         out, square = np.zeros(count + count * (count + 1) // 2), np.zeros((count, count))
-        numbers = *_signs_and_shifts(moves, box), box.scale[moves.columns]
+        signs, shifts = (
+            moves.free - 1.0 * box.free[moves.columns],
+            moves.held - box.held[moves.columns],
+        )
+        numbers = signs, shifts, box.scale[moves.columns]
         room = np.empty((2, min(width, len(moves.columns)), count))
         places = np.empty(count + 1, np.int64)
         for first in range(0, len(moves.columns), width):
@@ -258,7 +262,3 @@ class CpuBackend(Backend):
     ) -> Sequence[float]:
         numbers = *shares, peaks.noise
         return vectors.survey(points, (d, scale, peaks.largest), numbers, trial)
-
-
-def _signs_and_shifts(moves: Moves, box: Box) -> tuple[Floats, Floats]:
-    return moves.free - 1.0 * box.free[moves.columns], moves.held - box.held[moves.columns]

@@ -8,11 +8,25 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Backend, forms
 from gpuqp.backend.tables import FORM_BITS, ROW_TYPES, SPARSE, TYPE_BITS
+from gpuqp.jit import hot_kernel
 
 _HANDLE, _NONZEROS, _BYTES = range(3)
 _WASTE_RATIO = 20  # one dead byte for this many in use is left alone
 _MOVED_AT_ONCE = 32 << 20  # bytes, in a compaction
 _CHECK_EVERY = 64 << 20  # bytes; a host that overcommits would kill the process, not refuse
+
+
+@hot_kernel
+def _add_address(plan: Ints, address: int) -> None:
+    for k in range(plan.shape[1]):
+        plan[_HANDLE, k] += address
+
+
+@hot_kernel
+def _enter(rows: Ints, slots: Ints, plan: Ints) -> None:
+    for field in range(len(plan)):
+        for k, slot in enumerate(slots):
+            rows[field, slot] = plan[field, k]
 
 
 @dataclass(slots=True, eq=False)
@@ -41,7 +55,7 @@ class ItemStore:
 
     def resize(self, slots: int) -> None:
         more = max(0, slots - len(self._blocks))
-        self._rows = np.pad(self._rows[:, :slots], ((0, 0), (0, more)))
+        self._rows = np.ascontiguousarray(np.pad(self._rows[:, :slots], ((0, 0), (0, more))))
         self._blocks = np.append(self._blocks[:slots], [None] * more)
         self.handles, self.nonzeros = self._rows[_HANDLE], self._rows[_NONZEROS]
 
@@ -57,13 +71,14 @@ class ItemStore:
         if self.nbytes + nbytes > self._checked:
             self._require_room(nbytes)
         memory, address = self.backend.allocate(nbytes)
-        plan[_HANDLE] += address
+        _add_address(plan, address)
         self.backend.copy_rows(sources, plan[_HANDLE], plan[_NONZEROS], size)
         return Block(memory, address, nbytes, plan)
 
     def assign(self, slots: Ints, block: Block) -> None:
         """Give a new block's rows to slots that have none."""
-        self._rows[:, slots], self._blocks[slots] = block.plan, block
+        _enter(self._rows, slots, block.plan)
+        self._blocks[slots] = block
         self.nbytes += block.in_use
         self._in_use += block.in_use
 
@@ -100,7 +115,7 @@ class ItemStore:
         plan = np.ascontiguousarray(self._rows[:, slots])
         plan[_HANDLE] = (plan[_BYTES].cumsum() - plan[_BYTES]) | (plan[_HANDLE] & FORM_BITS)
         memory, address = self.backend.allocate(int(plan[_BYTES].sum()))
-        plan[_HANDLE] += address
+        _add_address(plan, address)
         self.backend.copy_rows(self.handles[slots], plan[_HANDLE], plan[_NONZEROS], size)
         self.release(slots)
         self.assign(slots, Block(memory, address, memory.size, plan))

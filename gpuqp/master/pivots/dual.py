@@ -118,6 +118,16 @@ def insert(
     return woken
 
 
+@hot_kernel
+def count_out(dual: Dual, slots: Ints) -> bool:
+    """For items that are to leave. Returns whether a group loses its last."""
+    emptied = False
+    for slot in slots:
+        dual.counts[dual.group[slot]] -= 1
+        emptied |= dual.counts[dual.group[slot]] == 0
+    return emptied
+
+
 @step
 def _average(values: Floats, slots: Ints, weights: Floats) -> float:
     total = 0.0

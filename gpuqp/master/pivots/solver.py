@@ -118,12 +118,11 @@ class DualSolver:
             self.switch_implicit_items()
 
     def remove(self, slots: Ints) -> None:
-        groups, self.size = self.dual.group[slots], self.size - slots.size
-        np.subtract.at(self.counts, groups, 1)
+        emptied, self.size = edits.count_out(self.dual, slots), self.size - slots.size
         factor.vacate(self.dual, self.base, slots)
         while self.top > self.first_item and self.dual.group[self.top - 1] == EMPTY:
             self.top -= 1
-        if 0 in self.counts[groups]:
+        if emptied:
             self.switch_implicit_items()
 
     def switch_implicit_items(self) -> None:
@@ -242,7 +241,7 @@ class DualSolver:
         pivot = self._pivot if self.ranks.size == 1 else self._pivot_on_root
         enough = 8.0 * self.top * (self.top + 16) ** 2
         work = enough if enough < self._work else self._work
-        sweeps = 1.0 if self.base.state[factor.SIZE] >= self.hasty_from else math.inf
+        sweeps = 1.0 if float(self.base.state[factor.SIZE]) >= self.hasty_from else math.inf
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
