@@ -1,12 +1,14 @@
 """How gpuqp compiles with Numba. This and `compiled_cache` hold the private features."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event
+from llvmlite.binding import Linkage
+from numba.core import compiler, event
 
 from gpuqp.clock import SOLVER, compilation
 from gpuqp.compiled_cache import CompiledCache
@@ -49,9 +51,46 @@ class _PatientCache(CompiledCache):
         return super().load_overload(signature, context)
 
 
+def _leave_to_callers(library: Any) -> None:
+    """In place of optimising a library: keep its code for linking, and emit none of it."""
+    module = library._final_module
+    library._shared_module = module.clone()
+    for function in module.functions:
+        if not function.is_declaration:
+            if function.linkage == Linkage.external:
+                library._shared_module.get_function(function.name).linkage = Linkage.linkonce_odr
+            function.linkage = Linkage.available_externally
+
+
+class _Compiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        """The garbage collector would keep walking through the compiler's many small objects."""
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+class _StepCompiler(_Compiler):
+    """Numba would optimise and emit a function by itself, and again within each caller, at every
+    depth. Here only the kernel at the top does."""
+
+    def compile_extra(self, function: Any) -> Any:
+        library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        library._optimize_final_module = partial(_leave_to_callers, library)
+        self.state.library = library
+        return super().compile_extra(function)
+
+
+_STEP = {"no_cpython_wrapper": True, "pipeline_class": _StepCompiler, **_COMMON}
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Its own arithmetic rounds alike on every processor."""
-    compiled = numba.njit(fastmath=False, **_COMMON)(function)
+    compiled = numba.njit(fastmath=False, pipeline_class=_Compiler, **_COMMON)(function)
     compiled._cache = _PatientCache(function)
     return compiled
 
@@ -78,7 +117,7 @@ def hot_kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return numba.njit(no_cpython_wrapper=True, fastmath=False, **_COMMON)(function)
+    return numba.njit(fastmath=False, **_STEP)(function)
 
 
 def inlined(function: Function) -> Function:
@@ -89,4 +128,4 @@ def inlined(function: Function) -> Function:
 def vectorised(function: Function) -> Function:
     """Like `step`, but sums may be reordered and fused so that loops use SIMD."""
     flags = {"reassoc", "contract", "nsz"}
-    return numba.njit(no_cpython_wrapper=True, fastmath=flags, **_COMMON)(function)
+    return numba.njit(fastmath=flags, **_STEP)(function)
