@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from gpuqp.bundle import Progress, Result, Status, minimize
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.result import MESSAGES
 from gpuqp.clock import clock
-from gpuqp.errors import OracleError
+from gpuqp.errors import GpuqpError, OracleError
 from gpuqp.models.bound import Bound
 from gpuqp.models.decomposition import Decomposition
 from gpuqp.models.highs import Workers, highspy, new_solver
@@ -138,8 +139,20 @@ class _Search:
         return endless or result.status is Status.STALLED
 
     def _restart_from_primal(self, earlier: Result) -> Result:
-        if self._iterations_left < _DUAL_ITERATIONS:
-            return self._minimize(earlier.x, earlier)
+        """Whatever happens on the primal side, what the dual has found is kept."""
+        start = earlier.x
+        try:
+            with suppress(GpuqpError), self.ranks.together():
+                if self._iterations_left >= _DUAL_ITERATIONS:
+                    start = self._start_from_primal(earlier)
+        except KeyboardInterrupt:
+            return replace(earlier, status=Status.STOPPED, _message=None)
+        result = self._minimize(start, earlier)
+        if result.fun == math.inf and result.status in (Status.TIME_LIMIT, Status.STOPPED):
+            return replace(earlier, status=result.status, _message=None)
+        return result
+
+    def _start_from_primal(self, earlier: Result) -> Floats:
         cost = ExpectedCost(self.problem, self.ranks, self.workers)
         reserve = _CALLS_IN_RESERVE * self.oracle_seconds / self.calls
         result = cost.minimise(
@@ -149,14 +162,13 @@ class _Search:
             **self._limits(self._iterations_left - 1, self._deadline - reserve),
         )
         self._count(result)
-        if result.status is Status.STOPPED and not cost.has_failed:
-            return replace(earlier, status=Status.STOPPED, _message=None)
+        if result.status is Status.STOPPED:
+            raise KeyboardInterrupt  # the run has caught one
         if result.status is Status.OPTIMAL:
             self.lp_bound = self._sign * result.fun + 0.0
         found = cost.solution(result)
         self.primal = found if cost.is_exact else None
-        is_better = found is not None and found.cost > self._oracle.bound
-        return self._minimize(found.multipliers if found and is_better else earlier.x, earlier)
+        return found.multipliers if found and found.cost > self._oracle.bound else earlier.x
 
     @property
     def _near_primal(self) -> float:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp.cli import main
 from gpuqp.errors import InputError
 from gpuqp.models import decomposition, reader, search
-from gpuqp.models.stochastic import smps
+from gpuqp.models.stochastic import l_shaped, smps
 from gpuqp.problems.text import Text
 from tests.models.test_files import ENCODINGS
 from tests.problems.test_files import VARIANTS
@@ -133,6 +134,35 @@ def test_integer_scenarios_go_on_from_the_linear_relaxation(solve):
     whole = min(program("INDEP", outcomes=5, built=(0, x2))[1] for x2 in range(10))
     assert facts["status"] == "optimal" and facts["lp_bound"] == pytest.approx(relaxed)
     assert relaxed * (1 + 1e-4) < facts["bound"] <= whole * (1 + 1e-9)
+
+
+def test_the_dual_goes_on_if_the_primal_side_fails(solve, monkeypatch):
+    monkeypatch.setattr(l_shaped.Recourse, "tangent", lambda *_: None)
+    stoch, optimum = program("INDEP", outcomes=4)
+    _, facts, _ = solve(stoch)
+    assert facts["status"] == "optimal" and facts["lp_bound"] is None
+    assert facts["bound"] == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["__init__", "__call__"])
+def test_ctrl_c_on_the_primal_side_keeps_the_bound(solve, method, monkeypatch):
+    usual, (stoch, optimum) = getattr(l_shaped.ExpectedCost, method), program("INDEP", outcomes=4)
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return usual(*arguments)
+
+    monkeypatch.setattr(l_shaped.ExpectedCost, method, interrupted)
+    code, facts, _ = solve(stoch)
+    assert (code, facts["status"]) == (0, "stopped") and "first_stage" in facts
+    assert 0.5 * optimum < facts["bound"] < optimum
+
+
+def test_scenarios_without_a_common_decision(solve, side):
+    core = CORE.replace("G demand", "E demand").replace("ENDATA", "BOUNDS\n UP BND buy 1\nENDATA")
+    Path("p.cor").write_text(core)
+    code, facts, _ = solve(two_demands(0.5))
+    assert (code, facts["status"]) == (1, "infeasible")
 
 
 def test_a_maximum_with_a_constant(solve, side):

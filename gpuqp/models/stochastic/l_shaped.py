@@ -20,6 +20,7 @@ from gpuqp.backend import Ranks
 from gpuqp.bundle import Answer, OutsideDomain, Result, minimize
 from gpuqp.bundle.interrupts import CallAbandonedError
 from gpuqp.bundle.oracle import OwnOracle
+from gpuqp.errors import GpuqpError
 from gpuqp.models.coupling import Coupling
 from gpuqp.models.decomposition import Block, Decomposition
 from gpuqp.models.highs import Workers, highspy
@@ -95,7 +96,6 @@ class ExpectedCost(OwnOracle):
             Recourse(block, workers, problem.keeps_solvers) for block in self._blocks
         ]
         self.is_exact = not ranks.any(any(block.model.integer.any() for block in self._blocks))
-        self.has_failed = False  # HiGHS has, which stops the run
         self._width = ranks.on_root(lambda: len(self._blocks[0].reported))
         self._mine = slice(self._width if ranks.rank == 0 else 0)
 
@@ -107,9 +107,10 @@ class ExpectedCost(OwnOracle):
         found: Any = self._workers.map(
             lambda s: self._scenarios[s].tangent(x), len(self._scenarios), self.stop
         )
-        if self._ranks.any(None in found):
-            self.has_failed = not self._ranks.any(self._workers.cancelled.is_set())
+        if self._ranks.any(self._workers.cancelled.is_set()):
             raise CallAbandonedError
+        if self._ranks.any(None in found):
+            raise GpuqpError("HiGHS fails on a scenario whose first stage is fixed")
         if self._ranks.any(not all(tangent.feasible for tangent in found)):
             return self._feasibility_cuts(found, x)
         totals = np.zeros((self._count, 1 + self._width))
