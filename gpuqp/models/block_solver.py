@@ -15,9 +15,11 @@ class BlockSolver:
 
     def __init__(self, block: Block, workers: Workers, keep_solver: bool) -> None:
         model, has_rows = block.model, block.model.matrix.nnz > 0
-        self._exact: HighsBlock | LooseColumns = LooseColumns(model)
+        self._exact: HighsBlock | LooseColumns
         if has_rows:
             self._exact = HighsBlock(model, block.label, workers, keep_solver)
+        else:
+            self._exact = LooseColumns(model)
         self._guesser = Guesser(model) if has_rows and model.integer.any() else None
 
     @property

@@ -225,11 +225,9 @@ class CpuBackend(Backend):
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
         count, width = len(handles), max(64, _BLOCK_ENTRIES // len(handles))
         out, square = np.zeros(count + count * (count + 1) // 2), np.zeros((count, count))
-        signs, shifts = (
-            moves.free - 1.0 * box.free[moves.columns],
-            moves.held - box.held[moves.columns],
-        )
-        numbers = signs, shifts, box.scale[moves.columns]
+        signs_and_shifts = np.empty((len(moves.columns), tables.ENTRIES))
+        complete_table(moves, box, signs_and_shifts)
+        numbers = *signs_and_shifts.T.copy(), box.scale[moves.columns]
         room = np.empty((2, min(width, len(moves.columns)), count))
         places = np.empty(count + 1, np.int64)
         for first in range(0, len(moves.columns), width):

@@ -14,7 +14,7 @@ from gpuqp.simd import fill
 
 
 @step
-def _narrowest_type(values: Floats) -> int:
+def narrowest_type(values: Floats) -> int:
     not_int8 = not_int16 = not_float32 = 0
     for e in range(len(values)):
         fractional = np.floor(values[e]) != values[e]
@@ -34,7 +34,7 @@ def _measure(columns: Array, values: Floats, box: Box, d: Floats, row: Floats) -
         with_step += scaled * d[j]
         with_held += scaled * box.held[j]
         with_probe += scaled * box.probe[j]
-    row[tables.ROW_TYPE], row[tables.NONZEROS] = _narrowest_type(values), len(columns)
+    row[tables.ROW_TYPE], row[tables.NONZEROS] = narrowest_type(values), len(columns)
     row[tables.SQUARED_NORM], row[tables.DOT_STEP] = squared, with_step
     row[tables.DOT_HELD], row[tables.DOT_PROBE], row[tables.MISFITS] = with_held, with_probe, 0.0
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.cpu.new_items import narrowest_type
 from gpuqp.backend.cpu.rows import Nonzeros, sparse_columns, sparse_values, view, write_sparse
 from gpuqp.backend.tables import FLOAT32, FORM_BITS, INT16, SPARSE
 from gpuqp.jit import hot_kernel, inlined, kernel, step
@@ -40,12 +41,7 @@ def _values(handle: int) -> Array:
 
 @step
 def _has_small_integers(handle: int) -> bool:
-    if handle & FORM_BITS != SPARSE | FLOAT32:
-        return False
-    values, others = _values(handle), 0
-    for e in range(len(values)):
-        others += (np.floor(values[e]) != values[e]) | (abs(values[e]) > 32767)
-    return others == 0
+    return handle & FORM_BITS == SPARSE | FLOAT32 and narrowest_type(_values(handle)) <= INT16
 
 
 @kernel

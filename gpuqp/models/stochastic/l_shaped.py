@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint
 
 from gpuqp.arrays import Floats
 from gpuqp.backend import Ranks
@@ -137,14 +136,14 @@ class ExpectedCost(OwnOracle):
         own_rows, own_rays = np.array(rows)[:, self._mine], [rays.get(k) for k in components]
         return OutsideDomain(own_rows, limits, own_rays, components=components)
 
-    def _bounds(self) -> Bounds:
+    def _bounds(self) -> tuple[Floats, Floats]:
         """Those that every scenario allows."""
         lower, upper = np.full(self._width, -np.inf), np.full(self._width, np.inf)
         for block in self._blocks:
             lower = np.maximum(lower, block.model.lower[block.reported])
             upper = np.minimum(upper, block.model.upper[block.reported])
         lowers, uppers = zip(*self._ranks.all_gather((lower, upper)), strict=True)
-        return Bounds(np.max(lowers, axis=0)[self._mine], np.min(uppers, axis=0)[self._mine])
+        return np.max(lowers, axis=0)[self._mine], np.min(uppers, axis=0)[self._mine]
 
     def _first_stage_rows(self) -> tuple[Any, Floats, Floats]:
         model, first_stage = self._blocks[0].model, self._blocks[0].reported
@@ -154,6 +153,8 @@ class ExpectedCost(OwnOracle):
 
     def minimise(self, decisions: Floats | None, **options: Any) -> Result:
         """From the expected value of this rank's scenarios' `decisions`."""
+        from scipy.optimize import Bounds, LinearConstraint  # slow, and most models never get here
+
         start = np.zeros(self._width)
         if decisions is not None:
             start += self._probabilities @ decisions.reshape(-1, self._width)
@@ -161,7 +162,7 @@ class ExpectedCost(OwnOracle):
         return minimize(
             self,
             self._ranks.sum(start)[self._mine],
-            bounds=self._bounds(),
+            bounds=Bounds(*self._bounds()),
             constraints=LinearConstraint(matrix[:, self._mine], lower, upper),
             device="cpu",
             comm=self._ranks,
