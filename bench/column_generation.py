@@ -7,10 +7,10 @@ import highspy
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.block_solver import BlockSolver
-from gpuqp.models.decomposition import Decomposition
-from gpuqp.models.highs import Workers, new_solver
-from gpuqp.models.subproblem import MOST_NODES, Effort, Found
+from gpuqp.models.blocks.highs import Workers, new_solver
+from gpuqp.models.blocks.solver import BlockSolver
+from gpuqp.models.blocks.subproblem import MOST_NODES, Effort, Found
+from gpuqp.models.decomposition.base import Decomposition
 
 _PENALTY = 1e3  # of the artificial columns, times the costs; raised while they are in use
 _EXACT = Effort(gap=0.0, nodes=MOST_NODES)

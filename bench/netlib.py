@@ -12,9 +12,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from bench.common import Setting, Table
 from gpuqp import minimize
+from gpuqp.models.formats.reader import read_model
 from gpuqp.models.model import Model
-from gpuqp.models.reader import read_model
-from gpuqp.problems.text import Text
+from gpuqp.system.text import Text
 
 _TIME_LIMIT = 30
 _STAND_IN = "min\n obj: 2 x + 3000 y\nst\n a: x + 1000 y >= 4\n b: 0.001 x <= 0.003\nend\n"

@@ -13,7 +13,7 @@ from bench.common import Setting, Table, short_name, wrapped
 from bench.peers import PEERS, Snapshot
 from gpuqp import MasterProblem
 from gpuqp.arrays import to_host
-from gpuqp.bundle import method
+from gpuqp.bundle.method import iteration as method
 from gpuqp.bundle.saving.snapshot import rows_of
 from gpuqp.master.core import Master
 

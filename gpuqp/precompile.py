@@ -10,7 +10,7 @@ from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
-from gpuqp.models.heuristic.guesser import Guesser
+from gpuqp.models.blocks.guesses.guesser import Guesser
 from gpuqp.models.model import Model
 from gpuqp.problems import assignment, covering, network, tsp
 

@@ -89,7 +89,7 @@ def thread_order(request, monkeypatch):
 @pytest.fixture(scope="session", autouse=True)
 def hot_kernels_keep_their_types():
     """Outside the tests they skip Numba's check of their arguments."""
-    jit = import_module("gpuqp.jit")
+    jit = import_module("gpuqp.compiled.jit")
     jit.check_every_call = True
     yield
     assert [kernel.signatures for kernel in jit.hot_kernels if len(kernel.signatures) > 1] == []

@@ -8,7 +8,7 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.base import Backend, Rows
 from gpuqp.backend.cpu.rows import write_compressed_rows
 from gpuqp.backend.tables import FLOAT32, FLOAT64, NONZEROS, ROW_TYPE, ROW_TYPES, SPARSE, TYPE_BITS
-from gpuqp.jit import hot_kernel, step
+from gpuqp.compiled.jit import hot_kernel, step
 
 ALIGNMENT = 64  # entries; dense rows are padded to it, which keeps vector loads aligned
 

@@ -4,9 +4,9 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gpuqp import stderr
 from gpuqp.bundle.result import Progress
-from gpuqp.clock import compilation
+from gpuqp.system import stderr
+from gpuqp.system.clock import compilation
 
 _ON_TERMINAL, _IN_LOG = 0.1, 5.0  # seconds between lines
 

@@ -8,8 +8,8 @@ from gpuqp import arrays
 from gpuqp.backend import ranks_of, select_backend
 from gpuqp.bundle import scipy_style
 from gpuqp.bundle.display import ProgressLine, announcing
+from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.region import Region
 from gpuqp.bundle.result import Progress, Result, bundle_of
 from gpuqp.bundle.run import Run
 from gpuqp.bundle.saving.snapshot import Snapshot

@@ -9,16 +9,16 @@ from typing import Any
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Backend
-from gpuqp.bundle.interrupts import CallAbandonedError, Interrupts
-from gpuqp.bundle.method import Method
+from gpuqp.bundle.method.iteration import Method
+from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle import Oracle, OwnOracle, Refusal
-from gpuqp.bundle.region import Region
+from gpuqp.bundle.oracle.calls import Oracle, OwnOracle, Refusal
 from gpuqp.bundle.result import MESSAGES, Progress, Result, Status
 from gpuqp.bundle.saving.checkpoint import Checkpoint
 from gpuqp.bundle.saving.snapshot import Snapshot
-from gpuqp.clock import clock
 from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError, OutOfMemoryError
+from gpuqp.system.clock import clock
+from gpuqp.system.interrupts import CallAbandonedError, Interrupts
 
 _UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
 _EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds and constraints"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from gpuqp.cli.arguments import build_parser
 from gpuqp.cli.stdout import close_broken_streams
 from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError
-from gpuqp.stderr import say
+from gpuqp.system.stderr import say
 
 VALID_BOUND, FAILURE, BAD_INPUT = range(3)
 

@@ -6,14 +6,14 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from gpuqp.errors import InputError
-from gpuqp.models import recognition
+from gpuqp.models.formats import recognition
 from gpuqp.problems import Instance, network
 from gpuqp.problems.formats import instance_in
-from gpuqp.problems.text import Text
-from gpuqp.stderr import say
+from gpuqp.system.stderr import say
+from gpuqp.system.text import Text
 
 if TYPE_CHECKING:  # models import scipy.sparse, which an instance need not wait for
-    from gpuqp.models.decomposition import Decomposition
+    from gpuqp.models.decomposition.base import Decomposition
 
 DEMO_SIZES = 30, 400, 400  # nodes, arcs and commodities: 12,000 multipliers
 _MODEL_FORMATS = "mps", "lp"
@@ -53,9 +53,9 @@ def _is_stochastic(arguments: Namespace) -> bool:
 
 
 def _decompose(text: Text, arguments: Namespace) -> Decomposition:
-    from gpuqp.models import block_files, reader
-    from gpuqp.models.by_rows import RowDecomposition
-    from gpuqp.models.stochastic import scenarios, smps
+    from gpuqp.models.decomposition.by_rows import RowDecomposition
+    from gpuqp.models.formats import block_files, reader, smps
+    from gpuqp.models.stochastic import scenarios
 
     if arguments.problem not in (None, 1) or arguments.maximise:
         raise InputError(f"{text.name}: --problem and --maximise are only for gap files")

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from gpuqp import files, stderr
 from gpuqp.backend import Ranks, host, ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine
 from gpuqp.cli import plot, report, startup
-from gpuqp.clock import SOLVER, compilation
 from gpuqp.errors import InputError, WriteError
+from gpuqp.system import files, stderr
+from gpuqp.system.clock import SOLVER, compilation
 
 _INPUT_FLAGS = "file", "blocks", "stages", "scenarios"
 

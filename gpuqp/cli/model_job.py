@@ -7,9 +7,9 @@ from gpuqp.backend import Ranks
 from gpuqp.bundle import Status
 from gpuqp.cli import report
 from gpuqp.cli.job import Job
-from gpuqp.clock import clock
-from gpuqp.models.decomposition import Decomposition
-from gpuqp.models.search import checked_options, compute_bound
+from gpuqp.models.decomposition.base import Decomposition
+from gpuqp.models.dual.search import checked_options, compute_bound
+from gpuqp.system.clock import clock
 
 _LIMITS = "tol", "target", "max_bundle", "max_iter", "time_limit", "checkpoint"
 

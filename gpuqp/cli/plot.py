@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuqp import files
 from gpuqp.bundle import Progress
 from gpuqp.errors import GpuqpError, InputError
+from gpuqp.system import files
 
 _PANELS = ("bound", "estimated relative gap", "proximal weight t", "cuts in the bundle")
 _FORMATS = ("png", "pdf", "svg")

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpuqp import files
 from gpuqp.bundle import Result
 from gpuqp.cli.stdout import print_result
-from gpuqp.clock import compilation
+from gpuqp.system import files
+from gpuqp.system.clock import compilation
 
 if TYPE_CHECKING:
     from gpuqp.models.bound import Bound

@@ -4,7 +4,7 @@ import atexit
 import subprocess
 import sys
 
-from gpuqp.jit import compiling_elsewhere
+from gpuqp.compiled import cache
 
 _PIVOTS = "from gpuqp.precompile import precompile_pivots; precompile_pivots()"
 
@@ -16,6 +16,6 @@ def compile_pivots_elsewhere() -> None:
         helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
     except OSError:
         return  # this process then compiles them itself
-    compiling_elsewhere["pivot"] = helper.wait
+    cache.helpers["gpuqp.master.pivots.active_set.pivot"] = helper.wait
     atexit.register(helper.wait)
     atexit.register(helper.kill)

@@ -24,7 +24,6 @@ from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Backend, Ranks
 from gpuqp.backend.base import Peaks
 from gpuqp.backend.tables import DOT_PROBE, SQUARED_NORM
-from gpuqp.clock import clock
 from gpuqp.errors import StateError
 from gpuqp.master import tolerances
 from gpuqp.master.items import capacity
@@ -43,6 +42,7 @@ from gpuqp.master.solve.rounds import Rounds
 from gpuqp.master.solve.split import Split
 from gpuqp.master.solve.trial import evaluate_current
 from gpuqp.master.status import MasterStatus
+from gpuqp.system.clock import clock
 
 
 class Master:

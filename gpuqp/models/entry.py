@@ -7,17 +7,17 @@ from typing import Any
 from gpuqp.backend import ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine, announcing
-from gpuqp.clock import clock
 from gpuqp.errors import InputError
-from gpuqp.models import block_files
+from gpuqp.models.blocks.highs import highspy
 from gpuqp.models.bound import Bound
-from gpuqp.models.by_rows import RowDecomposition
-from gpuqp.models.highs import highspy
+from gpuqp.models.decomposition.by_rows import RowDecomposition
+from gpuqp.models.dual.search import checked_options, compute_bound
+from gpuqp.models.formats import block_files
+from gpuqp.models.formats.reader import read_model
+from gpuqp.models.formats.recognition import BLOCK_ENDINGS
 from gpuqp.models.model import NamedModel, from_highs, from_milp
-from gpuqp.models.reader import read_model
-from gpuqp.models.recognition import BLOCK_ENDINGS
-from gpuqp.models.search import checked_options, compute_bound
-from gpuqp.problems.text import Text
+from gpuqp.system.clock import clock
+from gpuqp.system.text import Text
 
 __all__ = ["dual_bound"]
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
 from gpuqp.errors import InputError
-from gpuqp.models.highs import highspy
+from gpuqp.models.blocks.highs import highspy
 
 _INFINITE = 1e20  # as HiGHS has it
 _MILP_ARGUMENTS = {"c", "constraints", "integrality", "bounds"}

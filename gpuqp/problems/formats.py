@@ -8,8 +8,8 @@ from gpuqp.problems.assignment import reader as assignment
 from gpuqp.problems.covering import reader as covering
 from gpuqp.problems.network import reader as network
 from gpuqp.problems.relaxation import Instance
-from gpuqp.problems.text import FormatError, Numbers, Resemblance, Text
 from gpuqp.problems.tsp import reader as tsplib
+from gpuqp.system.text import FormatError, Numbers, Resemblance, Text
 
 FORMATS = ("scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp")
 # Content that also fits another format counts as one of these only if it has their line breaks.

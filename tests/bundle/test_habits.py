@@ -7,18 +7,17 @@ import os
 import pickle
 import signal
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import optimize
 
 from gpuqp import minimize
-from tests.bundle.test_answers import CENTRE, distance
-from tests.bundle.test_checkpoint import solve_two_parts
+from tests.bundle.oracle.test_answers import CENTRE, distance
+from tests.bundle.saving.test_checkpoint import solve_two_parts
+from tests.support import RELEASED
 
 pytestmark = pytest.mark.host
-HERE = Path(__file__).parent
 
 
 def test_bounds_as_pairs():
@@ -48,14 +47,14 @@ def test_progress_and_results_are_plain_values():
 
 
 def test_a_result_pickled_by_the_first_release_opens():
-    result = pickle.loads((HERE / "result_v1.pickle").read_bytes())
+    result = pickle.loads((RELEASED / "result_v1.pickle").read_bytes())
     assert result.success and result.message and np.isnan(result.violation)
     assert result.x == pytest.approx(CENTRE, abs=1e-5) and result == copy.deepcopy(result)
 
 
 def test_checkpoint_version_2_opens_whole(tmp_path):
     """The file was written after two iterations."""
-    (path := tmp_path / "run").write_bytes((HERE / "checkpoint_v2.npz").read_bytes())
+    (path := tmp_path / "run").write_bytes((RELEASED / "checkpoint_v2.npz").read_bytes())
     with np.load(path) as stored:
         best, cuts = stored["best"], len(stored["errors"])
     opened = solve_two_parts(path, max_iter=0)

@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpuqp.errors import InputError
-from gpuqp.problems import FORMATS, read_instance, text
+from gpuqp.problems import FORMATS, read_instance
 from gpuqp.problems.formats import parse
-from gpuqp.problems.text import Text
+from gpuqp.system import text
+from gpuqp.system.text import Text
 from tests.support.files import format_option, gap_text, sample
 
 pytestmark = pytest.mark.host

@@ -8,7 +8,7 @@ import pytest
 from gpuqp import minimize
 from gpuqp.errors import InputError
 from gpuqp.problems.formats import parse
-from gpuqp.problems.text import Text
+from gpuqp.system.text import Text
 from tests.support.exact import subtour_bound
 
 pytestmark = pytest.mark.host

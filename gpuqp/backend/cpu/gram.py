@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpuqp import blas
 from gpuqp.arrays import Floats, Ints
-from gpuqp.jit import kernel, step
-from gpuqp.simd import add_one
+from gpuqp.compiled import blas
+from gpuqp.compiled.jit import kernel, step
+from gpuqp.compiled.simd import add_one
 
 _SPARSE_RATIO = 6  # a column with at most one nonzero in this many is multiplied by index
 

@@ -3,7 +3,7 @@
 from gpuqp.arrays import Floats
 from gpuqp.backend import tables
 from gpuqp.backend.base import Box, Moves, Step
-from gpuqp.jit import hot_kernel
+from gpuqp.compiled.jit import hot_kernel
 
 
 @hot_kernel

@@ -9,8 +9,8 @@ from gpuqp.backend import tables
 from gpuqp.backend.base import Box
 from gpuqp.backend.cpu.rows import Nonzeros, entry, read_nonzeros, sparse_columns, sparse_values
 from gpuqp.backend.tables import SPARSE
-from gpuqp.jit import hot_kernel, kernel, step
-from gpuqp.simd import fill
+from gpuqp.compiled.jit import hot_kernel, kernel, step
+from gpuqp.compiled.simd import fill
 
 
 @step

@@ -12,9 +12,9 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.cpu.new_items import narrowest_type
-from gpuqp.backend.cpu.rows import Nonzeros, sparse_columns, sparse_values, view, write_sparse
+from gpuqp.backend.cpu.rows import Nonzeros, sparse_columns, sparse_values, write_sparse
 from gpuqp.backend.tables import FLOAT32, FORM_BITS, INT16, SPARSE
-from gpuqp.jit import hot_kernel, inlined, kernel, step
+from gpuqp.compiled.jit import hot_kernel, inlined, kernel, step, view
 
 _FIRST_WAIT, _LONGEST_WAIT = 32, 256  # new items between reviews, each of which costs ten passes
 _LEAST_NONZEROS = 40_000  # in the bundle; with fewer, a second pass costs more than it saves

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.backend.cpu.rows import entry, first_from, sparse_columns, sparse_values, view
+from gpuqp.backend.cpu.rows import entry, first_from, sparse_columns, sparse_values
 from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
-from gpuqp.jit import kernel, step, variable
-from gpuqp.simd import add_four, dot_four, fill
+from gpuqp.compiled.jit import kernel, step, variable, view
+from gpuqp.compiled.simd import add_four, dot_four, fill
 
 TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
 

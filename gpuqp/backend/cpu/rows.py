@@ -3,12 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
-from gpuqp.jit import hot_kernel, inlined, kernel, step
+from gpuqp.compiled.jit import hot_kernel, inlined, kernel, step, view
 
 
 class Nonzeros(NamedTuple):
@@ -16,23 +14,6 @@ class Nonzeros(NamedTuple):
 
     columns: Array  # uint32, which spares indexing its check for negative numbers
     values: Floats
-
-
-@intrinsic
-def view(_context: Any, _address: Any, witness: Any, _length: Any) -> Any:
-    """An array of the witness's type at an address. `numba.carray` needs reference counts."""
-    vector = types.Array(witness, 1, "C")
-
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        from numba.np.arrayobj import populate_array  # slow to import, and only for compiling
-
-        array = context.make_array(vector)(context, builder)
-        data = builder.inttoptr(arguments[0], array.data.type)
-        size = context.get_constant(types.intp, witness.bitwidth // 8)
-        populate_array(array, data, [arguments[2]], [size], size, meminfo=None)
-        return array._getvalue()  # noqa: SLF001  # Numba's way to return an array
-
-    return vector(types.int64, witness, types.intp), build
 
 
 @hot_kernel

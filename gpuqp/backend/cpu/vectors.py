@@ -3,8 +3,8 @@
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import tables
 from gpuqp.backend.base import Box, Points, Step
-from gpuqp.jit import hot_kernel, kernel, step, vectorised
-from gpuqp.simd import dot
+from gpuqp.compiled.jit import hot_kernel, kernel, step, vectorised
+from gpuqp.compiled.simd import dot
 
 _PIECE = 512  # variables at a time, so that several loops share one read from memory
 

@@ -8,7 +8,7 @@ from typing import Any
 import cupy
 
 from gpuqp.backend import tables
-from gpuqp.clock import GPU_KERNELS, compilation
+from gpuqp.system.clock import GPU_KERNELS, compilation
 
 BLOCK = 128  # threads
 CONSTANTS = {"BLOCK": BLOCK, "ROWS_PER_BLOCK": 8, "TILE": 32}

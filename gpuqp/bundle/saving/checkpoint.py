@@ -18,14 +18,15 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from gpuqp import arrays, files
+from gpuqp import arrays
 from gpuqp.arrays import Array, Floats, Ints, to_host
-from gpuqp.bundle.region import Region
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.oracle.solutions import Solutions
 from gpuqp.bundle.saving import archive
 from gpuqp.bundle.saving.snapshot import Snapshot
-from gpuqp.bundle.solutions import Solutions
-from gpuqp.clock import clock
 from gpuqp.errors import InputError
+from gpuqp.system import files
+from gpuqp.system.clock import clock
 
 FORMAT, VERSION = "gpuqp checkpoint", 2
 LEAST_INTERVAL = 1.0  # seconds

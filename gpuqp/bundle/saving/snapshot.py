@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.bundle.cuts import Cuts
-from gpuqp.bundle.solutions import Solutions
+from gpuqp.bundle.method.cuts import Cuts
+from gpuqp.bundle.oracle.solutions import Solutions
 from gpuqp.master.core import Master
 from gpuqp.master.pivots.dual import CONSTRAINT
 

@@ -8,7 +8,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Backend, forms
 from gpuqp.backend.tables import FORM_BITS, ROW_TYPES, SPARSE, TYPE_BITS
-from gpuqp.jit import hot_kernel
+from gpuqp.compiled.jit import hot_kernel
 
 _HANDLE, _NONZEROS, _BYTES = range(3)
 _WASTE_RATIO = 20  # one dead byte for this many in use is left alone

@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.jit import hot_kernel, kernel, step, variable
+from gpuqp.compiled.jit import hot_kernel, kernel, step, variable
+from gpuqp.compiled.simd import add_rows, dot, fill
 from gpuqp.master import tolerances
 from gpuqp.master.pivots import factor, rays
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, Dual
 from gpuqp.master.pivots.factor import FACTORED, NOWHERE, SIZE, STALE, Base
-from gpuqp.simd import add_rows, dot, fill
 
 OPTIMAL, PAUSED, RAY, STUCK = range(4)  # how a call ends
 _GOING = -1

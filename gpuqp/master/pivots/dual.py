@@ -15,8 +15,8 @@ import numpy as np
 
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import DOT_HELD, DOT_PROBE, DOT_STEP, GRAM, SQUARED_NORM
-from gpuqp.jit import hot_kernel, kernel, step
-from gpuqp.simd import add_one
+from gpuqp.compiled.jit import hot_kernel, kernel, step
+from gpuqp.compiled.simd import add_one
 
 LINEAR = 0  # the slot and the group of the linear part
 CONSTRAINT, EMPTY = -1, -2  # groups

@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp import blas
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import ENTRIES, SHIFT, SIGN
-from gpuqp.jit import hot_kernel, step, vectorised
+from gpuqp.compiled import blas
+from gpuqp.compiled.jit import hot_kernel, step, vectorised
+from gpuqp.compiled.simd import add_four, add_one, dot, dot_four
 from gpuqp.master import tolerances
 from gpuqp.master.pivots.dual import (
     CONSTRAINT,
@@ -28,7 +29,6 @@ from gpuqp.master.pivots.dual import (
     refresh_peak_norms,
     square_matrix,
 )
-from gpuqp.simd import add_four, add_one, dot, dot_four
 
 SIZE, FACTORED, STALE = range(3)  # members; rows of R done; whether to start again from θ
 NOWHERE = -1

@@ -7,7 +7,7 @@ raises nothing but constraints' multipliers, the ratio test does not end it eith
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.jit import step
+from gpuqp.compiled.jit import step
 from gpuqp.master import tolerances
 from gpuqp.master.pivots import factor
 from gpuqp.master.pivots.dual import CONSTRAINT, Dual

@@ -17,15 +17,15 @@ from scipy import sparse
 from gpuqp.arrays import Floats
 from gpuqp.backend import Ranks
 from gpuqp.bundle import Answer, OutsideDomain, Result, minimize
-from gpuqp.bundle.interrupts import CallAbandonedError
-from gpuqp.bundle.oracle import OwnOracle
+from gpuqp.bundle.oracle.calls import OwnOracle
 from gpuqp.errors import GpuqpError
-from gpuqp.models.coupling import Coupling
-from gpuqp.models.decomposition import Block, Decomposition
-from gpuqp.models.highs import Workers, highspy
-from gpuqp.models.linear_program import LinearProgram
+from gpuqp.models.blocks.highs import Workers, highspy
+from gpuqp.models.blocks.linear_program import LinearProgram
+from gpuqp.models.blocks.subproblem import cost_unit
+from gpuqp.models.decomposition.base import Block, Decomposition
+from gpuqp.models.dual.coupling import Coupling
 from gpuqp.models.model import Model
-from gpuqp.models.subproblem import cost_unit
+from gpuqp.system.interrupts import CallAbandonedError
 
 
 class Tangent(NamedTuple):

@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.models.decomposition import Block, Decomposition, component_starts
+from gpuqp.models.decomposition.base import Block, Decomposition, component_starts
+from gpuqp.models.formats.smps import Core, Place, RandomVector
 from gpuqp.models.model import Model
-from gpuqp.models.stochastic.smps import Core, Place, RandomVector
 
 
 def haar_rows(probabilities: Floats) -> Array:

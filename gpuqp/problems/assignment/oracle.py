@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.jit import kernel, step
+from gpuqp.compiled.jit import kernel, step
+from gpuqp.compiled.simd import fill
 from gpuqp.problems.relaxation import Relaxation
-from gpuqp.simd import fill
 
 
 @step

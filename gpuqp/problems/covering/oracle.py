@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
-from gpuqp.jit import kernel
+from gpuqp.compiled.jit import kernel
 from gpuqp.problems.relaxation import Relaxation
 
 

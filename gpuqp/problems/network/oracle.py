@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
-from gpuqp.jit import kernel, step, vectorised
+from gpuqp.compiled.jit import kernel, step, vectorised
 from gpuqp.problems.network.start import starting_potentials
 from gpuqp.problems.relaxation import Relaxation
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.jit import kernel, step
+from gpuqp.compiled.jit import kernel, step
 from gpuqp.problems.relaxation import Relaxation
 from gpuqp.problems.tsp.metric import Metric
 

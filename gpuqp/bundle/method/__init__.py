@@ -1,0 +1,1 @@
+"""The steps, t, the metric, the cuts and the end of a run. Start at `iteration.py`."""

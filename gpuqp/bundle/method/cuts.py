@@ -1,0 +1,199 @@
+"""The cuts in the master: their age, their subproblem solutions, and making room for more.
+
+Constraints that the oracle returned are treated like cuts, so they cannot fill the bundle: the
+oracle returns one again if it is needed after all.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuqp.arrays import Floats, Ints
+from gpuqp.backend.tables import DOT_STEP
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.oracle.solutions import Solutions, weighted_sum
+from gpuqp.compiled.jit import hot_kernel
+from gpuqp.errors import InputError
+from gpuqp.master.core import Master
+from gpuqp.master.items import capacity
+from gpuqp.master.items.bundle import Inspection
+from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
+
+_MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
+_IDLE_CUTS = 1400  # between those, as many iterations as bring this many cuts
+_GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
+_SWEEP_EVERY = 8  # iterations; removing in batches saves calls
+_USUAL_SIZE, _PER_GROUP = 2000, 25  # cuts
+_DOMAIN_ROOM = 2  # beyond max_bundle, for the aggregate of the oracle's constraints and a new one
+
+
+def bundle_size(region: Region, groups: int, asked: int | None) -> int:
+    """The names that the cuts need. Each group needs room for its aggregate and for a new cut."""
+    least = 2 * groups
+    if asked is not None:
+        if asked < least:
+            raise InputError(f"max_bundle must be at least {least} for {groups} components")
+        return asked + _DOMAIN_ROOM
+    variables, reserved = region.total_size, len(region.limits)
+    wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
+    fitting = capacity.items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
+    return max(least, fitting - reserved) + _DOMAIN_ROOM
+
+
+@hot_kernel
+def _note(new: Floats, weights: Floats, last_used: Ints, clock: int) -> None:
+    for name, weight in enumerate(new):
+        weights[name] = weight
+        if weight > 0:
+            last_used[name] = clock
+
+
+@hot_kernel
+def write_errors(
+    table: Floats, fraction: float, values: Floats, at_centre: Floats, lift: float, errors: Floats
+) -> float:
+    """Of the inspected cuts from centre + fraction·d, each raised by `lift`. Returns their sum."""
+    total = 0.0
+    for k in range(len(errors)):
+        errors[k] = fraction * table[k, DOT_STEP] - (values[k] - at_centre[k]) + lift
+        total += errors[k]
+    return total
+
+
+class Cuts:
+    """Arrays are by name. The first `reserved` names are the given constraints', which never go."""
+
+    def __init__(self, master: Master, reserved: int) -> None:
+        self._master, self._host, self.reserved = master, master.host, reserved
+        self.limit = master.max_items - reserved - _DOMAIN_ROOM
+        self.weights = np.zeros(master.max_items)  # the last multipliers, kept through merges
+        self.solutions: list[Solutions] = [None] * master.max_items
+        self._entered, self._last_used, self._protected_until = np.zeros(
+            (3, master.max_items), np.int64
+        )
+        self._most_bytes = capacity.free_bytes(master.backend, master.ranks)[0] // 2
+        self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.host.components))
+        self._clock = 0
+
+    def __len__(self) -> int:
+        return self._host.size - self.reserved
+
+    @property
+    def names(self) -> Ints:
+        return self._master.names[self.reserved :]
+
+    def add(
+        self, items: Inspection, errors: Floats, groups: Ints, solutions: Sequence[Solutions] | None
+    ) -> Ints:
+        names = self._master.add(items, errors, groups, None, reuse=True)
+        self._entered[names] = self._last_used[names] = self._clock
+        if solutions is not None:
+            # A twin that kept its own, smaller error keeps its solution too.
+            better = (self._master.errors[names] == errors).tolist()
+            for name, solution, is_better in zip(names.tolist(), solutions, better, strict=True):
+                if solution is not None and (is_better or self.solutions[name] is None):
+                    self.solutions[name] = solution
+        return names
+
+    def protect(self, names: Ints) -> None:
+        self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
+
+    def note(self, weights: Floats) -> None:
+        """Take in a solve's multipliers, which are by slot."""
+        _note(weights[self._master.first_item :], self.weights, self._last_used, self._clock)
+
+    def _remove(self, names: Ints) -> None:
+        self._master.remove(names)
+        self._forget(names)
+
+    def _forget(self, names: Ints) -> None:
+        self.weights[names], self._protected_until[names] = 0, -1
+        for name in names.tolist():
+            self.solutions[name] = None
+
+    def make_room(self) -> None:
+        """Begin an iteration, with a free name for each group."""
+        self._clock += 1
+        groups, room = self._host.components, self.limit
+        if self._host.counts[CONSTRAINT] > self.reserved:
+            room += 1  # for their aggregate
+        if self._clock % _SWEEP_EVERY == 0:
+            if self._master.ranks.any(self._master.bundle.store.nbytes > self._most_bytes):
+                self.limit = max(2 * groups, min(self.limit, len(self)))
+        elif self._host.size - self.reserved + groups <= room:
+            return
+        self._free(len(self) + groups - room)
+
+    def room_for_constraints(self, wanted: int) -> int:
+        """Free names for up to so many, and return for how many."""
+        room = self.limit + _DOMAIN_ROOM
+        count = min(wanted, max(1, (room - self._host.components) // 2))
+        self._free(len(self) + count - room)
+        return count
+
+    def _free(self, lack: int) -> None:
+        """Drop the expired cuts. For more room drop those idle the longest, and then merge."""
+        names = self.names
+        idle = names[self.weights[names] == 0]
+        gone = idle[self._last_used[idle] < self._clock - self._patience]
+        gone = gone[self._protected_until[gone] < self._clock]
+        if lack > gone.size:
+            gone = idle[np.argsort(self._last_used[idle], kind="stable")[:lack]]
+        if gone.size:
+            self._remove(gone)
+        if lack > gone.size:
+            self._merge_oldest(lack - gone.size)
+
+    def _merge_oldest(self, lack: int) -> None:
+        """Merge the oldest cuts within their groups. Recent ones describe the centre best."""
+        names, groups = self.names, self._master.groups.tolist()
+        chosen: dict[int, list[int]] = {}
+        for name in names[np.argsort(self._entered[names], kind="stable")].tolist():
+            members = chosen.setdefault(groups[name], [])
+            lack -= bool(members)
+            members.append(name)
+            if not lack:
+                break
+        for merged in (np.array(members) for members in chosen.values() if len(members) > 1):
+            shares, weight = self._master.merge(merged), self.weights[merged].sum()
+            solution = weighted_sum(shares, [self.solutions[name] for name in merged])
+            self._forget(merged)
+            self.weights[merged[0]], self.solutions[merged[0]] = weight, solution
+
+    def shrink(self) -> bool:
+        """Lower the limit after memory ran out, and say whether that was possible.
+
+        Merging would need memory, so the least useful cuts are dropped.
+        """
+        groups = self._host.components
+        limit = max(2 * groups, min(self.limit, len(self)) * 4 // 5)
+        if limit >= self.limit:
+            return False
+        self._remove(self.by_usefulness()[limit - groups :])
+        self.limit = limit
+        return True
+
+    def by_usefulness(self) -> Ints:
+        """The names: each group's heaviest first, then by weight and by last use."""
+        names = self.names
+        names = names[np.lexsort((-self._last_used[names], -self.weights[names]))]
+        groups, heaviest = np.unique(self._master.groups[names], return_index=True)
+        heaviest = heaviest[groups > 0]
+        return np.concatenate([names[heaviest], np.delete(names, heaviest)])
+
+    def excess(self) -> float:
+        """By how much the model lies above the oracle's values at the centre."""
+        groups, least = self._master.groups, np.zeros(self._host.components + 1)
+        np.minimum.at(least, groups[groups > 0], self._master.errors[groups > 0])
+        return -float(least.sum())
+
+    def primal(self, components: int) -> list[Any] | None:
+        """By component: the subproblems' solutions and rays, weighted by the last multipliers."""
+        groups = self._master.groups
+        used = np.flatnonzero((self.weights[: len(groups)] > 0) & (groups != EMPTY))
+        used = used[used >= self.reserved]
+        total = weighted_sum(self.weights[used], [self.solutions[name] for name in used.tolist()])
+        if not total or (len(total) < components and self._master.ranks.size == 1):
+            return None
+        return [total.get(k) for k in range(components)]  # other ranks may have the rest

@@ -1,0 +1,108 @@
+"""The feasible set and the linear part: everything of the problem that is not the oracle."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuqp import arrays
+from gpuqp.arrays import Floats, Ints
+from gpuqp.backend import Backend, Ranks
+from gpuqp.bundle.method import equilibration
+from gpuqp.errors import GpuqpError, InputError
+from gpuqp.master import MasterStatus, variables
+from gpuqp.master.core import Master
+from gpuqp.master.items import capacity
+from gpuqp.master.pivots.dual import CONSTRAINT
+
+_ROWS_AT_ONCE = 256  # of a constraint matrix
+
+
+class Region:
+    """This rank's slice of the bounds, the constraints' columns and the linear part."""
+
+    def __init__(
+        self, backend: Backend, ranks: Ranks, bounds: tuple[Any, Any], linear: Any, constraints: Any
+    ) -> None:
+        self.backend, self.ranks, self.size = backend, ranks, len(bounds[0])
+        self.lower, self.upper = (arrays.to_host(side).astype(float, copy=False) for side in bounds)
+        self.bounded = bool((self.lower > -np.inf).any() or (self.upper < np.inf).any())
+        self.linear = None
+        if linear is not None:
+            self.linear = arrays.host_floats(
+                arrays.vector(linear, self.size, "linear"), self.size, "linear"
+            )
+        self.matrix, self.limits = _inequalities(constraints, self.size)
+        if len(set(ranks.all_gather((len(self.limits), linear is None)))) > 1:
+            raise InputError(
+                "every rank must pass its slice of the same linear part and constraints"
+            )
+        self.total_size = sum(ranks.all_gather(self.size))
+
+    def empty_master(self, centre: Floats, max_cuts: int, components: int) -> Master:
+        """With the bounds, and with room for the constraints."""
+        items = max_cuts + len(self.limits)
+        capacity.require_room(self.backend, self.ranks, items, self.size, components)
+        bounds = self.lower - centre, self.upper - centre
+        return Master(self.backend, self.ranks, bounds, items, components, self.size)
+
+    def constrain(self, master: Master, centre: Floats, rows: Any, limits: Floats) -> Ints:
+        """Add rows @ x ≤ limits to a master problem around `centre`, and return their names."""
+        errors, names = limits - self.ranks.sum(rows @ centre), []
+        for first in range(0, len(limits), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            groups = np.full(len(errors[part]), CONSTRAINT)
+            names.append(master.add(master.inspect(rows[part]), errors[part], groups, None, False))
+        terms = abs(limits) + self.ranks.sum(abs(rows) @ abs(centre))
+        master.note_rounding(np.concatenate(names), terms)
+        return np.concatenate(names)
+
+    def project(self, x: Floats, rows: Any = None, limits: Floats | None = None) -> Floats | None:
+        """The point nearest to x that is feasible, also for these rows, or None if there is none.
+
+        Distance is Euclidean, unless the constraints' columns are in very different units.
+        """
+        if self.ranks.any(bool((self.lower > self.upper).any())):
+            return None
+        systems = [(self.matrix, self.limits)] * bool(len(self.limits))
+        systems += [] if limits is None else [(rows, limits)]
+        for _ in range(2 if systems else 0):  # the second pass removes the rounding of a long step
+            master = self.empty_master(x, 0 if limits is None else len(limits), 1)
+            sizes = equilibration.column_sizes([system[0] for system in systems], self.ranks)
+            variables.set_scale(master, sizes)
+            for system in systems:
+                self.constrain(master, x, *system)
+            solved = master.solve(lambda: False)
+            if solved.status is MasterStatus.INFEASIBLE:
+                return None
+            if solved.status is not MasterStatus.OPTIMAL:
+                raise GpuqpError("x0 could not be projected: the constraints are too near singular")
+            x = x + sizes * self.backend.download(solved.d)
+        return x.clip(self.lower, self.upper)
+
+
+def _inequalities(constraints: Any, size: int) -> tuple[Any, Floats]:
+    """Sparse rows and limits with rows @ x ≤ limits."""
+    listed = constraints if isinstance(constraints, list | tuple) else [constraints]
+    if constraints is None or not listed:
+        return None, np.zeros(0)
+    from scipy import sparse
+
+    rows, limits = [], []
+    for number, constraint in enumerate(listed):
+        what = f"constraint {number}"
+        if not all(hasattr(constraint, name) for name in ("A", "lb", "ub")):
+            raise InputError(f"{what} must be a scipy.optimize.LinearConstraint")
+        matrix = sparse.csr_array(constraint.A, dtype=np.float64)
+        if matrix.shape[1] != size:
+            raise InputError(f"{what} has {matrix.shape[1]} columns, and x0 has {size} entries")
+        if not np.isfinite(matrix.data).all():
+            raise InputError(f"the matrix of {what} must be finite")
+        try:
+            lower, upper = arrays.bound_pair(constraint, matrix.shape[0])
+        except InputError as error:
+            raise InputError(f"{what}: {error}") from None
+        for sign, side in ((1, upper), (-1, lower)):
+            binding = np.flatnonzero(np.isfinite(side))
+            rows.append(sign * matrix[binding])
+            limits.append(sign * side[binding])
+    return sparse.vstack(rows, format="csr"), np.concatenate(limits).astype(np.float64)

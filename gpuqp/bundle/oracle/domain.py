@@ -1,0 +1,51 @@
+"""Points outside the function's domain: finding a first one inside, and excluding later ones."""
+
+from typing import Any
+
+import numpy as np
+
+from gpuqp.arrays import Floats
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.oracle.calls import Oracle, Refusal
+
+_ROUNDING = 1e-9  # of a row's terms: x may seem to satisfy it by this much
+_LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each repeated refusal
+
+
+class Domain:
+    """Steps end on the boundary, where rounding decides the answer. So a row that the point
+    violates only by rounding is moved inwards, further each time until a point is accepted."""
+
+    def __init__(self, oracle: Oracle, region: Region) -> None:
+        self._oracle, self._region, self.margin = oracle, region, 0.0
+        self.found: Refusal | None = None  # all constraints from before the first point inside
+
+    @property
+    def is_too_thin(self) -> bool:
+        return self.margin > 100 * _ROUNDING
+
+    def sharpened(self, refusal: Refusal, x: Floats) -> Refusal:
+        """With the most violated rows first, and with limits that exclude x."""
+        ranks = self._region.ranks
+        excess, terms = ranks.sum(np.array([refusal.rows @ x, abs(refusal.rows) @ abs(x)]))
+        limits = ranks.broadcast(refusal.limits)
+        terms = np.maximum(terms + abs(limits), np.finfo(float).tiny)
+        shares = (excess - limits) / terms
+        if shares.max() < -_ROUNDING:
+            self._oracle.refuse("x satisfies rows @ x <= limits, which must exclude it")
+        if shares.max() <= _ROUNDING:
+            self.margin = max(_MARGIN_GROWTH * self.margin, _LEAST_MARGIN, 2 * shares.max())
+            limits = limits - self.margin * terms * (shares >= -_ROUNDING)
+        order = np.argsort(-shares, kind="stable")
+        return Refusal(refusal.rows[order], limits[order], [refusal.rays[k] for k in order])
+
+    def next_start(self, refusal: Refusal, x: Floats) -> Floats | None:
+        """The nearest point that satisfies all constraints so far, or None if there is none."""
+        from scipy.sparse import vstack
+
+        found = self.sharpened(refusal, x)
+        if (old := self.found) is not None:
+            rows: Any = vstack([found.rows, old.rows], format="csr")
+            found = Refusal(rows, np.r_[found.limits, old.limits], found.rays + old.rays)
+        self.found = found
+        return self._region.project(x, found.rows, found.limits)

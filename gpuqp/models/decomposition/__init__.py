@@ -1,0 +1,1 @@
+"""A model in blocks: which rows are relaxed, and what is left. Start at `base.py`."""

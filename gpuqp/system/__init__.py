@@ -1,0 +1,1 @@
+"""What a run meets of the operating system: the clock, signals, files and standard error."""
