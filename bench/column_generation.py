@@ -5,11 +5,11 @@ import time
 
 import highspy
 import numpy as np
+from gpuqp.models.blocks.subproblem import MOST_NODES, Effort, Found
 
 from gpuqp.arrays import Floats
 from gpuqp.models.blocks.highs import Workers, new_solver
 from gpuqp.models.blocks.solver import BlockSolver
-from gpuqp.models.blocks.subproblem import MOST_NODES, Effort, Found
 from gpuqp.models.decomposition.base import Decomposition
 
 _PENALTY = 1e3  # of the artificial columns, times the costs; raised while they are in use

@@ -10,6 +10,8 @@ from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
+from gpuqp.models.blocks import cost_range, proof
+from gpuqp.models.blocks.found import Costs
 from gpuqp.models.blocks.guesses.guesser import Guesser
 from gpuqp.models.model import Model
 from gpuqp.problems import assignment, covering, network, tsp
@@ -56,13 +58,21 @@ def _fill_a_panel() -> None:
     master.solve()
 
 
+def _solve_a_block() -> None:
+    """Without HiGHS, which is an extra."""
+    ones = np.ones(1)
+    model = Model(ones, -2 * ones, 2 * ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
+    rows, box = proof.rows_of(model), proof.Box(model.lower, model.upper)
+    Guesser(model, rows).guess(ones, 0.0)
+    proof.prove(rows, box, Costs(ones, ones), ones, ones, proof.VANISHING)
+    cost_range.largest_in_use(ones, box, ones)
+
+
 def precompile(device: str = "cpu") -> None:
     _run_relaxations(device)
     _solve_rare_masters(device)
     _fill_a_panel()
-    ones = np.ones(1)
-    model = Model(ones, -ones, ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
-    Guesser(model).guess(ones, 0.0)
+    _solve_a_block()
 
 
 if __name__ == "__main__":

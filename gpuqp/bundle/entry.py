@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gpuqp import arrays
-from gpuqp.backend import ranks_of, select_backend
+from gpuqp.backend import Ranks, ranks_of, select_backend
 from gpuqp.bundle import scipy_style
 from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.bundle.method.region import Region
@@ -13,8 +13,10 @@ from gpuqp.bundle.options import Options
 from gpuqp.bundle.result import Progress, Result, bundle_of
 from gpuqp.bundle.run import Run
 from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.supervisor import SupervisedOracle, Supervisor
 from gpuqp.errors import InputError
 from gpuqp.master.items import capacity
+from gpuqp.system.interrupts import Interrupts
 
 
 def minimize(
@@ -69,7 +71,8 @@ def minimize(
     Raises:
         OracleError: The oracle failed. The error's `result` has the best point so far.
     """
-    ranks, as_method = ranks_of(comm), "hess" in from_scipy
+    ranks = ranks_of(comm)
+    as_method = "hess" in from_scipy
     with ranks.together():
         scipy_style.check_keywords(from_scipy)
         if not callable(oracle):
@@ -102,12 +105,22 @@ def minimize(
                 sides = scipy_style.read_bounds(bounds, len(given), as_method)
                 region = Region(backend, ranks, sides, linear, constraints)
                 function = scipy_style.oracle_of(oracle, from_scipy)
-                run = Run(function, region, options, arrays.module_of(given))
-                run.listeners += [line] * shown
+                supervisor = _supervisor_of(oracle, options, ranks)
+                run = Run(function, region, options, arrays.module_of(given), supervisor)
+                if shown:
+                    run.listeners.append(line)
                 try:
                     return run.execute(start, bundle)
                 finally:
                     backend.wait()
+
+
+def _supervisor_of(oracle: object, options: Options, ranks: Ranks) -> Supervisor:
+    if isinstance(oracle, SupervisedOracle):
+        return oracle.supervisor
+    # One rank must not leave an oracle whose collectives the others are still in.
+    interrupts = Interrupts(options.checkpoint is not None, may_leave_calls=ranks.size == 1)
+    return Supervisor(interrupts)
 
 
 def _earlier_bundle(result: Result | None, size: int) -> Snapshot | None:

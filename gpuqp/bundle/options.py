@@ -40,41 +40,47 @@ class Options:
         )
 
     @classmethod
-    def checked(cls, size: int, **given: Any) -> "Options":
-        def seconds(value: Any, name: str) -> float:
-            if arrays.number(value, name, allow=(math.inf,)) < 0:
-                raise InputError(f"{name} must not be negative, and is {value}")
-            return float(value)
-
-        def function(value: Any, name: str) -> Any:
-            if not callable(value):
-                raise InputError(f"{name} must be a function, not {type(value).__name__}")
-            return value
-
-        def path(value: Any, name: str) -> Path:
-            if not isinstance(value, str | os.PathLike):
-                raise InputError(f"{name} must be a path, not {type(value).__name__}")
-            return Path(value)
-
-        def optional(name: str, check: Callable[[Any, str], Any], absent: Any) -> Any:
-            return absent if given[name] is None else check(given[name], name)
-
-        adaptive = isinstance(given["scale"], str)
-        if adaptive and given["scale"] != "auto":
-            raise InputError(f"scale must be 'auto', None or an array, not {given['scale']!r}")
+    def checked(
+        cls,
+        size: int,
+        *,
+        scale: Any,
+        tol: Any,
+        groups: Any = None,
+        target: Any = None,
+        max_bundle: Any = None,
+        max_iter: Any = None,
+        time_limit: Any = None,
+        callback: Any = None,
+        checkpoint: Any = None,
+    ) -> "Options":
+        adaptive = isinstance(scale, str)
+        if adaptive and scale != "auto":
+            raise InputError(f"scale must be 'auto', None or an array, not {scale!r}")
+        if callback is not None and not callable(callback):
+            raise InputError(f"callback must be a function, not {type(callback).__name__}")
+        if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
+            raise InputError(f"checkpoint must be a path, not {type(checkpoint).__name__}")
         return cls(
-            sizes=None
-            if adaptive
-            else optional("scale", lambda v, n: arrays.sizes(v, size, n), None),
+            sizes=None if adaptive or scale is None else arrays.sizes(scale, size, "scale"),
             adaptive=adaptive,
-            groups=optional("groups", lambda v, n: arrays.integer(v, n, 1), None),
-            tol=arrays.positive(given["tol"], "tol"),
-            target=optional(
-                "target", lambda v, n: arrays.number(v, n, allow=(-math.inf,)), -math.inf
-            ),
-            max_bundle=optional("max_bundle", lambda v, n: arrays.integer(v, n, 2), None),
-            max_iter=optional("max_iter", arrays.integer, math.inf),
-            time_limit=optional("time_limit", seconds, math.inf),
-            callback=optional("callback", function, None),
-            checkpoint=optional("checkpoint", path, None),
+            groups=None if groups is None else arrays.integer(groups, "groups", 1),
+            tol=arrays.positive(tol, "tol"),
+            target=_target(target),
+            max_bundle=None if max_bundle is None else arrays.integer(max_bundle, "max_bundle", 2),
+            max_iter=math.inf if max_iter is None else arrays.integer(max_iter, "max_iter"),
+            time_limit=_seconds(time_limit),
+            callback=callback,
+            checkpoint=None if checkpoint is None else Path(checkpoint),
         )
+
+
+def _target(value: Any) -> float:
+    return -math.inf if value is None else arrays.number(value, "target", allow=(-math.inf,))
+
+
+def _seconds(value: Any) -> float:
+    seconds = math.inf if value is None else arrays.number(value, "time_limit", allow=(math.inf,))
+    if seconds < 0:
+        raise InputError(f"time_limit must not be negative, and is {value}")
+    return seconds

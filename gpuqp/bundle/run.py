@@ -1,7 +1,6 @@
 """One call of `minimize`: starting, the limits, checkpoints, and the result."""
 
 import math
-import warnings
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
@@ -12,13 +11,14 @@ from gpuqp.backend import Backend
 from gpuqp.bundle.method.iteration import Method
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle.calls import Oracle, OwnOracle, Refusal
+from gpuqp.bundle.oracle.calls import Oracle, Refusal
 from gpuqp.bundle.result import MESSAGES, Progress, Result, Status
 from gpuqp.bundle.saving.checkpoint import Checkpoint
 from gpuqp.bundle.saving.snapshot import Snapshot
-from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError, OutOfMemoryError
+from gpuqp.bundle.supervisor import Supervisor
+from gpuqp.errors import InputError, OracleError, OutOfMemoryError
 from gpuqp.system.clock import clock
-from gpuqp.system.interrupts import CallAbandonedError, Interrupts
+from gpuqp.system.interrupts import CallAbandonedError
 
 _UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
 _EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds and constraints"
@@ -26,19 +26,26 @@ _EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds an
 
 class Run:
     def __init__(
-        self, function: Callable[..., Any], region: Region, options: Options, xp: ModuleType
+        self,
+        function: Callable[..., Any],
+        region: Region,
+        options: Options,
+        xp: ModuleType,
+        supervisor: Supervisor,
     ) -> None:
-        self.region, self.options, self.xp, self._began = region, options, xp, clock()
-        self.interrupts = Interrupts(catch_sigterm=options.checkpoint is not None)
+        self.region = region
+        self.options = options
+        self.xp = xp
+        self.supervisor = supervisor
+        self.interrupts = supervisor.interrupts
         self.oracle = Oracle(function, region, xp, self.interrupts)
         self.method = Method(self.oracle, region, options)
         self.listeners = [options.callback] if options.callback else []
         self.checkpoint: Checkpoint | None = None
-        self._asked_to_stop = self._ready = False
+        self._asked_to_stop = False
+        self._ready = False  # whether the method has a bundle
+        self._began = clock()
         self._deadline = self._began + options.time_limit
-        self._own = function if isinstance(function, OwnOracle) else None
-        if self._own is not None:
-            self._own.stop = self._must_stop
 
     def execute(self, x0: Floats, warm_start: Snapshot | None) -> Result:
         try:
@@ -49,47 +56,51 @@ class Run:
             if self.method.best is None:
                 raise
             self._ready &= not self.region.ranks.any(self.interrupts.tore)
-            self.interrupts.requested, status = True, Status.STOPPED
+            self.interrupts.requested = True
+            status = Status.STOPPED
             self._save()
-        except (OracleError, MemoryError) as error:
-            if isinstance(error, InputError) and not isinstance(error, OracleError):
+        except (OracleError, OutOfMemoryError) as error:
+            raise self._with_result(error, x0) from error.__cause__
+        except MemoryError as error:
+            if isinstance(error, InputError):
                 raise
-            own = isinstance(error, GpuqpError)
-            failure: Any = error if own else OutOfMemoryError(f"out of memory: {error}")
-            if self.method.best is not None:
-                self._save()
-                failure.result = self._result(Status.STOPPED, x0)
-            raise failure from error.__cause__ if own else error
+            raise self._with_result(OutOfMemoryError(f"out of memory: {error}"), x0) from error
         result = self._result(status, x0)
-        if status is Status.STOPPED and self.interrupts.requested:
-            news = f"interrupted after {result.nfev:,} oracle calls, at the value {result.fun:.9g}"
-            warnings.warn(f"gpuqp: {news}", InterruptedWarning, stacklevel=3)
+        if status is Status.STOPPED:
+            self.interrupts.warn(
+                f"after {result.nfev:,} oracle calls, at the value {result.fun:.9g}"
+            )
         return result
+
+    def _with_result(self, error: OracleError | OutOfMemoryError, x0: Floats) -> Exception:
+        if self.method.best is not None:
+            self._save()
+            error.result = self._result(Status.STOPPED, x0)
+        return error
 
     def _until_abandoned(self, x0: Floats, warm_start: Snapshot | None) -> Status:
         try:
             status = self._begin(x0, warm_start) or self._iterate()
-            if self._own is not None and status not in (Status.TIME_LIMIT, Status.STOPPED):
-                self._ask_for_proof(self._own, last=True)
+            if status not in (Status.TIME_LIMIT, Status.STOPPED):
+                self._take_proof(last=True)
         except CallAbandonedError:
             return self._limit() or Status.STOPPED
         return status
 
-    def _ask_for_proof(self, own: OwnOracle, last: bool) -> None:
-        began = clock()
-        x, value = own.prove(last)
-        self.oracle.seconds += clock() - began
-        if value < self.method.fun:
-            self.method.offer(self.region.backend.copy_in(x), value, value)
+    def _take_proof(self, last: bool) -> bool:
+        """Returns whether it refutes an earlier answer."""
+        proven = self.supervisor.prove(last)
+        if proven is None:
+            return False
+        if proven.value < self.method.fun:
+            self.method.offer(self.region.backend.copy_in(proven.x), proven.value, proven.value)
+        return proven.refutes
 
     def _begin(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
-        if self.options.checkpoint is not None:
-            fingerprint = getattr(self.oracle.function, "fingerprint", None)
-            checkpoint = Checkpoint(self.options.checkpoint, self.region, fingerprint)
+        if (path := self.options.checkpoint) is not None:
+            checkpoint = self.supervisor.checkpoint(path, self.region, self.oracle.function)
             try:
-                # An oracle of ours brings a warm start only from the run that wrote the file.
-                if self._own is None or warm_start is None:
-                    self._resume(checkpoint)
+                self._resume(checkpoint)
             finally:
                 checkpoint.close()
             self.checkpoint = checkpoint
@@ -111,15 +122,14 @@ class Run:
                 return Status.STALLED
             if x is not None and (status := self._limit()):
                 return status
-            method.nit += x is not None
+            if x is not None:
+                method.nit += 1
         return Status.INFEASIBLE
 
     def _resume(self, checkpoint: Checkpoint) -> None:
         if (saved := checkpoint.load()) is None:
             return
-        (snapshot, best_x, best_fun), copy_in = saved, self.region.backend.copy_in
-        if self._own is not None:  # its fingerprint vouches for the file
-            self.method.offer(copy_in(best_x), best_fun, best_fun)
+        snapshot, copy_in = saved.snapshot, self.region.backend.copy_in
         reply = self.oracle.ask(copy_in(snapshot.centre))
         if isinstance(reply, Refusal) or len(reply.values) != snapshot.components:
             checkpoint.refuse_oracle()
@@ -127,16 +137,14 @@ class Run:
         centre = self.method.centre
         checkpoint.verify(snapshot, centre.values, centre.proven - centre.fun)
         self.method.take_over(snapshot)
-        self.method.offer(copy_in(best_x), best_fun, best_fun)
+        self.method.offer(copy_in(saved.best_x), saved.best_fun, saved.best_fun)
         self._ready = True
 
     def _iterate(self) -> Status:
         method, ranks = self.method, self.region.ranks
         while True:
-            if self._own is not None:
-                self._ask_for_proof(self._own, last=False)
-                if self._own.has_misled:
-                    return Status.STALLED
+            if self._take_proof(last=False):
+                return Status.STALLED
             if method.fun <= self.options.target:
                 return Status.TARGET
             try:
@@ -161,7 +169,7 @@ class Run:
 
     def _limit(self) -> Status | None:
         ranks = self.region.ranks
-        if self._must_stop() if ranks.size == 1 else ranks.any(self._must_stop()):
+        if ranks.any(self._must_stop()):
             asked = ranks.any(self.interrupts.requested or self._asked_to_stop)
             return Status.STOPPED if asked else Status.TIME_LIMIT
         return Status.ITERATION_LIMIT if self.method.nit >= self.options.max_iter else None
@@ -171,10 +179,17 @@ class Run:
         return max(method.stopping.gap + method.unproven, method.contradiction.size)
 
     def _report(self) -> None:
-        method, seconds = self.method, clock() - self._began
-        state = method.fun, self._gap(), method.master.t, len(method.cuts), seconds
-        point = partial(_exported, self.region.backend, method.best, self.xp)
-        progress = Progress(method.nit, self.oracle.calls, *state, point)
+        method = self.method
+        progress = Progress(
+            nit=method.nit,
+            nfev=self.oracle.calls,
+            fun=method.fun,
+            gap=self._gap(),
+            t=method.master.t,
+            bundle_size=len(method.cuts),
+            seconds=clock() - self._began,
+            best_point=partial(_exported, self.region.backend, method.best, self.xp),
+        )
         for listener in self.listeners:
             try:
                 self._asked_to_stop |= bool(listener(progress))
@@ -205,7 +220,8 @@ class Run:
         return status, None
 
     def _result(self, status: Status, x0: Floats) -> Result:
-        method, (status, message) = self.method, self._verdict(status)
+        method = self.method
+        status, message = self._verdict(status)
         primal = method.cuts.primal(method.groups.components) if self._ready else None
         best = self.region.backend.copy_in(x0) if method.best is None else method.best
         return Result(

@@ -1,13 +1,16 @@
 """The command line. Commands import what they need, so that --help and errors come at once."""
 
 import gc
+import os
 import signal
+import sys
 import warnings
 from collections.abc import Sequence
 
 from gpuqp.cli.arguments import build_parser
 from gpuqp.cli.stdout import close_broken_streams
 from gpuqp.errors import GpuqpError, InputError, InterruptedWarning, OracleError
+from gpuqp.system.clock import clock
 from gpuqp.system.stderr import say
 
 VALID_BOUND, FAILURE, BAD_INPUT = range(3)
@@ -17,14 +20,26 @@ def console() -> int:
     """`main` for a process of its own, where collecting Numba's many objects only wastes time."""
     gc.set_threshold(100_000)
     try:
-        return main()
+        code = main()
     finally:
         close_broken_streams()
         gc.freeze()
+    if _is_highs_still_running():
+        os._exit(code)  # all is written, and Python would wait for its thread
+    return code
+
+
+def _is_highs_still_running() -> bool:
+    """Under MPI the process must end in the usual way."""
+    highs = sys.modules.get("gpuqp.models.blocks.highs")
+    if highs is None or "mpi4py.MPI" in sys.modules:
+        return False
+    return any(job.running() for job in highs.left_behind)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    arguments.began = clock()
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # like Ctrl-C
     speaks = True
     try:

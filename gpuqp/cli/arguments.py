@@ -57,9 +57,13 @@ def _add_solver_options(parser: argparse.ArgumentParser, tol: float) -> None:
 
 
 def _add_model_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("for MPS and LP models").add_argument
-    add("--blocks", metavar="FILE", help="a .dec or .block file")
+    add = parser.add_argument_group(
+        "for MPS and LP models, whose blocks are found by default"
+    ).add_argument
+    add("--blocks", metavar="FILE", help="a .dec, .blk or .block file")
     add("--relax", action="extend", nargs="+", metavar="PATTERN", help="rows to relax, as 'cap_*'")
+    add("--write-blocks", type=Path, metavar="FILE.dec", help="save the blocks in use")
+    add("--solution", type=Path, metavar="FILE", help="also find a solution, and save it there")
     add("--stages", metavar="FILE", help="the time file of an SMPS program")
     add("--scenarios", metavar="FILE", help="its stoch file")
     add("--workers", type=_whole(1), metavar="N", help="threads for blocks (default: all cores)")
@@ -82,7 +86,12 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="N",
         help="which problem of a gap file that has several",
     )
-    add("--maximise", "--maximize", action="store_true", help="a gap file's costs are profits")
+    add(
+        "--maximise",
+        "--maximize",
+        action="store_true",
+        help="the objective, whatever the file says",
+    )
     _add_model_options(solve)
     _add_solver_options(solve, _SOLVE_TOL)
     demo = commands.add_parser("demo", help="generate a large network design instance and bound it")

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from gpuqp.backend import Ranks, host, ranks_of
 from gpuqp.bundle import Progress
@@ -14,15 +15,23 @@ from gpuqp.errors import InputError, WriteError
 from gpuqp.system import files, stderr
 from gpuqp.system.clock import SOLVER, compilation
 
-_INPUT_FLAGS = "file", "blocks", "stages", "scenarios"
+_INPUT_FLAGS = "file", "core", "blocks", "stages", "scenarios"
+_OUTPUT_FLAGS = "output", "plot", "checkpoint", "solution", "write_blocks"
+
+
+def _given(arguments: Namespace, flags: tuple[str, ...]) -> list[Any]:
+    return [value for flag in flags if (value := getattr(arguments, flag, None))]
 
 
 class Job(ABC):
     def __init__(self, arguments: Namespace, ranks: Ranks | None, sign: float) -> None:
         """The bound is sign × `Progress.fun`."""
-        self.arguments, self.ranks, self.sign = arguments, ranks_of(ranks), sign
+        self.arguments = arguments
+        self.ranks = ranks_of(ranks)
+        self.sign = sign
         self.is_root = self.ranks.rank == 0
-        self.line, self.history = ProgressLine("bound", sign), plot.History()
+        self.line = ProgressLine("bound", sign)
+        self.history = plot.History()
         self.live = self.is_root and self.line.on_terminal
         self.callback = self._watch if self.live or arguments.plot else None
 
@@ -39,9 +48,9 @@ class Job(ABC):
     def _check_files(self) -> None:
         """Before the run, which would be lost otherwise."""
         arguments = self.arguments
-        inputs = filter(None, (getattr(arguments, flag, None) for flag in _INPUT_FLAGS))
+        inputs = _given(arguments, _INPUT_FLAGS)
         taken: list[Path | int] = [0 if name == "-" else Path(name) for name in inputs]
-        for path in filter(None, [arguments.output, arguments.plot, arguments.checkpoint]):
+        for path in _given(arguments, _OUTPUT_FLAGS):
             if any(files.is_same_file(path, other) for other in taken):
                 raise InputError(f"{path}: is named twice, and would be overwritten")
             if cause := files.why_unwritable(path):
@@ -83,7 +92,7 @@ class Job(ABC):
         if outcome.failure is None and arguments.plot:
             title = outcome.facts["instance"]
             steps.append(partial(plot.draw, arguments.plot, self.history, title))
-        for step in steps:
+        for step in steps + outcome.deliveries:
             try:
                 step()
             except WriteError as fault:

@@ -1,6 +1,7 @@
 """Draw bound, gap, t and bundle size against time."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,13 @@ _FORMATS = ("png", "pdf", "svg")
 class History:
     def __init__(self) -> None:
         self.rows: list[tuple[float, ...]] = []
+        self.solutions: list[tuple[float, float]] = []  # seconds and objective
+
+    def record_solution(self, seconds: float, objective: float) -> None:
+        self.solutions.append((seconds, objective))
+
+    def record_end(self, seconds: float, bound: float) -> None:
+        self.rows.append((seconds, bound, np.nan, np.nan, np.nan))
 
     def record(self, now: Progress, sign: float) -> None:
         self.rows.append((now.seconds, sign * now.fun, now.gap, now.t, now.bundle_size))
@@ -33,6 +41,13 @@ def check(path: Path) -> None:
         raise GpuqpError("--plot needs matplotlib; install gpuqp's extra plot") from None
 
 
+def _draw_solutions(panel: Any, solutions: list[tuple[float, float]], end: float) -> None:
+    seconds, objectives = zip(*solutions, (end, solutions[-1][1]), strict=True)
+    panel.step(seconds, objectives, where="post", linewidth=1.2, marker=".")
+    panel.set_title("bound and best solution", loc="left", fontsize=10)
+    panel.legend(["bound", "solution"], frameon=False, fontsize=9)
+
+
 def draw(path: Path, history: History, title: str) -> None:
     from matplotlib.figure import Figure
 
@@ -49,5 +64,7 @@ def draw(path: Path, history: History, title: str) -> None:
             panel.set_yscale("log", nonpositive="mask")
         if place >= 2:
             panel.set_xlabel("seconds")
+    if history.solutions:
+        _draw_solutions(panels[0], history.solutions, seconds.max(initial=0.0))
     with files.writing(path) as stream:
         figure.savefig(stream, format=_format_of(path))

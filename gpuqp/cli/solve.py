@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from argparse import Namespace
 from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gpuqp.cli.inputs import load
 from gpuqp.errors import GpuqpError
 from gpuqp.problems import Instance
+from gpuqp.system.clock import OutOfTimeError
 
 if TYPE_CHECKING:
     from gpuqp.backend import Ranks
@@ -27,10 +28,20 @@ def join_ranks(mpi: bool) -> Ranks | None:
     return ranks_of(MPI.COMM_WORLD)
 
 
+def _load_in_time(arguments: Namespace) -> Any:
+    try:
+        return load(arguments)
+    except OutOfTimeError as error:
+        return error
+
+
 def solve(arguments: Namespace, ranks: Ranks | None) -> bool:
     """Returns whether there is a bound. The file is read before the solver is imported."""
     with nullcontext() if ranks is None else ranks.together():
-        problem = load(arguments) if ranks is None else ranks.on_root(lambda: load(arguments))
+        if ranks is None:
+            problem = _load_in_time(arguments)
+        else:
+            problem = ranks.on_root(lambda: _load_in_time(arguments))
         if isinstance(problem, Instance):
             from gpuqp.cli.instance_job import InstanceJob
 

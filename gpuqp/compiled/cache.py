@@ -17,7 +17,13 @@ from gpuqp.system.clock import compilation
 
 _PACKAGE = Path(__file__).parents[1]
 # What compiled code uses from outside its own folder.
-_SHARED = "compiled/*.py", "backend/tables.py", "backend/base.py", "master/tolerances.py"
+_SHARED = (
+    "compiled/*.py",
+    "backend/tables.py",
+    "backend/base.py",
+    "master/tolerances.py",
+    "models/blocks/proof.py",
+)
 
 # By a kernel's full name: waits for another process that is compiling it.
 helpers: dict[str, Callable[[], object]] = {}

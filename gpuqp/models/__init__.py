@@ -1,5 +1,6 @@
 """Lagrangian bounds of the user's own models, with blocks that HiGHS solves.
 
-A reader gives a `Decomposition`, `oracle.py` turns that into an oracle, and `search.py` runs it.
-Readers do not import Numba, so that a bad file is refused at once.
+`loading.py` goes from `formats` and `detection` to a `decomposition`. `search.py` then has `dual`
+improve the bound, with the solvers of `blocks`, and `primal` look for a solution. `stochastic`
+has what is special to scenarios.
 """

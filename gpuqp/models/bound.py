@@ -24,6 +24,7 @@ class Bound:
     oracle_seconds: float = 0.0
     device: str = "cpu"
     arrays: dict[str, Array] = field(default_factory=dict, repr=False)  # as in an --output file
+    objective: float | None = None  # of `solution`; a class default, so that older pickles load
 
     @property
     def success(self) -> bool:
@@ -36,6 +37,19 @@ class Bound:
     @property
     def primal(self) -> Floats | None:
         return self.arrays.get("primal")
+
+    @property
+    def solution(self) -> Floats | None:
+        return self.arrays.get("solution")
+
+    @property
+    def proven_gap(self) -> float:
+        if self.objective is None:
+            return math.inf
+        distance = abs(self.objective - self.bound)
+        if self.objective == 0:
+            return math.inf if distance else 0.0
+        return distance / abs(self.objective)
 
     @property
     def rows(self) -> Ints:

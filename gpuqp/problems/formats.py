@@ -7,9 +7,10 @@ from gpuqp.errors import InputError
 from gpuqp.problems.assignment import reader as assignment
 from gpuqp.problems.covering import reader as covering
 from gpuqp.problems.network import reader as network
+from gpuqp.problems.numbers import Numbers, numbers_after_title
 from gpuqp.problems.relaxation import Instance
 from gpuqp.problems.tsp import reader as tsplib
-from gpuqp.system.text import FormatError, Numbers, Resemblance, Text
+from gpuqp.system.text import FormatError, Resemblance, Text
 
 FORMATS = ("scp", "rail", "network", "gap", "tsp", "canad", "triples", "spp")
 # Content that also fits another format counts as one of these only if it has their line breaks.
@@ -44,7 +45,7 @@ def parse(
         "triples": covering.read_triples,
         "spp": covering.read_partitioning,
     }
-    numbers, fits, faults = text.numbers_after_title(), {}, {}
+    numbers, fits, faults = numbers_after_title(text), {}, {}
     for name in [format] if format else [name for name in readers if name != "spp"]:
         numbers.resemblance = Resemblance.NONE
         try:

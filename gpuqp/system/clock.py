@@ -1,8 +1,11 @@
-"""A clock that stands still while Numba or NVRTC compiles."""
+"""A clock that stands still while Numba or NVRTC compiles, and time limits by it."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Self
+
+_GRACE = 0.5  # seconds for set-up after a limit, so that a small model is read under any limit
 
 
 class Compilation:
@@ -20,12 +23,14 @@ class Compilation:
         return self
 
     def __enter__(self) -> None:
-        self._start = self._start if self.depth else time.perf_counter()
+        if self.depth == 0:
+            self._start = time.perf_counter()
         self.depth += 1
 
     def __exit__(self, *_: object) -> None:
         self.depth -= 1
-        self.seconds += 0.0 if self.depth else time.perf_counter() - self._start
+        if self.depth == 0:
+            self.seconds += time.perf_counter() - self._start
 
 
 SOLVER, GPU_KERNELS = "the solver", "the GPU's kernels"
@@ -34,3 +39,30 @@ compilation = Compilation()
 
 def clock() -> float:
     return time.perf_counter() - compilation.seconds
+
+
+class OutOfTimeError(Exception):
+    """A time limit has run out in work that has no partial result."""
+
+    maximise = False  # the sense of the model in question, as far as it is known
+
+
+class Deadline:
+    """The end of a time limit, by `clock`."""
+
+    def __init__(self, end: float = math.inf) -> None:
+        self.end = end
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.end - clock())
+
+    def has_passed(self) -> bool:
+        return clock() >= self.end
+
+    def check(self) -> None:
+        if clock() >= self.end + _GRACE:
+            raise OutOfTimeError
+
+
+NEVER = Deadline()

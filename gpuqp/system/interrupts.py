@@ -3,8 +3,10 @@
 import os
 import signal
 import threading
+import warnings
 from typing import Any, Self
 
+from gpuqp.errors import InterruptedWarning
 from gpuqp.system.clock import compilation
 
 _active: list["Interrupts"] = []
@@ -12,33 +14,48 @@ _masks = threading.local()  # as they were before a fork
 
 
 class CallAbandonedError(Exception):
-    """An `OwnOracle` has ended a call without an answer, because it was told to stop."""
+    """An oracle of ours has ended a call without an answer, because it was told to stop."""
 
 
 class Interrupts:
     """A signal sets `requested`. It raises KeyboardInterrupt only while `immediate`, while Numba
-    compiles, or if it is a second Ctrl-C. Handlers of the program's own are left alone."""
+    compiles, or if it is a second Ctrl-C. Handlers of the program's own are left alone. It may be
+    entered again from within."""
 
-    def __init__(self, catch_sigterm: bool) -> None:
-        self.requested = self.immediate = False
+    def __init__(self, catch_sigterm: bool, may_leave_calls: bool) -> None:
+        self.may_leave_calls = may_leave_calls  # whether an oracle's calls are `immediate`
+        self.requested = False
+        self.immediate = False
         self.tore = False  # whether one was raised where it may have left the bundle torn
-        self._usual: dict[int, list[Any]] = {
-            signal.SIGINT: [signal.default_int_handler],
-            signal.SIGTERM: [signal.default_int_handler] + [signal.SIG_DFL] * catch_sigterm,
-        }
+        self.depth = 0
+        self._catch_sigterm = catch_sigterm
         self._replaced: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
-        if threading.current_thread() is threading.main_thread():
-            for number, usual in self._usual.items():
-                if signal.getsignal(number) in usual:
-                    self._replaced[number] = signal.signal(number, self._handle)
-        _active.append(self)
+        self.depth += 1
+        if self.depth == 1:
+            if threading.current_thread() is threading.main_thread():
+                self._replace_handlers()
+            _active.append(self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.restore_handlers()
-        _active.remove(self)
+        self.depth -= 1
+        if self.depth == 0:
+            self.restore_handlers()
+            _active.remove(self)
+
+    def _replace_handlers(self) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            handler = signal.getsignal(number)
+            would_kill = number == signal.SIGTERM and handler == signal.SIG_DFL
+            if handler is signal.default_int_handler or (would_kill and self._catch_sigterm):
+                self._replaced[number] = signal.signal(number, self._handle)
+
+    def warn(self, news: str) -> None:
+        """Of a signal, once the outermost run has ended."""
+        if self.requested and self.depth == 0:
+            warnings.warn(f"gpuqp: interrupted {news}", InterruptedWarning, stacklevel=4)
 
     def restore_handlers(self) -> None:
         for number, handler in self._replaced.items():

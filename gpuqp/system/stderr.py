@@ -22,7 +22,8 @@ def write(text: str) -> None:
 def say(message: str, shown: bool = True) -> None:
     """One plain line, in place of any line of progress."""
     if shown:
-        write(f"{ERASE_LINE * is_terminal()}gpuqp: {' '.join(message.splitlines())}\n")
+        eraser = ERASE_LINE if is_terminal() else ""
+        write(f"{eraser}gpuqp: {' '.join(message.splitlines())}\n")
 
 
 def say_compiling(code: str) -> None:

@@ -1,7 +1,6 @@
 """Call the user's oracle, and refuse an answer that cannot be used."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -20,19 +19,6 @@ from gpuqp.system.interrupts import CallAbandonedError, Interrupts
 
 _FORMS = "(value, subgradient), (value, subgradient, solution), an Answer or an OutsideDomain"
 _SCALARS = float, np.float64
-
-
-class OwnOracle(ABC):
-    """An oracle of ours. It can be cut short at a time limit or a signal, on all ranks, and may
-    prove its values later than it answers."""
-
-    stop: Callable[[], bool]  # a run sets it
-    has_misled = False  # a proof has refuted an earlier answer's value, so the run must end
-
-    @abstractmethod
-    def prove(self, last: bool) -> tuple[Floats, float]:
-        """The best point whose value is proven, and that value with the linear part. A run asks
-        before each iteration, and a last time when it has ended by itself."""
 
 
 @dataclass(slots=True)
@@ -59,10 +45,12 @@ class Oracle:
     def __init__(
         self, function: Callable[..., Any], region: Region, xp: ModuleType, interrupts: Interrupts
     ) -> None:
-        self.function, self._region, self._xp, self._interrupts = function, region, xp, interrupts
-        # One rank must not leave an oracle whose collectives the others are still in.
-        self._may_be_left = region.ranks.size == 1 and not isinstance(function, OwnOracle)
-        self.calls, self.seconds = 0, 0.0
+        self.function = function
+        self._region = region
+        self._xp = xp
+        self._interrupts = interrupts
+        self.calls = 0
+        self.seconds = 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
         self._solution_shapes: dict[int, Any] = {}  # by component
 
@@ -77,7 +65,7 @@ class Oracle:
         point, start = backend.export(x, self._xp), clock()
         self.calls += 1
         try:
-            self._interrupts.immediate = self._may_be_left
+            self._interrupts.immediate = self._interrupts.may_leave_calls
             answer = self.function(point)
         except (MemoryError, CallAbandonedError):
             raise

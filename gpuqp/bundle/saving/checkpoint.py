@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -28,7 +28,8 @@ from gpuqp.errors import InputError
 from gpuqp.system import files
 from gpuqp.system.clock import clock
 
-FORMAT, VERSION = "gpuqp checkpoint", 2
+FORMAT = "gpuqp checkpoint"
+VERSION = 3
 LEAST_INTERVAL = 1.0  # seconds
 _INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
 _SCALARS = (
@@ -44,6 +45,13 @@ _SCALARS = (
 _EVERY_RANK = "all"
 _SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
 _NOISE_MARGIN = 10  # times the most negative error, which shows how inexact an oracle is
+
+
+class Saved(NamedTuple):
+    snapshot: Snapshot
+    best_x: Floats
+    best_fun: float
+    version: int
 
 
 class Checkpoint:
@@ -163,9 +171,8 @@ class Checkpoint:
 
     # Reading
 
-    def load(self) -> tuple[Snapshot, Array, float] | None:
-        """The snapshot, best point and best value, or None without a file. `close` ends the
-        snapshot's access to the items."""
+    def load(self) -> Saved | None:
+        """None without a file. `close` ends the snapshot's access to the items."""
         if not self._ranks.on_root(self.path.exists):
             return None
         header, values, errors, groups, present = self._ranks.on_root(self._open)
@@ -184,7 +191,7 @@ class Checkpoint:
             rows=lambda cuts: self._rows(cuts, present),
             **{name: header[name] for name in _SCALARS},
         )
-        return snapshot, self._slice("best"), header["best_fun"]
+        return Saved(snapshot, self._slice("best"), header["best_fun"], header["version"])
 
     def close(self) -> None:
         if self._file is not None:

@@ -6,19 +6,19 @@ With multipliers y for the relaxed rows  Σ_k A_k·x_k ≥, = or ≤ sides,
 
 Blocks are summed in *components*, one for each cutting-plane model. Under MPI a rank has whole
 components and a slice of y, and neither the components nor y's order depend on the ranks.
+The blocks are conditioned, and y is in the user's units.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.bundle.oracle import groups
-from gpuqp.models.model import Model
+from gpuqp.models.model import Model, NamedModel
 
-_MOST_SOLVERS = 2000  # linear blocks that each keep their HiGHS between calls
+_MOST_SOLVERS = 2000  # blocks that each keep their HiGHS between calls
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,37 @@ class Block:
     model: Model  # without rows, it is columns that are in no block
     coupling: Any  # A_kᵀ, as CSR
     reported: Ints  # the columns that go into the primal solution
+    units: Floats  # of those
+
+
+class Multipliers(NamedTuple):
+    """By relaxed row."""
+
+    lower: Floats
+    upper: Floats
+    sides: Floats
+
+
+class WholeProgram(NamedTuple):
+    """The conditioned model with all its rows, the relaxed ones first."""
+
+    model: Model
+    num_coupling: int
 
 
 class Decomposition(ABC):
+    named: NamedModel  # for scenarios, the core
+    likeliest: NamedModel  # for scenarios, that one
     summary: str
-    maximise: bool
     num_blocks: int  # as the user counts them
     component_starts: Ints  # into the distinct blocks
-    offset: float = 0.0
-    sides: Floats
-    bounds: tuple[Floats, Floats]  # of y
-    scale: str | None = "auto"
+    offset: float
+    multipliers: Multipliers
+    stated_multipliers: Multipliers  # before conditioning; a checkpoint knows the problem by them
+    sizes: Floats | None = None  # of the multipliers, unless they are alike or `finds_sizes`
+    finds_sizes: bool
     ceiling: float = np.inf  # no solution costs more, so a higher bound proves that there is none
-    probabilities: Any = None  # if the blocks are scenarios, which report their first stage
+    has_dropped_sides: bool
 
     @abstractmethod
     def block(self, number: int) -> Block: ...
@@ -47,9 +65,33 @@ class Decomposition(ABC):
     @abstractmethod
     def fingerprint(self) -> str: ...
 
-    def relaxation(self) -> Model | None:
-        """The whole linear program, with the relaxed rows first, if its duals are a good start."""
-        return None
+    @abstractmethod
+    def whole_program(self) -> WholeProgram | None:
+        """None if it is too large to be written out."""
+
+    @abstractmethod
+    def multipliers_of(self, duals: Floats) -> Floats:
+        """From the duals of the whole program's relaxed rows."""
+
+    @abstractmethod
+    def reported_of(self, x: Floats) -> Floats:
+        """All blocks' reported columns, from a point of the whole program."""
+
+    @abstractmethod
+    def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
+        """Named arrays for the user, from all of y and all blocks' reported columns."""
+
+    @abstractmethod
+    def with_far_sides(self) -> "Decomposition":
+        """The same, with the sides and bounds that conditioning has dropped."""
+
+    @abstractmethod
+    def oversteps(self, primal: Floats) -> bool:
+        """Whether the user's `primal` is beyond one of those."""
+
+    @property
+    def num_multipliers(self) -> int:
+        return len(self.multipliers.sides)
 
     @property
     def keeps_solvers(self) -> bool:
@@ -59,14 +101,22 @@ class Decomposition(ABC):
         count = len(self.component_starts) - 1
         return range(-(-rank * count // ranks), -(-(rank + 1) * count // ranks))
 
+    def blocks_of(self, rank: int, ranks: int) -> range:
+        components = self.components_of(rank, ranks)
+        return range(
+            self.component_starts[components.start], self.component_starts[components.stop]
+        )
+
     def slice_ends(self, ranks: int) -> Ints:
         """Where each rank's multipliers begin, and where the last one's end."""
-        return np.arange(ranks + 1) * len(self.sides) // ranks
-
-    @abstractmethod
-    def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
-        """Named arrays for the user, from all of y and all blocks' reported columns."""
+        return np.arange(ranks + 1) * self.num_multipliers // ranks
 
 
 def component_starts(blocks: int) -> Ints:
+    from gpuqp.bundle.oracle import groups  # it imports Numba, which a refusal need not wait for
+
     return groups.starts(blocks, groups.default_count(blocks))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,134 +1,212 @@
 """Decompose a model by relaxing rows.
 
-A column in several blocks gets a copy in each, which further relaxed rows tie to the first. A
-ranged row gets a slack column. Columns in no block are terms of their own. Identical blocks become
-one, with a multiple of the costs and the coupling, and share its solution.
+Identical blocks become one, with a multiple of the costs and the coupling, and share its solution.
+A loose column that has one entry and lacks a bound is a bound on its row's multiplier.
 """
 
+import hashlib
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats
 from gpuqp.errors import InputError
-from gpuqp.models.decomposition.base import Block, Decomposition, component_starts
-from gpuqp.models.formats.block_files import RELAXED, Partition
-from gpuqp.models.model import Model, NamedModel
+from gpuqp.models.decomposition import conditioning
+from gpuqp.models.decomposition.base import (
+    Block,
+    Decomposition,
+    Multipliers,
+    WholeProgram,
+    component_starts,
+    counted,
+)
+from gpuqp.models.decomposition.expansion import LOOSE, expand
+from gpuqp.models.decomposition.partition import Partition
+from gpuqp.models.model import Model, NamedModel, diagonal_block
+from gpuqp.system.clock import NEVER, Deadline
 
-_MOST_LOOSE_PARTS = 32  # for the columns in no block
-_LOOSE = np.iinfo(np.int32).max  # their block
+_MOST_LOOSE_PARTS = 32  # blocks for the loose columns
+_SAME_PRICE = 1e-14  # relative: bounds on a multiplier that cross by less are meant to meet
 
 
-def _ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Array:
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+class _Span(NamedTuple):
+    label: str
+    rows: slice
+    columns: slice
+
+
+def _multipliers_of(model: Model, count: int) -> Multipliers:
+    """For its first rows."""
+    lower, upper = model.row_lower[:count], model.row_upper[:count]
+    return Multipliers(
+        lower=np.where(np.isfinite(upper), -np.inf, 0),
+        upper=np.where(np.isfinite(lower), np.inf, 0),
+        sides=np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0)),
+    )
+
+
+def _rows_as_bytes(matrix: Any, rows: slice, first_column: int) -> list[bytes]:
+    starts = matrix.indptr[rows.start : rows.stop + 1]
+    span = slice(starts[0], starts[-1])
+    parts = starts - starts[0], matrix.indices[span] - first_column, matrix.data[span]
+    return [part.tobytes() for part in parts]
 
 
 class RowDecomposition(Decomposition):
-    """`_whole` is the model with its copies and slacks. Its rows are the relaxed ones, the ties,
-    and then the blocks'."""
+    finds_sizes = True
 
-    def __init__(self, named: NamedModel, partition: Partition) -> None:
-        self._named, self.maximise, self.offset = named, named.maximise, named.model.offset
-        self._relaxed = np.flatnonzero(partition.blocks == RELAXED)
-        kept = np.flatnonzero(partition.blocks != RELAXED)
-        kept = kept[np.argsort(partition.blocks[kept], kind="stable")]
-        owners = self._expand(kept, partition.blocks[kept])
-        self._find_distinct(partition.labels, partition.blocks[kept], owners)
-        if not len(self.sides):
+    def __init__(
+        self,
+        named: NamedModel,
+        partition: Partition,
+        deadline: Deadline = NEVER,
+        keep_far: bool = False,
+    ) -> None:
+        self.named = self.likeliest = named
+        self.partition = partition
+        self.offset = named.model.offset
+        self.expansion = expand(named.model, partition.blocks)
+        if self.expansion.num_coupling == 0:
             cause = "no row is relaxed and no column links the blocks, so HiGHS alone will do"
             raise InputError(f"{named.source}: {cause}")
-        self.component_starts = component_starts(len(self._distinct))
-        model, (rows, columns) = named.model, named.model.matrix.shape
+        self._twins = self._identical_blocks(deadline)
+        deadline.check()
+        self._condition(keep_far)
+        self.component_starts = component_starts(len(self._twins))
+        owners = self.expansion.column_blocks
+        self.num_blocks = len(np.unique(owners[owners != LOOSE]))
+        model = named.model
         dearest = np.where(model.costs > 0, model.upper, np.where(model.costs < 0, model.lower, 0))
         self.ceiling = float(model.costs @ dearest) + model.offset
-        blocks = f"{self.num_blocks:,} block{'s' * (self.num_blocks != 1)}"
-        relaxed = f"{len(self._relaxed):,} row{'s' * (len(self._relaxed) != 1)} relaxed"
-        self.summary = f"{rows:,} rows and {columns:,} columns, in {blocks} with {relaxed}"
-
-    def _expand(self, kept: Ints, row_blocks: Ints) -> Ints:
-        """Make `_whole`, and return its columns' blocks."""
-        model, size = self._named.model, len(self._named.model.costs)
-        entries = model.matrix[kept].tocoo()
-        keys = row_blocks[entries.row] * size + entries.col
-        loose = _LOOSE * size + np.setdiff1d(np.arange(size), entries.col)
-        copies = np.append(np.unique(keys), loose)
-        owners, self._originals = np.divmod(copies, size)
-        self._firsts = np.unique(self._originals, return_index=True)[1]
-        later = np.setdiff1d(np.arange(len(copies)), self._firsts)
-        lower, upper = model.row_lower[self._relaxed], model.row_upper[self._relaxed]
-        ranged = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper) & (lower != upper))
-        width, ties = len(copies) + len(ranged), np.arange(len(later))
-        rows = model.matrix[self._relaxed] @ _ones_at(np.arange(size), self._firsts, (size, width))
-        rows -= _ones_at(ranged, len(copies) + np.arange(len(ranged)), rows.shape)
-        tying = _ones_at(ties, later, (len(later), width))
-        tying -= _ones_at(ties, self._firsts[self._originals[later]], tying.shape)
-        inner = sparse.csr_array(
-            (entries.data, (entries.row, np.searchsorted(copies, keys))), (len(kept), width)
+        self.summary = (
+            f"{model.matrix.shape[0]:,} rows and {model.matrix.shape[1]:,} columns, in "
+            f"{counted(self.num_blocks, 'block')} with "
+            f"{counted(len(self.expansion.relaxed), 'row')} relaxed"
         )
-        slacks = np.zeros(len(ranged)), lower[ranged], upper[ranged], np.zeros(len(ranged), bool)
-        fields = model.costs / np.bincount(self._originals), model.lower, model.upper, model.integer
-        columns = (
-            np.append(f[self._originals], slack) for f, slack in zip(fields, slacks, strict=True)
-        )
-        lower[ranged] = upper[ranged] = 0
-        lower, upper = (np.append(side, np.zeros(len(later))) for side in (lower, upper))
-        self.sides = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0))
-        self.bounds = (
-            np.where(np.isfinite(upper), -np.inf, 0),
-            np.where(np.isfinite(lower), np.inf, 0),
-        )
-        matrix = sparse.vstack([rows, tying, inner], format="csr")
-        sides = np.append(lower, model.row_lower[kept]), np.append(upper, model.row_upper[kept])
-        costs, least, most, integer = columns
-        self._whole = Model(costs, least, most, integer, matrix, *sides, model.offset)
-        return np.append(owners, np.full(len(ranged), _LOOSE))
 
-    def _find_distinct(self, labels: list[str], row_blocks: Ints, owners: Ints) -> None:
-        whole, first_row = self._whole, len(self.sides)
-        coupling = whole.matrix[:first_row].T.tocsr().sorted_indices()
-        found: dict[str, tuple[Block, list[Ints]]] = {}
-
-        def note(label: str, rows: slice, columns: slice) -> None:
-            places, links = np.arange(columns.start, columns.stop), coupling[columns]
-            block = Block(label, whole.part(rows, columns), links, places - columns.start)
-            key = block.model.digest(links.indptr, links.indices, links.data)
-            found.setdefault(key, (block, []))[1].append(places)
-
-        for k in np.unique(row_blocks).tolist():
-            rows, columns = (np.searchsorted(of, [k, k + 1]) for of in (row_blocks, owners))
-            note(f"block {labels[k]}", slice(*first_row + rows), slice(*columns))
-        loose = np.flatnonzero(owners == _LOOSE)
+    def _spans(self) -> list[_Span]:
+        expansion = self.expansion
+        numbers = np.unique(expansion.row_blocks)
+        ends = np.array([numbers, numbers + 1]).T
+        rows = (expansion.num_coupling + np.searchsorted(expansion.row_blocks, ends)).tolist()
+        columns = np.searchsorted(expansion.column_blocks, ends).tolist()
+        spans = [
+            _Span(f"block {self.partition.labels[number]}", slice(*rows[k]), slice(*columns[k]))
+            for k, number in enumerate(numbers.tolist())
+        ]
+        loose = np.flatnonzero(expansion.column_blocks == LOOSE)
         for part in np.array_split(loose, _MOST_LOOSE_PARTS)[: len(loose)]:
-            note("a column in no block", slice(0), slice(part[0], part[-1] + 1))
-        self._distinct = list(found.values())
-        self.num_blocks = len(np.unique(owners[owners != _LOOSE]))
+            spans.append(_Span("a column in no block", slice(0, 0), slice(part[0], part[-1] + 1)))
+        return spans
+
+    def _identical_blocks(self, deadline: Deadline) -> list[list[_Span]]:
+        model = self.expansion.model
+        coupling = model.matrix[: self.expansion.num_coupling].T.tocsr().sorted_indices()
+        by_column = np.column_stack([model.costs, model.lower, model.upper, model.integer])
+        by_row = np.column_stack([model.row_lower, model.row_upper])
+        twins: dict[bytes, list[_Span]] = {}
+        for span in self._spans():
+            deadline.check()
+            content = [by_column[span.columns].tobytes(), by_row[span.rows].tobytes()]
+            content += _rows_as_bytes(model.matrix, span.rows, int(span.columns.start))
+            content += _rows_as_bytes(coupling, span.columns, 0)
+            key = hashlib.sha256(b"|".join(content)).digest()
+            twins.setdefault(key, []).append(span)
+        return list(twins.values())
+
+    def _condition(self, keep_far: bool) -> None:
+        stated, count = self.expansion.model, self.expansion.num_coupling
+        found = conditioning.find_conditioning(stated, np.ones(len(stated.costs), bool), keep_far)
+        self.has_dropped_sides = found.far < np.inf
+        self._units = found.scaling.units
+        self.users_units = self._units[self.expansion.firsts]
+        self._row_factors = row_factors = found.scaling.row_factors[:count]
+        model = found.applied(stated)
+        self._whole = WholeProgram(model, count)
+        self._coupling = model.matrix[:count].T.tocsr()
+        self._coupling.data /= row_factors[self._coupling.indices]
+        self.stated_multipliers = _multipliers_of(stated, count)
+        lower, upper, sides = _multipliers_of(model, count)
+        is_open = np.isinf(model.lower) | np.isinf(model.upper)
+        self._is_at_rest = is_open & (self.expansion.column_blocks == LOOSE)
+        self._bound_by_slacks(lower, upper)
+        self._is_at_rest[found.objective_columns] = True
+        self.multipliers = Multipliers(
+            lower * row_factors, upper * row_factors, sides / row_factors
+        )
+
+    def _bound_by_slacks(self, lower: Floats, upper: Floats) -> None:
+        """A column that can rise for ever must not have a negative reduced cost, and so on."""
+        model = self._whole.model
+        rows, columns, values = conditioning.single_entries(model, self._is_at_rest)
+        prices = model.costs[columns] / values
+        can_rise, can_fall = np.isinf(model.upper[columns]), np.isinf(model.lower[columns])
+        from_above = np.where(values > 0, can_rise, can_fall)
+        from_below = np.where(values > 0, can_fall, can_rise)
+        np.minimum.at(upper, rows[from_above], prices[from_above])
+        np.maximum.at(lower, rows[from_below], prices[from_below])
+        meet = (lower > upper) & np.isclose(lower, upper, rtol=_SAME_PRICE, atol=0)
+        lower[meet] = upper[meet]
 
     def block(self, number: int) -> Block:
-        block, twins = self._distinct[number]
-        if len(twins) == 1:
-            return block
-        model = replace(block.model, costs=len(twins) * block.model.costs)
-        return replace(block, model=model, coupling=len(twins) * block.coupling)
+        twins = self._twins[number]
+        label, rows, columns = twins[0]
+        model = self._whole.model.block(rows, columns)
+        coupling = diagonal_block(self._coupling, columns, slice(0, self.num_multipliers))
+        if len(twins) > 1:
+            model = replace(model, costs=len(twins) * model.costs)
+            coupling = len(twins) * coupling
+        return Block(label, model, coupling, np.arange(len(model.costs)), self._units[columns])
 
     def fingerprint(self) -> str:
-        return self._whole.digest(self.component_starts, self._relaxed)
+        return self.expansion.model.digest(self.component_starts, self.expansion.relaxed)
 
-    def relaxation(self) -> Model:
+    def whole_program(self) -> WholeProgram:
         return self._whole
 
+    def multipliers_of(self, duals: Floats) -> Floats:
+        return (duals * self._row_factors).clip(self.multipliers.lower, self.multipliers.upper)
+
+    def reported_of(self, x: Floats) -> Floats:
+        values = x * self._units
+        means = [np.mean([values[one.columns] for one in twins], axis=0) for twins in self._twins]
+        return np.concatenate(means)
+
+    def whole_point(self, reported: Floats) -> Floats:
+        """The inverse of `reported_of`."""
+        values, start = np.empty(len(self._units)), 0
+        for twins in self._twins:
+            stop = start + twins[0].columns.stop - twins[0].columns.start
+            for span in twins:
+                values[span.columns] = reported[start:stop]
+            start = stop
+        return values / self._units
+
+    def users_point(self, x: Floats) -> Floats:
+        """From a point of the whole program."""
+        values = x * self._units
+        conditioning.settle_single_columns(self.expansion.model, values, self._is_at_rest)
+        return values[self.expansion.firsts]
+
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
-        named, values = self._named, np.zeros(len(self._whole.costs))
+        named, relaxed = self.named, self.expansion.relaxed
         found = {
-            "multipliers": (-1 if self.maximise else 1) * y[: len(self._relaxed)] + 0.0,
-            "rows": self._relaxed,
-            "row_names": np.array(named.row_names, str)[self._relaxed],
+            "multipliers": named.sign * y[: len(relaxed)] + 0.0,
+            "rows": relaxed,
+            "row_names": np.array([named.row_names[row] for row in relaxed.tolist()], str),
             "column_names": np.array(named.column_names, str),
         }
-        if primal is None:
-            return found
-        for (block, twins), end in zip(
-            self._distinct, np.cumsum([len(b.reported) for b, _ in self._distinct]), strict=True
-        ):
-            values[np.array(twins)] = primal[end - len(block.reported) : end]
-        return found | {"primal": values[self._firsts]}
+        if primal is not None:
+            found["primal"] = self.users_point(self.whole_point(primal))
+        return found
+
+    def with_far_sides(self) -> "RowDecomposition":
+        return RowDecomposition(self.named, self.partition, keep_far=True)
+
+    def oversteps(self, primal: Floats) -> bool:
+        model = self.named.model
+        activities = model.matrix @ primal
+        return conditioning.passes_huge_side(
+            primal, model.lower, model.upper
+        ) or conditioning.passes_huge_side(activities, model.row_lower, model.row_upper)

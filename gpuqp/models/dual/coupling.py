@@ -15,7 +15,8 @@ _CANCELLED = 1e-13  # of its terms: a smaller entry of a ray's row is a rounded 
 class Coupling:
     def __init__(self, matrix: Any, ends: Ints, ranks: Ranks) -> None:
         """`matrix` is Aᵀ for this rank's columns. `ends` cut the multipliers into the ranks'."""
-        self._ends, self._ranks = ends, ranks
+        self._ends = ends
+        self._ranks = ranks
         self.mine = slice(*ends[ranks.rank : ranks.rank + 2])
         self._needed = np.unique(matrix.indices)
         self._matrix = matrix[:, self._needed]

@@ -8,7 +8,7 @@ is then the price of its copy of x in an optimal solution of the dual.
 Under MPI, rank 0 owns x, and each rank solves its own scenarios.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,15 +17,15 @@ from scipy import sparse
 from gpuqp.arrays import Floats
 from gpuqp.backend import Ranks
 from gpuqp.bundle import Answer, OutsideDomain, Result, minimize
-from gpuqp.bundle.oracle.calls import OwnOracle
+from gpuqp.bundle.supervisor import SupervisedOracle, Supervisor
 from gpuqp.errors import GpuqpError
-from gpuqp.models.blocks.highs import Workers, highspy
-from gpuqp.models.blocks.linear_program import LinearProgram
-from gpuqp.models.blocks.subproblem import cost_unit
-from gpuqp.models.decomposition.base import Block, Decomposition
-from gpuqp.models.dual.coupling import Coupling
+from gpuqp.models.blocks.highs import Workers
+from gpuqp.models.blocks.linear_program import LinearProgram, own_costs, with_elastic_columns
+from gpuqp.models.decomposition.base import Block
+from gpuqp.models.dual.own_blocks import OwnBlocks
 from gpuqp.models.model import Model
-from gpuqp.system.interrupts import CallAbandonedError
+from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
+from gpuqp.system.interrupts import CallAbandonedError, Interrupts
 
 
 class Tangent(NamedTuple):
@@ -47,64 +47,67 @@ class Recourse:
     """The linear relaxation of a scenario whose first stage is fixed."""
 
     def __init__(self, block: Block, workers: Workers, keep_solver: bool) -> None:
-        self._model, self._workers = block.model, workers
-        self._first_stage = block.reported.astype(np.int32)
-        self._unit = cost_unit(abs(block.model.costs))
-        scaled = replace(block.model, costs=block.model.costs / self._unit)
-        self._lp = LinearProgram(scaled, keep_solver, presolve="off")
+        self._block = block
+        self._workers = workers
+        self._keep_solver = keep_solver
+        self._program: LinearProgram | None = None
 
     def tangent(self, x: Floats) -> Tangent | None:
         """None if HiGHS finds neither."""
-        if found := self._solve(self._lp, x):
-            return Tangent(self._unit * found[0], self._unit * found[1], True)
-        found = self._solve(LinearProgram(self._elastic(), False), x)
-        return found and Tangent(*found, False)
+        model = self._block.model
+        if self._program is None:
+            self._program = LinearProgram(model, self._workers, self._keep_solver)
+        if found := self._tangent_of(self._program, model, x, feasible=True):
+            return found
+        elastic = with_elastic_columns(model, model.matrix[:, self._block.reported])
+        program = LinearProgram(elastic, self._workers, keep_solver=False)
+        return self._tangent_of(program, elastic, x, feasible=False)
 
-    def _solve(self, program: LinearProgram, x: Floats) -> tuple[float, Floats] | None:
-        with program:
-            program.solver.changeColsBounds(len(x), self._first_stage, x, x)
-            if self._workers.run(program.solver) != highspy().HighsModelStatus.kOptimal:
-                return None
-            reduced_costs = np.array(program.solver.getSolution().col_dual)
-            return program.solver.getObjectiveValue(), reduced_costs[self._first_stage]
-
-    def _elastic(self) -> Model:
-        """Further columns raise and lower the decision, and only they have a cost."""
-        model, count = self._model, 2 * len(self._first_stage)
-        columns = model.matrix[:, self._first_stage]
-        return replace(
-            model,
-            costs=np.pad(0 * model.costs, (0, count), constant_values=1.0),
-            lower=np.pad(model.lower, (0, count)),
-            upper=np.pad(model.upper, (0, count), constant_values=np.inf),
-            integer=np.pad(model.integer, (0, count)),
-            matrix=sparse.hstack([model.matrix, columns, -columns], format="csr"),
-        )
+    def _tangent_of(
+        self, program: LinearProgram, model: Model, x: Floats, feasible: bool
+    ) -> Tangent | None:
+        first_stage = self._block.reported
+        program.set_bounds(first_stage, x, x)
+        found = program.solve(own_costs(model), verify_infeasible=False)
+        if found.x is None or found.reduced_costs is None:
+            return None
+        return Tangent(found.value, found.reduced_costs[first_stage], feasible)
 
 
-class ExpectedCost(OwnOracle):
-    """An oracle for `minimize`. A component's solution is its scenarios' slopes."""
+class ExpectedCost(SupervisedOracle):
+    """An oracle for `minimize`, in conditioned units. A component's solution is its scenarios'
+    slopes."""
 
-    def __init__(self, problem: Decomposition, ranks: Ranks, workers: Workers) -> None:
-        self._problem, self._ranks, self._workers = problem, ranks, workers
-        starts, own = problem.component_starts, problem.components_of(ranks.rank, ranks.size)
-        self._count, self._numbers = len(starts) - 1, range(starts[own.start], starts[own.stop])
-        self._spans = {k: slice(*starts[k : k + 2] - self._numbers.start) for k in own}
-        self._blocks = [problem.block(number) for number in self._numbers]
-        self._scenarios = [
-            Recourse(block, workers, problem.keeps_solvers) for block in self._blocks
-        ]
-        self.is_exact = not ranks.any(any(block.model.integer.any() for block in self._blocks))
-        self._width = ranks.on_root(lambda: len(self._blocks[0].reported))
+    def __init__(
+        self,
+        problem: ScenarioDecomposition,
+        own: OwnBlocks,
+        ranks: Ranks,
+        workers: Workers,
+        interrupts: Interrupts,
+    ) -> None:
+        self.supervisor = Supervisor(interrupts)
+        self._problem = problem
+        self._own = own
+        self._ranks = ranks
+        self._workers = workers
+        starts = problem.component_starts
+        self._count = len(starts) - 1
+        numbers = problem.blocks_of(ranks.rank, ranks.size)
+        self._probabilities = problem.probabilities[numbers.start : numbers.stop]
+        self._spans = {
+            k: slice(starts[k] - numbers.start, starts[k + 1] - numbers.start)
+            for k in problem.components_of(ranks.rank, ranks.size)
+        }
+        self._blocks = [block.stated for block in own.blocks]
+        self._scenarios = [Recourse(one, workers, problem.keeps_solvers) for one in self._blocks]
+        self._width = len(problem.first_stage)
         self._mine = slice(self._width if ranks.rank == 0 else 0)
-
-    def prove(self, last: bool) -> tuple[Floats, float]:
-        return np.zeros(0), np.inf  # each answer is exact
 
     def __call__(self, own_part: Floats) -> Answer | OutsideDomain:
         x = self._ranks.broadcast(own_part)
         found: Any = self._workers.map(
-            lambda s: self._scenarios[s].tangent(x), len(self._scenarios), self.stop
+            lambda s: self._scenarios[s].tangent(x), len(self._scenarios)
         )
         if self._ranks.any(self._workers.cancelled.is_set()):
             raise CallAbandonedError
@@ -112,14 +115,15 @@ class ExpectedCost(OwnOracle):
             raise GpuqpError("HiGHS fails on a scenario whose first stage is fixed")
         if self._ranks.any(not all(tangent.feasible for tangent in found)):
             return self._feasibility_cuts(found, x)
-        totals = np.zeros((self._count, 1 + self._width))
-        solutions: list[Floats | None] = [None] * self._count
+        values, slopes = np.zeros(self._count), np.zeros((self._count, self._width))
+        solutions: list[Any] = [None] * self._count
         for k, span in self._spans.items():
-            values, slopes, _ = map(np.array, zip(*found[span], strict=True))
-            totals[k, 0], totals[k, 1:], solutions[k] = values.sum(), slopes.sum(axis=0), slopes
-        totals = self._ranks.sum(totals)
-        totals[0, 0] += self._problem.offset
-        return Answer(totals[:, 0], totals[:, 1:][:, self._mine], solutions)
+            solutions[k] = np.array([tangent.slope for tangent in found[span]])
+            values[k] = sum(tangent.value for tangent in found[span])
+            slopes[k] = solutions[k].sum(axis=0)
+        values = self._ranks.sum(values)
+        values[0] += self._problem.offset
+        return Answer(values, self._ranks.sum(slopes)[:, self._mine], solutions)
 
     def _feasibility_cuts(self, found: list[Tangent], x: Floats) -> OutsideDomain:
         """For each component, that of the scenario which is furthest from following."""
@@ -157,7 +161,7 @@ class ExpectedCost(OwnOracle):
 
         start = np.zeros(self._width)
         if decisions is not None:
-            start += self._probabilities @ decisions.reshape(-1, self._width)
+            start += self._probabilities @ decisions.reshape(-1, self._width) / self._problem.units
         matrix, lower, upper = self._ranks.on_root(self._first_stage_rows)
         return minimize(
             self,
@@ -169,19 +173,16 @@ class ExpectedCost(OwnOracle):
             **options,
         )
 
-    @property
-    def _probabilities(self) -> Floats:
-        return self._problem.probabilities[self._numbers.start : self._numbers.stop]
-
     def solution(self, result: Result) -> PrimalSolution | None:
         """None if the run ended before it had one."""
-        ranks, problem = self._ranks, self._problem
+        ranks, units = self._ranks, self._problem.units
         if ranks.any(result.primal is None):
             return None
         slopes = np.vstack([np.zeros((0, self._width)), *(result.primal[k] for k in self._spans)])
-        couplings = [block.coupling[block.reported] for block in self._blocks]
-        matrix = sparse.vstack([sparse.csr_array((0, len(problem.sides))), *couplings], "csr")
         # The relaxed rows are orthonormal under the probabilities, so their transpose inverts them.
-        prices = sparse.csr_array((slopes / self._probabilities[:, None]).reshape(1, -1))
-        multipliers = Coupling(matrix, problem.slice_ends(ranks.size), ranks).activities(prices)
-        return PrimalSolution(result.fun, ranks.broadcast(result.x), multipliers.toarray()[0])
+        prices = np.zeros((len(self._blocks), len(self._problem.named.column_names)))
+        prices[:, self._problem.first_stage] = slopes / self._probabilities[:, None] / units**2
+        multipliers = self._own.coupling.activities(sparse.csr_array(prices.reshape(1, -1)))
+        return PrimalSolution(
+            result.fun, ranks.broadcast(result.x) * units, multipliers.toarray()[0]
+        )

@@ -15,165 +15,206 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.models.decomposition.base import Block, Decomposition, component_starts
-from gpuqp.models.formats.smps import Core, Place, RandomVector
+from gpuqp.models.decomposition import conditioning
+from gpuqp.models.decomposition.base import (
+    Block,
+    Decomposition,
+    Multipliers,
+    WholeProgram,
+    component_starts,
+)
+from gpuqp.models.formats.draft import ModelFile
+from gpuqp.models.formats.smps.distribution import Place, RandomVector
 from gpuqp.models.model import Model
+from gpuqp.models.stochastic.scenario import Scenario
+from gpuqp.system.clock import NEVER, Deadline
+
+# Beyond these, the L-shaped method solves the linear relaxation sooner than HiGHS on all of it.
+_MOST_WRITTEN_OUT, _MOST_NONZEROS_WRITTEN_OUT = 1000, 100_000
+_ALIKE = 2.0**8  # first-stage units within this ratio need no sizes for their multipliers
 
 
 def haar_rows(probabilities: Floats) -> Array:
-    """The sparse matrix of p_s·ψ_v(s), scenarios × nodes."""
-    count, spans = len(probabilities), [(0, len(probabilities))]
-    scenarios, nodes, values = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)]
-    while spans:
-        first, last = spans.pop()
-        if last - first > 1:
-            middle, p = (first + last) // 2, probabilities[first:last]
-            left, right = p[: middle - first].sum(), p[middle - first :].sum()
-            shares = np.where(np.arange(first, last) < middle, p / left, -p / right)
-            scenarios.append(np.arange(first, last))
-            nodes.append(np.full(last - first, middle - 1))
-            values.append(shares * math.sqrt(left / (left + right) * right))
-            spans += (first, middle), (middle, last)
-    places = np.concatenate(scenarios), np.concatenate(nodes)
+    """The sparse matrix of p_s·ψ_v(s), scenarios × nodes. It is made a level of the tree at a time."""
+    count = len(probabilities)
     shape = count, max(1, count - 1)  # a single scenario gets an idle node, so that y has entries
-    return sparse.csr_array((np.concatenate(values), places), shape)
-
-
-class _Scenario:
-    """A copy of the core that takes changes, in the file's own sense."""
-
-    def __init__(self, core: Core) -> None:
-        self._core, self._values = core, dict[Place, float]()
-        self._sign = -1 if core.named.maximise else 1
-
-    def _value(self, place: Place) -> float:
-        model, (kind, row, column) = self._core.named.model, place
-        if place in self._values:
-            return self._values[place]
-        if kind == "rhs":
-            type_, width = self._core.row_types.get(row), self._core.ranges.get(row, 0.0)
-            is_upper = type_ == "L" or (type_ == "E" and width < 0)
-            return model.row_upper[row] if is_upper else model.row_lower[row]
-        if kind in ("cost", "offset"):
-            return self._sign * (model.costs[column] if kind == "cost" else -model.offset)
-        if kind == "range":
-            return self._core.ranges.get(row, 0.0)
-        return model.matrix[row, column] if kind == "entry" else getattr(model, kind)[column]
-
-    def change(self, place: Place, mode: str, value: float) -> None:
-        if mode != "REPLACE":
-            value = self._value(place) + value if mode == "ADD" else self._value(place) * value
-        self._values[place] = value
-
-    def _sides(self, row: int) -> tuple[float, float]:
-        type_, rhs = self._core.row_types.get(row), self._value(Place("rhs", row))
-        ranged = row in self._core.ranges or Place("range", row) in self._values
-        width = self._value(Place("range", row)) if ranged else 0.0 if type_ == "E" else math.inf
-        if type_ == "N":
-            return -math.inf, math.inf
-        if type_ == "L" or (type_ == "E" and width < 0):
-            return rhs - abs(width), rhs
-        return rhs, rhs + abs(width)
-
-    def offset(self) -> float:
-        return -self._sign * self._value(Place("offset"))
-
-    def model(self) -> Model:
-        core, entries = self._core.named.model, list[tuple[int, int, float]]()
-        fields = {
-            name: getattr(core, name).copy()
-            for name in ("costs", "lower", "upper", "row_lower", "row_upper")
-        }
-        for (kind, row, column), value in self._values.items():
-            if kind == "entry":
-                entries.append((row, column, value))
-            elif kind in ("rhs", "range"):
-                fields["row_lower"][row], fields["row_upper"][row] = self._sides(row)
-            elif kind == "cost":
-                fields["costs"][column] = self._sign * value
-            elif kind != "offset":
-                fields[kind][column] = value
-        matrix = core.matrix
-        if entries:
-            rows, columns, values = map(np.array, zip(*entries, strict=True))
-            new, mask = (
-                sparse.csr_array((v, (rows, columns)), matrix.shape)
-                for v in (values, np.ones(len(rows)))
-            )
-            matrix = (matrix - matrix.multiply(mask) + new).tocsr()
-        return replace(core, matrix=matrix, offset=0.0, **fields)
+    matrix = sparse.csr_array(shape)
+    scenarios = np.arange(count)
+    first, last = np.zeros(count, np.int64), np.full(count, count)  # of each one's present node
+    while (is_parted := last - first > 1).any():
+        scenarios, first, last = scenarios[is_parted], first[is_parted], last[is_parted]
+        middle, shares = (first + last) // 2, probabilities[scenarios]
+        is_left = scenarios < middle
+        left = np.bincount(middle, np.where(is_left, shares, 0.0))[middle]
+        right = np.bincount(middle, np.where(is_left, 0.0, shares))[middle]
+        values = shares / np.where(is_left, left, -right) * np.sqrt(left / (left + right) * right)
+        matrix += sparse.csr_array((values, (scenarios, middle - 1)), shape)
+        first, last = np.where(is_left, first, middle), np.where(is_left, middle, last)
+    return matrix
 
 
 class ScenarioDecomposition(Decomposition):
     """A scenario's model is made only by the rank that solves it."""
 
-    scale = None
+    finds_sizes = False
 
-    def __init__(self, core: Core, first_stage: Ints, vectors: list[RandomVector]) -> None:
-        self._core, self._first_stage, self._vectors = core, first_stage, vectors
+    def __init__(
+        self,
+        core: ModelFile,
+        first_stage: Ints,
+        vectors: list[RandomVector],
+        deadline: Deadline = NEVER,
+        keep_far: bool = False,
+    ) -> None:
+        self._core = core
+        self._vectors = vectors
+        self.named = core.named
+        self.first_stage = first_stage
         self.probabilities = np.ones(1)
         for vector in vectors:
             self.probabilities = np.outer(self.probabilities, vector.probabilities).ravel()
-        self._haar, self.num_blocks = haar_rows(self.probabilities), len(self.probabilities)
-        self.maximise = core.named.maximise
+        self._haar = haar_rows(self.probabilities)
+        self.num_blocks = len(self.probabilities)
         self.component_starts = component_starts(self.num_blocks)
         size = self._haar.shape[1] * len(first_stage)
-        self.sides = np.broadcast_to(0.0, size)
-        self.bounds = np.broadcast_to(-np.inf, size), np.broadcast_to(np.inf, size)
-        self.offset = core.named.model.offset
-        if any(Place("offset") in outcome for vector in vectors for outcome in vector.outcomes):
-            self.offset = math.fsum(
-                p * self._scenario(s).offset() for s, p in enumerate(self.probabilities)
-            )
+        self.multipliers = self.stated_multipliers = Multipliers(
+            *(np.broadcast_to(value, size) for value in (-np.inf, np.inf, 0.0))
+        )
+        self.offset = self._expected_offset(deadline)
+        self._condition(keep_far)
+        rows, columns = core.named.model.matrix.shape
         self.summary = (
-            f"two stages, {self.num_blocks:,} scenarios of {len(core.rows):,} rows and "
-            f"{len(core.columns):,} columns, {len(first_stage):,} in the first stage"
+            f"two stages, {self.num_blocks:,} scenarios of {rows:,} rows and {columns:,} columns, "
+            f"{len(first_stage):,} in the first stage"
         )
 
-    def _scenario(self, number: int) -> _Scenario:
-        scenario, choices = _Scenario(self._core), []
+    def _expected_offset(self, deadline: Deadline) -> float:
+        outcomes = (outcome for vector in self._vectors for outcome in vector.outcomes)
+        if not any(Place("offset") in outcome for outcome in outcomes):
+            return self.named.model.offset
+        terms = []
+        for number, probability in enumerate(self.probabilities):
+            deadline.check()
+            terms.append(probability * self._scenario(number).offset())
+        return math.fsum(terms)
+
+    def _condition(self, keep_far: bool) -> None:
+        """By the likeliest scenario, since the core may have mere placeholders."""
+        model = self.stated_model(int(self.probabilities.argmax()))
+        self.likeliest = replace(self.named, model=model)
+        outcomes = (outcome for vector in self._vectors for outcome in vector.outcomes)
+        is_eligible = np.ones(len(model.costs), bool)
+        is_eligible[self.first_stage] = False
+        is_eligible[[p.column for outcome in outcomes for p in outcome if p.column >= 0]] = False
+        self._conditioning = conditioning.find_conditioning(model, is_eligible, keep_far)
+        self.has_dropped_sides = self._conditioning.far < np.inf
+        self.all_units = self._conditioning.scaling.units
+        self.units = self.all_units[self.first_stage]
+        if self.units.max() > _ALIKE * self.units.min():
+            self.sizes = np.tile(1 / self.units, self._haar.shape[1])
+
+    def _scenario(self, number: int) -> Scenario:
+        outcomes = []
         for vector in reversed(self._vectors):
             number, choice = divmod(number, len(vector.outcomes))
-            choices.append(vector.outcomes[choice])
-        for outcome in reversed(choices):
-            for place, change in outcome.items():
-                scenario.change(place, *change)
+            outcomes.append(vector.outcomes[choice])
+        scenario = Scenario(self._core)
+        for outcome in reversed(outcomes):
+            for place, (mode, value) in outcome.items():
+                scenario.change(place, mode, value)
         return scenario
 
+    def stated_model(self, number: int) -> Model:
+        return self._scenario(number).model()
+
+    def stated_point(self, number: int, x: Floats) -> Floats:
+        """From a point of that scenario's block."""
+        values = x * self.all_units
+        is_objective = np.zeros(len(x), bool)
+        is_objective[self._conditioning.objective_columns] = True
+        conditioning.settle_single_columns(self.stated_model(number), values, is_objective)
+        return values
+
     def block(self, number: int) -> Block:
-        model, width = self._scenario(number).model(), len(self._first_stage)
-        span = slice(*self._haar.indptr[number : number + 2])
-        nodes, values = self._haar.indices[span].astype(np.int64), self._haar.data[span]
-        places = (
-            self._first_stage.repeat(len(nodes)),
-            (np.arange(width)[:, None] + nodes * width).ravel(),
-        )
-        coupling = sparse.csr_array(
-            (np.tile(values, width), places), (len(model.costs), len(self.sides))
-        )
+        model, width = self._conditioning.applied(self.stated_model(number)), len(self.first_stage)
+        span = slice(self._haar.indptr[number], self._haar.indptr[number + 1])
+        nodes = self._haar.indices[span].astype(np.int64)
+        lengths = np.zeros(len(model.costs) + 1, np.int64)
+        lengths[self.first_stage + 1] = len(nodes)
+        values = np.outer(self.units, self._haar.data[span]).ravel()
+        places = (np.arange(width)[:, None] + nodes * width).ravel()
+        shape = len(model.costs), self.num_multipliers
+        coupling = sparse.csr_array((values, places, lengths.cumsum()), shape)
         weighted = replace(model, costs=self.probabilities[number] * model.costs)
-        return Block(f"scenario {number + 1}", weighted, coupling, self._first_stage)
+        return Block(f"scenario {number + 1}", weighted, coupling, self.first_stage, self.units)
+
+    def whole_program(self) -> WholeProgram | None:
+        """The extensive form. Its ties are chains, whose duals `multipliers_of` converts."""
+        nonzeros = self.num_blocks * self.named.model.matrix.nnz
+        if self.num_blocks > _MOST_WRITTEN_OUT or nonzeros > _MOST_NONZEROS_WRITTEN_OUT:
+            return None
+        models = [self.block(number).model for number in range(self.num_blocks)]
+        width, size = len(self.first_stage), len(models[0].costs)
+        pick = sparse.csr_array((np.ones(width), (range(width), self.first_stage)), (width, size))
+        ties = sparse.kron(self._differences(), pick)
+
+        def joined(name: str, first: int = 0) -> Array:
+            return np.pad(np.concatenate([getattr(model, name) for model in models]), (first, 0))
+
+        inner = sparse.block_diag([model.matrix for model in models])
+        matrix = sparse.csr_array(sparse.vstack([ties, inner]))
+        matrix.eliminate_zeros()
+        whole = Model(
+            costs=joined("costs"),
+            lower=joined("lower"),
+            upper=joined("upper"),
+            integer=joined("integer"),
+            matrix=matrix,
+            row_lower=joined("row_lower", ties.shape[0]),
+            row_upper=joined("row_upper", ties.shape[0]),
+            offset=self.offset,
+        )
+        return WholeProgram(whole, ties.shape[0])
+
+    def _differences(self) -> Array:
+        """Of each scenario and the next."""
+        shape = self.num_blocks - 1, self.num_blocks
+        return sparse.csr_array(sparse.eye_array(*shape) - sparse.eye_array(*shape, k=1))
+
+    def multipliers_of(self, duals: Floats) -> Floats:
+        prices = self._differences().T @ duals.reshape(-1, len(self.first_stage)) / self.units
+        # The relaxed rows are orthonormal under the probabilities, so their transpose inverts them.
+        return (self._haar.T @ (prices / self.probabilities[:, None])).ravel()
+
+    def reported_of(self, x: Floats) -> Floats:
+        return (x.reshape(self.num_blocks, -1)[:, self.first_stage] * self.units).ravel()
 
     def slice_ends(self, ranks: int) -> Ints:
         """A rank owns the node before each of its scenarios."""
-        firsts = [self.components_of(rank, ranks).start for rank in range(ranks + 1)]
-        ends = (self.component_starts[firsts[:-1]] - 1).clip(0) * len(self._first_stage)
-        return np.append(ends, len(self.sides))
+        firsts = np.array([self.blocks_of(rank, ranks).start for rank in range(ranks)])
+        return np.append((firsts - 1).clip(0) * len(self.first_stage), self.num_multipliers)
 
     def fingerprint(self) -> str:
         distribution = repr([(vector.probabilities, vector.outcomes) for vector in self._vectors])
-        return (
-            self._core.named.model.digest(self._first_stage)
-            + hashlib.sha256(distribution.encode()).hexdigest()
-        )
+        digest = hashlib.sha256(distribution.encode()).hexdigest()
+        return self.named.model.digest(self.first_stage) + digest
 
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
-        width = len(self._first_stage)
-        found = {"column_names": np.array(self._core.named.column_names, str)[self._first_stage]}
-        found["probabilities"] = self.probabilities
-        found["multipliers"] = (-1 if self.maximise else 1) * (self._haar @ y.reshape(-1, width))
-        if primal is None:
-            return found
-        decisions = primal.reshape(-1, width)
-        expected = self.probabilities @ decisions
-        return found | {"primal": expected, "disagreement": abs(decisions - expected).max(axis=0)}
+        width = len(self.first_stage)
+        found = {
+            "column_names": np.array(self.named.column_names, str)[self.first_stage],
+            "probabilities": self.probabilities,
+            "multipliers": self.named.sign * (self._haar @ y.reshape(-1, width)),
+        }
+        if primal is not None:
+            decisions = primal.reshape(-1, width)
+            found["primal"] = self.probabilities @ decisions
+            found["disagreement"] = abs(decisions - found["primal"]).max(axis=0)
+        return found
+
+    def with_far_sides(self) -> "ScenarioDecomposition":
+        return ScenarioDecomposition(self._core, self.first_stage, self._vectors, keep_far=True)
+
+    def oversteps(self, primal: Floats) -> bool:
+        model, columns = self.named.model, self.first_stage
+        return conditioning.passes_huge_side(primal, model.lower[columns], model.upper[columns])

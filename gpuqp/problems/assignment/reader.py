@@ -5,7 +5,8 @@ import numpy as np
 from gpuqp.arrays import Ints
 from gpuqp.errors import InputError
 from gpuqp.problems.assignment.instance import Assignment
-from gpuqp.system.text import FormatError, Numbers, Resemblance
+from gpuqp.problems.numbers import Numbers
+from gpuqp.system.text import FormatError, Resemblance
 
 MAX_TABLE = 10**9  # jobs × capacity: the cells of a knapsack's table
 _MAX_DECIMALS = 6  # of a weight

@@ -4,7 +4,8 @@ import numpy as np
 
 from gpuqp.arrays import Ints
 from gpuqp.problems.covering.instance import Covering, Partitioning
-from gpuqp.system.text import SMALL, Numbers, Resemblance
+from gpuqp.problems.numbers import SMALL, Numbers
+from gpuqp.system.text import Resemblance
 
 _CONVINCING = 100  # distinct indices in range, which a file of another format is unlikely to have
 

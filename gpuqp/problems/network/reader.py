@@ -4,7 +4,8 @@ import numpy as np
 
 from gpuqp.arrays import Floats, Ints
 from gpuqp.problems.network.instance import Network, PerCommodityNetwork
-from gpuqp.system.text import MAX_MULTIPLIERS, SMALL, Numbers, Resemblance
+from gpuqp.problems.numbers import MAX_MULTIPLIERS, SMALL, Numbers
+from gpuqp.system.text import Resemblance
 
 _HEADER, _PER_ARC, _PER_COMMODITY = 3, 7, 3  # numbers
 _CANAD_ARC, _TRIPLE = 5, 3

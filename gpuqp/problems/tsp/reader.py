@@ -6,9 +6,10 @@ from typing import NoReturn
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
+from gpuqp.problems.numbers import Numbers
 from gpuqp.problems.tsp.instance import Tsp
 from gpuqp.problems.tsp.metric import Metric
-from gpuqp.system.text import Numbers, Text
+from gpuqp.system.text import Text
 
 MAX_NODES = 1_000_000
 

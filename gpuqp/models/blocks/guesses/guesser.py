@@ -1,20 +1,23 @@
 """A block's best known point for new costs: the best of its earlier ones, improved by a search."""
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats
-from gpuqp.models.blocks.guesses import tree
-from gpuqp.models.model import Model
+from gpuqp.arrays import Floats
+from gpuqp.models.blocks import cost_range, proof
+from gpuqp.models.blocks.guesses import reduction, simplex, tree
+from gpuqp.models.blocks.guesses.reduction import Case, Reduction
+from gpuqp.models.model import Model, rows_of_entries
 
 _KEPT = 20  # points
 _MOST_ENTRIES = 200_000  # of a tableau; beyond that, a sparse simplex method is faster
 _WORK, _WORK_PER_NONZERO = 1e7, 3e4  # multiply-adds; HiGHS takes about as long on an easy block
 _FAR = 1e5  # stands for a missing bound, times the largest that there is
-_DUST = 1e-11  # a smaller value is a rounded zero
-_FEASIBILITY = 1e-9  # of a row's terms
+_LEAST_GAP = 1e-9  # in the costs' unit
+_MOST_CASES = 2  # settings of the integer columns that are searched one by one
 
 
 class Guess(NamedTuple):
@@ -22,58 +25,102 @@ class Guess(NamedTuple):
     settled: bool  # whether it seems optimal
 
 
+def _normalised(rows: proof.Rows, owners: np.ndarray) -> proof.Rows:
+    sizes = np.zeros(len(rows.lower))
+    np.maximum.at(sizes, owners, abs(rows.values))
+    sizes[sizes == 0] = 1.0
+    values = rows.values / sizes[owners]
+    return rows._replace(values=values, lower=rows.lower / sizes, upper=rows.upper / sizes)
+
+
+def _boxes(model: Model) -> list[proof.Box]:
+    """One for each setting of the integer columns, if there are few. With those fixed, rows that
+    switch other columns on and off are mere bounds."""
+    columns = np.flatnonzero(model.integer & (model.lower < model.upper))
+    choices = model.upper[columns] - model.lower[columns] + 1
+    if np.log2(choices).sum() > math.log2(_MOST_CASES):
+        return [proof.Box(model.lower, model.upper)]
+    boxes = []
+    for setting in product(*(range(int(count)) for count in choices)):
+        lower, upper = model.lower.copy(), model.upper.copy()
+        lower[columns] = upper[columns] = model.lower[columns] + setting
+        boxes.append(proof.Box(lower, upper))
+    return boxes
+
+
 class Guesser:
     """It searches from scratch each time, so that only one tableau for each thread takes memory."""
 
-    def __init__(self, model: Model) -> None:
-        matrix, (rows, columns) = model.matrix, model.matrix.shape
-        self._model, self._points = model, np.empty((0, columns))
-        self.is_trusted = self._is_small = (rows + 1) * columns <= _MOST_ENTRIES
-        self._row_of, sizes = np.repeat(np.arange(rows), np.diff(matrix.indptr)), np.zeros(rows)
-        np.maximum.at(sizes, self._row_of, abs(matrix.data))
-        sizes[sizes == 0] = 1.0
-        self._entries = matrix.data / sizes[self._row_of]
-        own, of_rows = model.rounded_bounds(), (model.row_lower / sizes, model.row_upper / sizes)
-        sides = abs(np.concatenate([*own, *of_rows]))
+    def __init__(self, model: Model, rows: proof.Rows) -> None:
+        owners = rows_of_entries(model.matrix)
+        self._rows = _normalised(rows, owners)
+        self._box = proof.Box(model.lower.copy(), model.upper.copy())
+        sides = abs(np.concatenate([model.lower, model.upper, self._rows.lower, self._rows.upper]))
         self._far = _FAR * sides[sides < np.inf].max(initial=1.0)
-        self._bounds = np.hstack(
-            [np.clip(own, -self._far, self._far), of_rows, [[-np.inf], [np.inf]]]
-        )
-        self._integer = np.append(model.integer, np.zeros(rows + 1, bool))
+        self._cases = [self._case(model, owners, box) for box in _boxes(model)]
+        self._work = _WORK + _WORK_PER_NONZERO * model.matrix.nnz
+        self._points = np.empty((0, len(model.costs)))
+        self._oldest = 0
+        self.is_trusted = True
+
+    def _case(self, model: Model, owners: np.ndarray, stated: proof.Box) -> Case:
+        rows = self._rows
+        lower, upper = proof.implied_box(rows, stated.lower, stated.upper)
+        lower = np.where(model.integer, np.floor(lower), lower)
+        upper = np.where(model.integer, np.ceil(upper), upper)
+        has_lower, has_upper = np.isfinite(rows.lower)[owners], np.isfinite(rows.upper)[owners]
+        can_fall, can_rise = np.isfinite(lower), np.isfinite(upper)
+        can_fall[rows.columns[np.where(rows.values > 0, has_lower, has_upper)]] = False
+        can_rise[rows.columns[np.where(rows.values > 0, has_upper, has_lower)]] = False
+        box = proof.Box(lower.clip(-self._far, self._far), upper.clip(-self._far, self._far))
+        return Case(rows, box, model.integer.copy(), can_fall, can_rise)
 
     def keep(self, x: Floats) -> None:
-        others = self._points[(self._points != x).any(axis=1)]
-        self._points = np.vstack([x, others[: _KEPT - 1]])
+        if len(self._points) < _KEPT:
+            self._points = np.vstack([self._points, x])
+        else:
+            self._points[self._oldest] = x
+            self._oldest = (self._oldest + 1) % _KEPT
 
     def guess(self, costs: Floats, gap: float) -> Guess:
-        """`costs` must be scaled as for HiGHS."""
-        values = self._points @ costs
-        known = self._points[values.argmin()].copy() if values.size else None
-        if not self._is_small:
-            return Guess(known, False)
-        least, x = values.min(initial=math.inf), np.empty(len(costs))
-        trail = np.empty((4 * len(costs) + 64, tree.TRAIL_WIDTH))
-        value, whole = tree.search(self._tableau(costs), trail, self._integer, least, gap, x)
-        if value < least:
-            x = np.where(self._model.integer, x.round(), x * (abs(x) >= _DUST))
-            if not self._is_feasible(x := x.clip(*self._bounds[:, : len(x)]) + 0.0):
-                return Guess(known, False)
-            self.keep(known := x)
-        return Guess(known, whole and known is not None and self.is_trusted)
+        known = None
+        if len(self._points):
+            known = self._points[(self._points @ costs).argmin()].copy()
+        reference = cost_range.reference_at(costs, self._box, known)
+        unit = cost_range.unit_for(reference)
+        scaled = cost_range.capped(costs, reference) / unit
+        best, settled = known, self.is_trusted
+        for case in self._cases:
+            value = math.inf if best is None else float(scaled @ best)
+            x, is_complete = self._search(case, scaled, value, max(gap / unit, _LEAST_GAP))
+            best = best if x is None else x
+            settled &= is_complete
+        if best is None or best is known:
+            return Guess(known, settled and known is not None)
+        self.keep(best)
+        if cost_range.largest_in_use(costs, self._box, best) > cost_range.CAP * reference:
+            return Guess(best if known is None else known, False)
+        return Guess(best, settled)
 
-    def _tableau(self, costs: Floats) -> tuple[Array, ...]:
-        matrix, (lower, upper) = self._model.matrix, self._bounds.copy()
-        entries = np.zeros((matrix.shape[0] + 1, len(costs)))
-        entries[self._row_of, matrix.indices], entries[-1] = self._entries, costs
-        indices = (np.empty(size, np.int64) for size in (*entries.shape, len(lower)))
-        work = np.array([_WORK + _WORK_PER_NONZERO * matrix.nnz])
-        return entries, *indices, np.empty(len(lower)), lower, upper, work
-
-    def _is_feasible(self, x: Floats) -> bool:
-        """By the model's own rows, so that rounding in the tableau cannot spoil a cut. A point near
-        a made-up bound is refused, since HiGHS must find the ray that leads there."""
-        model, rows = self._model, len(self._model.row_lower)
-        terms = model.matrix.data * x[model.matrix.indices]
-        activities, sizes = (np.bincount(self._row_of, part, rows) for part in (terms, abs(terms)))
-        excess = np.maximum(model.row_lower - activities, activities - model.row_upper)
-        return bool((excess <= _FEASIBILITY * sizes).all() and abs(x).max() < 0.1 * self._far)
+    def _search(self, case: Case, costs: Floats, value: float, gap: float) -> Guess:
+        """For a point that is better than `value` by `gap`."""
+        size = len(costs)
+        left = Reduction(
+            np.empty(size), np.empty(size, np.int64), np.empty(len(case.rows.lower), np.int64)
+        )
+        rows, columns = reduction.reduce(case, costs, left)
+        if (rows + 1) * columns > _MOST_ENTRIES:
+            return Guess(None, False)
+        to_beat = value - float(costs @ left.x)
+        lp = simplex.empty_tableau(rows, columns, self._work)
+        reduction.write_tableau(case, costs, left, lp)
+        values = np.empty(columns)
+        reached, is_complete = tree.search(lp, tree.empty_trail(columns), to_beat, gap, values)
+        if not reached < to_beat:
+            return Guess(None, is_complete)
+        reduction.expand(case, left, values)
+        cost_range.snap_to_box(left.x, case.box)
+        # A point near a made-up bound is refused, since the relaxation must find the ray.
+        if reduction.is_feasible(case.rows, left.x) and abs(left.x).max() < 0.1 * self._far:
+            return Guess(left.x, is_complete)
+        return Guess(None, False)

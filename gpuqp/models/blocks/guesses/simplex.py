@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import step
 from gpuqp.compiled.simd import add_one, dot
 
@@ -31,7 +31,23 @@ class Tableau(NamedTuple):
     values: Floats
     lower: Floats
     upper: Floats
+    integer: Array
     work: Floats  # one number: the multiply-adds that are left
+
+
+def empty_tableau(rows: int, columns: int, work: float) -> Tableau:
+    variables = columns + rows + 1
+    return Tableau(
+        entries=np.zeros((rows + 1, columns)),
+        basic=np.empty(rows + 1, np.int64),
+        nonbasic=np.empty(columns, np.int64),
+        column_of=np.empty(variables, np.int64),
+        values=np.empty(variables),
+        lower=np.empty(variables),
+        upper=np.empty(variables),
+        integer=np.zeros(variables, np.bool_),
+        work=np.array([work]),
+    )
 
 
 @step
@@ -46,13 +62,16 @@ def recompute_basic(lp: Tableau, scratch: Floats) -> None:
 def _move(lp: Tableau, column: int, value: float) -> None:
     change = value - lp.values[lp.nonbasic[column]]
     lp.values[lp.nonbasic[column]] = value
-    for i in range(len(lp.basic) if change != 0.0 else 0):
+    if change == 0.0:
+        return
+    for i in range(len(lp.basic)):
         lp.values[lp.basic[i]] += change * lp.entries[i, column]
 
 
 @step
 def set_bounds(lp: Tableau, variable: int, lower: float, upper: float) -> None:
-    lp.lower[variable], lp.upper[variable], column = lower, upper, lp.column_of[variable]
+    lp.lower[variable], lp.upper[variable] = lower, upper
+    column = lp.column_of[variable]
     if column != BASIC:
         cost, was_up = lp.entries[-1, column], lp.values[variable] >= upper
         _move(lp, column, upper if cost < 0.0 or (cost == 0.0 and was_up) else lower)
@@ -73,7 +92,8 @@ def _leaving_row(lp: Tableau) -> int:
 @step
 def ratio_test(lp: Tableau, row: int, sign: float) -> tuple[int, float]:
     """The column that moves the row's variable up or down most cheaply, and its cost per unit."""
-    entries, costs, column, least = lp.entries[row], lp.entries[-1], NONE, np.inf
+    entries, costs = lp.entries[row], lp.entries[-1]
+    column, least = NONE, np.inf
     for j in range(len(entries)):
         size = abs(entries[j])
         if size > _LEAST_PIVOT and abs(costs[j]) + _TIE < least * size:
@@ -87,7 +107,8 @@ def ratio_test(lp: Tableau, row: int, sign: float) -> tuple[int, float]:
 
 @step
 def _exchange(lp: Tableau, row: int, column: int) -> None:
-    pivot_row, inverse = lp.entries[row], 1.0 / lp.entries[row, column]
+    pivot_row = lp.entries[row]
+    inverse = 1.0 / pivot_row[column]
     for j in range(len(pivot_row)):
         pivot_row[j] *= -inverse
     pivot_row[column] = inverse

@@ -1,24 +1,22 @@
 """Depth-first branch and bound, with Driebeek's penalties and fixing by reduced costs."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Floats
 from gpuqp.compiled import jit
-from gpuqp.compiled.jit import kernel, step
+from gpuqp.compiled.jit import hot_kernel, step
 from gpuqp.models.blocks.guesses import simplex
 from gpuqp.models.blocks.guesses.simplex import BASIC, NONE, OPTIMAL, OUT_OF_WORK, Tableau
 
 _INTEGRAL = 1e-9
 _LEAST_PENALTY = 1e-6  # so that the product of two still tells the larger one
 # Columns of the trail: a variable, its earlier bounds, and the branch that is still to come.
-_VARIABLE, _LOWER, _UPPER, _NEXT_LOWER, _NEXT_UPPER, TRAIL_WIDTH = range(6)
+_VARIABLE, _LOWER, _UPPER, _NEXT_LOWER, _NEXT_UPPER, _TRAIL_WIDTH = range(6)
 
 
-class _Path(NamedTuple):
-    trail: Floats  # a row for each change of bounds since the root
-    integer: Array  # by variable
+def empty_trail(columns: int) -> Floats:
+    """A row for each change of bounds since the root."""
+    return np.empty((4 * columns + 64, _TRAIL_WIDTH))
 
 
 @step
@@ -30,26 +28,26 @@ def _record(lp: Tableau, entry: Floats, variable: int, lower: float, upper: floa
 
 
 @step
-def _fix_by_reduced_costs(lp: Tableau, path: _Path, depth: int, cutoff: float) -> int:
+def _fix_by_reduced_costs(lp: Tableau, trail: Floats, depth: int, cutoff: float) -> int:
     room = cutoff - lp.values[-1]
     for j in range(len(lp.nonbasic)):
         variable = lp.nonbasic[j]
-        dear = abs(lp.entries[-1, j]) >= room and path.integer[variable]
-        if dear and lp.lower[variable] < lp.upper[variable] and depth < len(path.trail):
-            _record(lp, path.trail[depth], variable, np.inf, -np.inf)
+        dear = abs(lp.entries[-1, j]) >= room and lp.integer[variable]
+        if dear and lp.lower[variable] < lp.upper[variable] and depth < len(trail):
+            _record(lp, trail[depth], variable, np.inf, -np.inf)
             lp.lower[variable] = lp.upper[variable] = lp.values[variable]
             depth += 1
     return depth
 
 
 @step
-def _choose_branch(lp: Tableau, path: _Path) -> tuple[int, bool]:
+def _choose_branch(lp: Tableau) -> tuple[int, bool]:
     """A fractional variable that is dear to move either way, and whether up is the cheaper."""
     chosen, upwards, best = NONE, False, 0.0
     for row in range(len(lp.basic) - 1):
         variable = lp.basic[row]
         fraction = lp.values[variable] - np.floor(lp.values[variable])
-        if path.integer[variable] and _INTEGRAL < fraction < 1.0 - _INTEGRAL:
+        if lp.integer[variable] and _INTEGRAL < fraction < 1.0 - _INTEGRAL:
             down = fraction * simplex.ratio_test(lp, row, np.float64(-1.0))[1]
             up = (1.0 - fraction) * simplex.ratio_test(lp, row, np.float64(1.0))[1]
             score = (down + _LEAST_PENALTY) * (up + _LEAST_PENALTY)
@@ -68,10 +66,10 @@ def _branch(lp: Tableau, entry: Floats, variable: int, upwards: bool) -> None:
 
 
 @step
-def _backtrack(lp: Tableau, path: _Path, depth: int) -> int:
+def _backtrack(lp: Tableau, trail: Floats, depth: int) -> int:
     """Enter the deepest branch that is left. Returns its depth, or 0 if there is none."""
     while depth:
-        entry = path.trail[depth - 1]
+        entry = trail[depth - 1]
         variable = int(entry[_VARIABLE])
         if entry[_NEXT_LOWER] <= entry[_NEXT_UPPER]:
             simplex.set_bounds(lp, variable, entry[_NEXT_LOWER], entry[_NEXT_UPPER])
@@ -94,16 +92,13 @@ def _start_from_slacks(lp: Tableau, scratch: Floats) -> None:
     simplex.recompute_basic(lp, scratch)
 
 
-@kernel
-def search(
-    arrays: tuple[Array, ...], trail: Floats, integer: Array, value: float, gap: float, x: Floats
-) -> tuple[float, bool]:
-    """Look for a point that is better than `value` by `gap`, and write it to x. The arrays are
-    those of a `Tableau` with its entries, bounds and work.
+@hot_kernel
+def search(lp: Tableau, trail: Floats, value: float, gap: float, x: Floats) -> tuple[float, bool]:
+    """Look for a point that is better than `value` by `gap`, and write it to x.
 
     Returns the best value, and whether the whole tree was searched.
     """
-    lp, path, depth = Tableau(*arrays), _Path(trail, integer), jit.variable(0)
+    depth = jit.variable(0)
     _start_from_slacks(lp, x)
     simplex.optimise(lp, np.float64(np.inf))
     simplex.recompute_basic(lp, x)  # the start may have been far out, which costs digits
@@ -112,8 +107,8 @@ def search(
         if ending == OUT_OF_WORK:
             break
         if ending == OPTIMAL:
-            depth = _fix_by_reduced_costs(lp, path, depth, value - gap)
-            fractional, upwards = _choose_branch(lp, path)
+            depth = _fix_by_reduced_costs(lp, trail, depth, value - gap)
+            fractional, upwards = _choose_branch(lp)
             if fractional != NONE:
                 if depth == len(trail):
                     break
@@ -124,7 +119,7 @@ def search(
             value = lp.values[-1]
             for j in range(len(x)):
                 x[j] = lp.values[j]
-        depth = _backtrack(lp, path, depth)
+        depth = _backtrack(lp, trail, depth)
         if depth == 0:
             return value, True
     return value, False

@@ -1,0 +1,70 @@
+"""Rewrite a model so that its blocks share no column, and each relaxed row has one side.
+
+A column in several blocks gets a copy in each, which further relaxed rows tie to the first. A
+ranged row gets a slack column. The rows are then the relaxed ones, the ties, and each block's. The
+columns are each block's, the *loose* ones, which are in no block, and the slacks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from gpuqp.arrays import Array, Ints
+from gpuqp.models.decomposition.partition import RELAXED
+from gpuqp.models.model import Model, rows_of_entries
+
+LOOSE = np.iinfo(np.int32).max  # the block of a loose column or a slack
+
+
+@dataclass(frozen=True)
+class Expansion:
+    model: Model
+    relaxed: Ints  # the user's rows
+    num_coupling: int  # those and the ties
+    row_blocks: Ints  # of the other rows
+    column_blocks: Ints
+    firsts: Ints  # by the user's column: its first copy
+
+
+def _ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Array:
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+
+
+def expand(model: Model, blocks: Ints) -> Expansion:
+    """`blocks` has each row's block, or RELAXED."""
+    size = len(model.costs)
+    relaxed = np.flatnonzero(blocks == RELAXED)
+    kept = np.argsort(blocks, kind="stable")[len(relaxed) :]
+    inner = model.matrix[kept]
+    keys = blocks[kept][rows_of_entries(inner)] * size + inner.indices
+    loose = np.flatnonzero(np.bincount(inner.indices, minlength=size) == 0)
+    copies, places = np.unique(keys, return_inverse=True)
+    owners, originals = np.divmod(np.append(copies, LOOSE * size + loose), size)
+    firsts = np.unique(originals, return_index=True)[1]
+    later = np.flatnonzero(firsts[originals] != np.arange(len(originals)))
+
+    lower, upper = model.row_lower[relaxed], model.row_upper[relaxed]
+    is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
+    ranged = np.flatnonzero(is_ranged)
+    width = len(originals) + len(ranged)
+    coupling = model.matrix[relaxed] @ _ones_at(np.arange(size), firsts, (size, width))
+    coupling -= _ones_at(ranged, np.arange(len(originals), width), coupling.shape)
+    ties = np.arange(len(later))
+    tying = _ones_at(ties, later, (len(later), width))
+    tying -= _ones_at(ties, firsts[originals[later]], tying.shape)
+    inner = sparse.csr_array((inner.data, places, inner.indptr), (len(kept), width))
+
+    zeros = np.zeros(len(later))
+    whole = Model(
+        costs=np.pad((model.costs / np.bincount(originals))[originals], (0, len(ranged))),
+        lower=np.append(model.lower[originals], lower[ranged]),
+        upper=np.append(model.upper[originals], upper[ranged]),
+        integer=np.pad(model.integer[originals], (0, len(ranged))),
+        matrix=sparse.vstack([coupling, tying, inner], format="csr").sorted_indices(),
+        row_lower=np.concatenate([np.where(is_ranged, 0, lower), zeros, model.row_lower[kept]]),
+        row_upper=np.concatenate([np.where(is_ranged, 0, upper), zeros, model.row_upper[kept]]),
+        offset=model.offset,
+    )
+    column_blocks = np.append(owners, np.full(len(ranged), LOOSE))
+    return Expansion(whole, relaxed, len(relaxed) + len(later), blocks[kept], column_blocks, firsts)

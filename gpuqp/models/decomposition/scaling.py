@@ -1,0 +1,88 @@
+"""Units for a model's rows and continuous columns, in which its numbers are near 1.
+
+They are Curtis and Reid's: least squares on the logarithms of the entries. Sides and bounds count
+as entries of a column that keeps its unit, like an integer one. So the result does not depend on
+the units that the model came in. All units are powers of two, so scaling does not round.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from gpuqp.arrays import Floats
+from gpuqp.models.model import Model, rows_of_entries
+
+HUGE = 1e7  # a side or a bound from here on may stand for none, and says nothing of the units
+_ITERATIONS, _ACCURACY = 60, 1e-4
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """A row is multiplied by its factor, and a column's values are divided by its unit."""
+
+    row_factors: Floats
+    units: Floats
+
+    def scaled(self, model: Model) -> Model:
+        matrix = model.matrix.copy()
+        matrix.data *= self.row_factors.repeat(np.diff(matrix.indptr)) * self.units[matrix.indices]
+        return replace(
+            model,
+            costs=model.costs * self.units,
+            lower=model.lower / self.units,
+            upper=model.upper / self.units,
+            matrix=matrix,
+            row_lower=model.row_lower * self.row_factors,
+            row_upper=model.row_upper * self.row_factors,
+        )
+
+
+def _anchors(lower: Floats, upper: Floats, huge: float) -> tuple[Floats, Floats]:
+    """For each pair of sides: how many tell a unit, and the sum of their logarithms."""
+    counts, logs = np.zeros(len(lower)), np.zeros(len(lower))
+    for outwards in (-lower, upper):
+        tells = np.isfinite(outwards) & (outwards != 0) & (outwards < huge)
+        counts += tells
+        logs[tells] += np.log2(abs(outwards[tells]))
+    return counts, logs
+
+
+def find_scaling(model: Model, huge: float) -> Scaling:
+    """Sides and bounds from `huge` on are left out."""
+    matrix, (rows, columns) = model.matrix, model.matrix.shape
+    logs = np.log2(abs(matrix.data))
+    row_counts, row_logs = _anchors(model.row_lower, model.row_upper, huge)
+    column_counts, column_logs = _anchors(model.lower, model.upper, huge)
+    # The normal equations, for the rows' exponents and then the columns'.
+    diagonal = np.append(
+        row_counts + np.diff(matrix.indptr),
+        column_counts + np.bincount(matrix.indices, minlength=columns),
+    ).clip(1)
+    side = np.append(
+        -row_logs - np.bincount(rows_of_entries(matrix), logs, rows),
+        np.where(model.integer, 0, column_logs - np.bincount(matrix.indices, logs, columns)),
+    )
+    entries = np.where(model.integer[matrix.indices], 0.0, 1.0), matrix.indices, matrix.indptr
+    pattern = sparse.csr_array(entries, matrix.shape, copy=True)
+    pattern.eliminate_zeros()
+    exponents = _solve(pattern, diagonal, side).round()
+    return Scaling(np.exp2(exponents[:rows]), np.exp2(exponents[rows:]))
+
+
+def _solve(pattern: sparse.csr_array, diagonal: Floats, side: Floats) -> Floats:
+    """The rows are eliminated, which halves the iterations."""
+    rows, columns = pattern.shape
+    transposed = pattern.T.tocsr()
+    by_row, by_column = diagonal[:rows], diagonal[rows:]
+
+    def product(vector: Floats) -> Floats:
+        return by_column * vector - transposed @ (pattern @ vector / by_row)
+
+    operator = sparse.linalg.LinearOperator((columns, columns), product, dtype=float)
+    reduced = side[rows:] - transposed @ (side[:rows] / by_row)
+    jacobi = sparse.diags_array(1 / by_column)
+    of_columns, _ = cg(operator, reduced, rtol=_ACCURACY, atol=1e-9, maxiter=_ITERATIONS, M=jacobi)
+    of_columns = of_columns.round()
+    return np.append((side[:rows] - pattern @ of_columns) / by_row, of_columns)

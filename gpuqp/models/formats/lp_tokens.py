@@ -1,0 +1,128 @@
+"""Cut the lines of an LP file into tokens, and tell its keywords from names that spell them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gpuqp.models.formats.draft import Draft
+from gpuqp.models.formats.words import UNSIGNED, LineError, short
+
+_KEYWORDS = {
+    "several_objectives": r"m(?:ax|in)\w* +multi-objectives?",
+    "minimise": r"min(?:imi[sz]e|imum)?",
+    "maximise": r"max(?:imi[sz]e|imum)?",
+    "rows": r"(?:subject +to|such +that) *:?|s\.t\.|st\.?",
+    "bounds": r"bounds?",
+    "general_constraints": r"general +constraints?|genconstrs|pwlobj|pwl",
+    "integers": r"generals?|gen|integers?",
+    "binaries": r"binary|binaries|bin",
+    "semi_continuous": r"semi-continuous|semis?",
+    "sets": r"sos",
+    "lazy_rows": r"lazy +constraints|user +cuts",
+    "end": r"end",
+}
+_KEYWORD = re.compile(
+    " *+(?:{})(?![^ ])".format("|".join(f"(?P<{k}>{form})" for k, form in _KEYWORDS.items())),
+    re.IGNORECASE,
+)
+_ONLY_AFTER_A_NAME = re.compile(r" *+(?:[:<>=]|free *$)", re.IGNORECASE)
+_INDEX = r"\[[^][]{0,255}+\]|\([^() ]{0,255}+\)"  # in which any character may stand
+_LETTER = r"[^-+<>=:*^[\] ]"
+_KINDS = {
+    "label": rf"(?:{_INDEX}|[^<>=: ]){{1,255}}+(?= *+:)",
+    "number": rf"{UNSIGNED}(?:[eE][-+]?[0-9]++)?|(?i:inf(?:inity)?)(?!{_LETTER}|\[)",
+    "name": rf"(?![.,;]){_LETTER}(?:{_INDEX}|{_LETTER})*+",
+    "arrow": r"<?->",
+    "sign": r"[-+]",
+    "comparison": r"[<>]=?|=[<>=]?",
+    "other": r"[^ ]",
+}
+_TOKEN = re.compile(
+    f"(?P<label>{_KINDS['label']}) *:|"
+    + "|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items() if kind != "label")
+)
+_LISTS = "integers", "binaries"
+
+
+class Token(NamedTuple):
+    kind: str  # one of _KINDS, "header", or "eof"
+    word: str  # of a header: one of _KEYWORDS
+    line: int
+
+
+class Tokens:
+    """`current` is the token that the reader has not taken yet."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._section = ""
+        self._header_indent = 0
+        self._list_indent: int | None = None  # of the last line of names in this section
+        self.line = 1  # of the last token taken
+        self.comments: list[str] = []
+        self.current = Token("eof", "", 1)
+        self._stream = self._read()
+
+    def take(self) -> Token:
+        token = self.current
+        self.line = token.line
+        self.current = next(self._stream, token)
+        return token
+
+    def _read(self) -> Iterator[Token]:
+        text = self._draft.text
+        for number, whole in enumerate(text.lines(), 1):
+            line, _, comment = whole.partition("\\")
+            if comment and self._section in ("minimise", "maximise"):
+                self.comments.append(comment)
+            try:
+                header = self._header_in(line)
+            except LineError as error:
+                text.fail_on_line(number, str(error))
+            if header is not None:
+                yield Token("header", self._section, number)
+                line = line[header.end() :]
+            elif self._section in _LISTS and line.strip():
+                self._list_indent = _indent(line)
+            for found in _TOKEN.finditer(line):
+                kind = found.lastgroup or ""
+                yield Token(kind, found[kind], number)
+        yield Token("eof", "", text.last_line)
+
+    def _header_in(self, line: str) -> re.Match[str] | None:
+        found = _KEYWORD.match(line)
+        if found is None or (self._section and self._is_name(found, line)):
+            return None
+        if not self._section:
+            self._header_indent = _indent(line)
+        self._section = found.lastgroup or ""
+        self._list_indent = None
+        return found
+
+    def _is_name(self, found: re.Match[str], line: str) -> bool:
+        keyword, word, rest = found.lastgroup, found[0].strip(), line[found.end() :]
+        if " " in word:
+            return False
+        if self.current.kind in ("sign", "comparison") or _ONLY_AFTER_A_NAME.match(rest):
+            return True
+        in_objective = self._section in ("minimise", "maximise")
+        if keyword == "rows" and in_objective:
+            return word in self._draft.columns and _indent(line) > self._header_indent
+        if keyword in ("minimise", "maximise", "rows"):  # their places have passed
+            return self._section not in _LISTS or word in self._draft.columns
+        if keyword != "bounds" and rest.lstrip().startswith(("+", "-")):
+            return True
+        if _indent(line) > self._header_indent:
+            return word in self._draft.columns or (in_objective and keyword != "end")
+        self._refuse_if_ambiguous(word, _indent(line))
+        return False
+
+    def _refuse_if_ambiguous(self, word: str, indent: int) -> None:
+        could_be_listed = self._section in _LISTS and self._list_indent in (None, indent)
+        if could_be_listed and word in self._draft.columns:
+            cause = f"{short(word)} is a keyword, and also the name of a column"
+            raise LineError(f"{cause}; rename the column, or indent the names in this list")
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())

@@ -1,0 +1,120 @@
+"""A first-stage decision of a two-stage program, with its cost in every scenario.
+
+The candidates are the expected decision, and then the scenarios' own, the likeliest first. Last
+comes HiGHS's for the extensive form, if that is small.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from gpuqp.arrays import Floats
+from gpuqp.models.blocks.found import FIRST_NODES, Effort, Found, Stage
+from gpuqp.models.blocks.linear_program import own_costs
+from gpuqp.models.blocks.solver import solver_for
+from gpuqp.models.dual.context import Context
+from gpuqp.models.primal.finder import Finder, Leads, checked_solution
+from gpuqp.models.primal.restriction import Limits, solve_remainder
+from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
+
+_MOST_CANDIDATES = 20  # of the scenarios' own
+_GAP_SHARE = 0.1  # of the tolerance, for all scenarios together
+_WHOLE_SECONDS = 0.5  # of the time that is left, for the extensive form
+
+
+class FirstStageFinder(Finder):
+    def __init__(self, context: Context, problem: ScenarioDecomposition) -> None:
+        super().__init__(context)
+        self._problem = problem
+        self._is_integer = problem.named.model.integer[problem.first_stage]
+        self._tried: set[tuple[float, ...]] = set()
+
+    def improve(self, leads: Leads, share: float) -> None:
+        context = self.context
+        for candidate in self._candidates(leads):
+            decision = self._rounded(candidate)
+            if tuple(decision) not in self._tried:
+                self._tried.add(tuple(decision))
+                had_none = self.solution is None
+                self.offer(decision, self._expected_cost(decision))
+                if had_none and self.solution is not None:
+                    context.begin_phase(share)
+                context.tell(context.record.proven_gap)
+            if self.is_good_enough or context.ranks.any(context.workers.must_stop()):
+                break
+        context.begin_phase(1.0)
+
+    def _rounded(self, decisions: Floats) -> Floats:
+        return np.where(self._is_integer, decisions.round(), decisions) + 0.0
+
+    def _candidates(self, leads: Leads) -> Iterator[Floats]:
+        problem, width = self._problem, len(self._is_integer)
+        if leads.convexified is not None:
+            yield problem.probabilities @ leads.convexified.reshape(-1, width)
+        if leads.relaxed is not None:
+            yield problem.reported_of(leads.relaxed)[:width]
+        votes: Counter[tuple[float, ...]] = Counter()
+        for decisions in (leads.at_best, leads.convexified):
+            if decisions is not None:
+                own = self._rounded(decisions.reshape(-1, width)).tolist()
+                for decision, probability in zip(own, problem.probabilities, strict=True):
+                    votes[tuple(decision)] += probability
+        yield from (np.array(key) for key, _ in islice(votes.most_common(), _MOST_CANDIDATES))
+        if (decision := self.context.ranks.on_root(self._of_extensive_form)) is not None:
+            yield decision
+
+    def _gap(self) -> float:
+        bound = self.context.record.bound
+        size = abs(bound) if math.isfinite(bound) else 0.0
+        return _GAP_SHARE * self.context.request.options.tol * size
+
+    def _of_extensive_form(self) -> Floats | None:
+        workers, whole = self.context.workers, self._problem.whole_program()
+        if whole is None:
+            return None
+        model = whole.model.with_whole_bounds()
+        x, is_fixed = np.clip(0.0, model.lower, model.upper), np.zeros(len(model.costs), bool)
+        limits = Limits(FIRST_NODES, _WHOLE_SECONDS * workers.deadline.seconds_left, self._gap())
+        found = workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
+        if found is None or found.x is None:
+            return None
+        return self._problem.reported_of(found.x)[: len(self._is_integer)]
+
+    def _expected_cost(self, decision: Floats) -> float:
+        """Infinite unless every scenario has a checked solution."""
+        context, problem = self.context, self._problem
+        numbers = problem.blocks_of(context.ranks.rank, context.ranks.size)
+        has_failed = False
+
+        def cost_in(task: int) -> float:
+            nonlocal has_failed
+            cost = math.inf if has_failed else self._cost_in(numbers[task], decision)
+            has_failed |= cost == math.inf
+            return cost
+
+        costs = context.workers.map(cost_in, len(numbers))
+        own = math.fsum(math.inf if cost is None else cost for cost in costs)
+        return math.fsum(context.ranks.all_gather(own)) + problem.offset
+
+    def _cost_in(self, number: int, decision: Floats) -> float:
+        """Times the scenario's probability."""
+        problem, columns = self._problem, self._problem.first_stage
+        model = problem.block(number).model
+        lower, upper = model.lower.copy(), model.upper.copy()
+        lower[columns] = upper[columns] = decision / problem.units
+        solver = solver_for(replace(model, lower=lower, upper=upper), self.context.workers, False)
+        costs, effort = own_costs(model), Effort(self._gap() / problem.num_blocks, FIRST_NODES)
+        found = solver.relax(costs, effort, Found())
+        if found.stage is Stage.RELAXED:
+            found = solver.branch(costs, effort, found)
+        if found.x is None:
+            return math.inf
+        stated = problem.stated_model(number)
+        x = checked_solution(stated, problem.stated_point(number, found.x), problem.all_units)
+        if x is None or not np.allclose(x[columns], decision, rtol=1e-12, atol=0):
+            return math.inf
+        return float(problem.probabilities[number] * (stated.costs @ x))

@@ -1,0 +1,137 @@
+"""A Lagrangian heuristic for a model in blocks.
+
+The convexified solution is integral in most blocks. Those are fixed, and HiGHS solves the small
+remainder. Then neighbourhoods of the best solution are searched in the same way. Each kind of
+neighbourhood grows while HiGHS can finish it, and shrinks when it cannot.
+"""
+
+import math
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats
+from gpuqp.models.decomposition.by_rows import RowDecomposition
+from gpuqp.models.decomposition.expansion import LOOSE
+from gpuqp.models.dual.context import Context
+from gpuqp.models.primal.finder import Finder, Leads, checked_solution
+from gpuqp.models.primal.neighbourhoods import Neighbourhoods
+from gpuqp.models.primal.restriction import Limits, Remainder, solve_remainder
+
+_NODES = 200  # for one remainder
+_FIRST_SECONDS, _ROUND_SECONDS = 0.5, 0.15  # shares of the time: that is left, and of the phase
+_GAP_SHARE = 0.05  # of the present gap: what a remainder may leave
+_FIRST_GAP = 1e-3  # of the bound, likewise
+_FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
+_PATIENCE = 20  # rounds without a better solution
+_CONVERGED = 0.01  # a violation below which the convexified solution is the better guide
+
+
+class FixingFinder(Finder):
+    """Rank 0 searches, on the whole conditioned model."""
+
+    def __init__(self, context: Context, problem: RowDecomposition) -> None:
+        super().__init__(context)
+        self._problem = problem
+        model, num_coupling = problem.whole_program()
+        self._model = model.with_whole_bounds()
+        owners = problem.expansion.column_blocks
+        apart = np.where(owners == LOOSE, -1 - np.arange(len(owners)), owners)
+        blocks = np.unique(apart, return_inverse=True)[1]
+        self._neighbourhoods = Neighbourhoods(self._model, num_coupling, blocks)
+        self._x: Floats | None = None  # the best solution
+        self._shares = [_FIRST_SHARE, _FIRST_SHARE]  # by kind of neighbourhood
+        self._is_exhausted = False
+
+    def improve(self, leads: Leads, share: float) -> None:
+        context = self.context
+        solution, cost = context.ranks.on_root(lambda: self._search(leads, share))
+        context.begin_phase(1.0)
+        if solution is not None:
+            self.offer(solution, cost)
+
+    def _guides(self, leads: Leads) -> list[Floats]:
+        """The most promising first."""
+        guides = []
+        if leads.convexified is not None:
+            guides.append(self._problem.whole_point(leads.convexified))
+        if leads.relaxed is not None:
+            guides.insert(len(guides) if leads.violation < _CONVERGED else 0, leads.relaxed)
+        if not guides:
+            guides.append(np.zeros(len(self._model.costs)))
+        return [guide.clip(self._model.lower, self._model.upper) for guide in guides]
+
+    def _search(self, leads: Leads, share: float) -> tuple[Floats | None, float]:
+        guides = self._guides(leads)
+        for guide in guides:
+            self._consider(guide)
+        if self._x is None:
+            self._find_first(guides)
+        self.context.begin_phase(share)
+        if self._x is not None and self._model.integer.any():
+            self._search_around(guides[0])
+        return self.solution, self.cost
+
+    def _find_first(self, guides: list[Floats]) -> None:
+        workers, bound = self.context.workers, self.context.record.bound
+        gap = _FIRST_GAP * abs(bound) if math.isfinite(bound) else 0.0
+        rounded = self._neighbourhoods.rounded_safely(guides[0])
+        if rounded is not None:
+            self._solve(rounded, np.zeros(len(rounded), bool), Limits(_NODES, math.inf, gap))
+        for free_by_guide in zip(*map(self._neighbourhoods.around_guide, guides), strict=True):
+            for guide, is_free in zip(guides, free_by_guide, strict=True):
+                if self._x is not None or workers.must_end():
+                    return
+                seconds = _FIRST_SECONDS * workers.deadline.seconds_left
+                self._solve(guide, is_free, Limits(_NODES, seconds, gap))
+
+    def _search_around(self, guide: Floats) -> None:
+        context, workers = self.context, self.context.workers
+        seconds = _ROUND_SECONDS * workers.deadline.seconds_left
+        kinds = self._neighbourhoods.disagreement, self._neighbourhoods.related_blocks
+        rounds = fruitless = 0
+        while fruitless < _PATIENCE and not (self._is_exhausted or self.is_good_enough):
+            if workers.must_stop():
+                return
+            assert self._x is not None
+            kind, before = rounds % len(kinds), self.cost
+            share, gap = self._shares[kind], self._gap_to_leave()
+            is_free = kinds[kind](self._x, guide, share)
+            is_complete = self._solve(self._x, is_free, Limits(_NODES, seconds, gap)).is_complete
+            self._shares[kind] = min(1.0, share * _GROWTH) if is_complete else share / _GROWTH
+            self._is_exhausted = is_complete and share == 1 and self.cost == before
+            fruitless = 0 if self.cost < before - gap else fruitless + 1
+            rounds += 1
+            context.tell(context.record.proven_gap)
+
+    def _gap_to_leave(self) -> float:
+        gap = self.cost - self.context.record.bound
+        return _GAP_SHARE * min(gap, _FIRST_GAP / _GAP_SHARE * abs(self.cost)) * _GAP_SHARE
+
+    def _solve(self, x: Floats, is_free: Array, limits: Limits) -> Remainder:
+        """With the other integer columns fixed at x, rounded. Continuous ones are always free."""
+        model, workers = self._model, self.context.workers
+        is_start = x is self._x
+        values = np.where(model.integer, x.round(), x)
+        is_fixed = model.integer & ~is_free
+        found = workers.once(
+            lambda: solve_remainder(model, values, is_fixed, is_start, limits, workers)
+        )
+        if found is None or found.x is None:
+            return found or Remainder(None, False)
+        if not self._consider(found.x) and (model.integer & is_free).any():
+            # Rounding has broken a row with a large entry. The continuous columns can mend it.
+            self._solve(found.x, np.zeros(len(x), bool), limits)
+        return found
+
+    def _consider(self, x: Floats) -> bool:
+        """Returns whether it is a solution of the user's own model."""
+        problem, stated = self._problem, self._problem.named.model
+        x = np.where(self._model.integer, x.round(), x)
+        solution = checked_solution(stated, problem.users_point(x), problem.users_units)
+        if solution is None:
+            return False
+        cost = float(stated.costs @ solution) + stated.offset
+        if cost < self.cost:
+            self._x = x
+            self.offer(solution, cost)
+        return True

@@ -1,0 +1,91 @@
+"""Which integer columns to leave free. A *guide* is a fractional point near the optimum."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.models.model import Model, rows_of_entries
+
+_WHOLE = 1e-6
+_FIRST_SHARES = 0.1, 0.3, 1.0  # of the blocks, which are freed until there is a first solution
+_STRANGER = 0.02  # the weight of a block that has nothing to do with the others, beside the mean
+
+
+class Neighbourhoods:
+    def __init__(self, model: Model, num_coupling: int, column_blocks: Ints) -> None:
+        """A column in no block has one of its own in `column_blocks`."""
+        self._model = model
+        self._blocks = column_blocks
+        self._count = int(column_blocks.max()) + 1
+        self._has_integers = np.bincount(column_blocks, model.integer, self._count) > 0
+        self._coupling = abs(model.matrix[:num_coupling])
+        self._random = np.random.default_rng(0)
+
+    def _is_fractional(self, guide: Floats) -> Array:
+        return self._model.integer & (abs(guide - guide.round()) > _WHOLE)
+
+    def rounded_safely(self, guide: Floats) -> Floats | None:
+        """If each fractional column can go up or down without harm to any row."""
+        model, owners = self._model, rows_of_entries(self._model.matrix)
+        has_lower, has_upper = np.isfinite(model.row_lower), np.isfinite(model.row_upper)
+        is_positive = model.matrix.data > 0
+        can_rise, can_fall = np.ones((2, len(guide)), bool)
+        can_rise[
+            model.matrix.indices[np.where(is_positive, has_upper[owners], has_lower[owners])]
+        ] = 0
+        can_fall[
+            model.matrix.indices[np.where(is_positive, has_lower[owners], has_upper[owners])]
+        ] = 0
+        is_fractional = self._is_fractional(guide)
+        if not (can_rise | can_fall)[is_fractional].all():
+            return None
+        return np.where(is_fractional, np.where(can_rise, np.ceil(guide), np.floor(guide)), guide)
+
+    def around_guide(self, guide: Floats) -> Iterator[Array]:
+        """Ever larger ones: its fractional columns, their blocks, and then other blocks too."""
+        is_fractional = self._is_fractional(guide)
+        yield is_fractional
+        is_chosen = np.bincount(self._blocks, is_fractional, self._count) > 0
+        yield is_chosen[self._blocks]
+        draws = self._random.random(self._count)
+        for share in _FIRST_SHARES:
+            yield (is_chosen | (draws < share))[self._blocks]
+
+    def disagreement(self, x: Floats, guide: Floats, share: float) -> Array:
+        """So many of the columns, first those on which a solution and the guide differ."""
+        columns = np.flatnonzero(self._model.integer)
+        differs = abs(x - guide)[columns] > _WHOLE
+        order = np.argsort(self._random.random(len(columns)) - differs)
+        is_free = np.zeros(len(x), bool)
+        is_free[columns[order[: int(np.ceil(share * len(columns)))]]] = True
+        return is_free
+
+    def related_blocks(self, x: Floats, guide: Floats, share: float) -> Array:
+        """So many of the blocks. Each is drawn by how far the solution is from the guide in it, and
+        by how much it is active in the same relaxed rows as those before it."""
+        size = len(x)
+        usage = sparse.csr_array(
+            (abs(x) + abs(guide), (range(size), self._blocks)), (size, self._count)
+        )
+        activity = (self._coupling @ usage).tocsc()
+        totals = activity.sum(axis=1)
+        activity = sparse.diags_array(1 / np.where(totals > 0, totals, 1.0)) @ activity
+        distances = np.bincount(self._blocks, abs(x - guide) * self._model.integer, self._count)
+        appeal = _evened(distances)
+        is_chosen = np.zeros(self._count)
+        wanted = int(np.ceil(share * self._has_integers.sum()))
+        while (count := int(is_chosen.sum())) < wanted:
+            kinship = _evened(activity.T @ (activity @ is_chosen) * (1 - is_chosen))
+            weights = appeal * kinship * self._has_integers * (1 - is_chosen)
+            batch = min(wanted - count, 1 + count // 4)
+            drawn = self._random.choice(
+                self._count, batch, replace=False, p=weights / weights.sum()
+            )
+            is_chosen[drawn] = 1
+        return is_chosen[self._blocks] > 0
+
+
+def _evened(weights: Floats) -> Floats:
+    return weights + (_STRANGER * weights.mean() or 1.0)

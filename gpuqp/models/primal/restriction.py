@@ -1,0 +1,67 @@
+"""HiGHS on what is left of a model once most of its columns are fixed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats
+from gpuqp.models.blocks import cost_range
+from gpuqp.models.blocks.highs import Workers, has_point, highspy, new_solver, pass_model
+from gpuqp.models.blocks.integer_program import point_of
+from gpuqp.models.blocks.proof import Box
+from gpuqp.models.model import Model
+
+_FEASIBLE = 1e-7  # as HiGHS has it
+
+
+class Limits(NamedTuple):
+    nodes: int
+    seconds: float
+    gap: float  # absolute
+
+
+class Remainder(NamedTuple):
+    x: Floats | None  # with the fixed columns
+    is_complete: bool  # whether nothing better is left in it
+
+
+def _restricted(model: Model, x: Floats, is_fixed: Array) -> Model | None:
+    """None if the fixed columns break a row by themselves."""
+    shift = model.matrix @ np.where(is_fixed, x, 0.0)
+    matrix = model.matrix[:, np.flatnonzero(~is_fixed)]
+    lower, upper = model.row_lower - shift, model.row_upper - shift
+    is_left = np.diff(matrix.indptr) > 0
+    if (np.maximum(lower, -upper)[~is_left] > _FEASIBLE).any():
+        return None
+    return Model(
+        costs=model.costs[~is_fixed],
+        lower=model.lower[~is_fixed],
+        upper=model.upper[~is_fixed],
+        integer=model.integer[~is_fixed],
+        matrix=matrix[np.flatnonzero(is_left)],
+        row_lower=lower[is_left],
+        row_upper=upper[is_left],
+    )
+
+
+def solve_remainder(
+    model: Model, x: Floats, is_fixed: Array, is_start: bool, limits: Limits, workers: Workers
+) -> Remainder:
+    """The fixed columns keep their values in x. With `is_start`, x is feasible."""
+    left = _restricted(model, x, is_fixed)
+    if left is None or is_fixed.all():
+        return Remainder(None if left is None else x, True)
+    values = x[~is_fixed]
+    reference = cost_range.reference_at(left.costs, Box(left.lower, left.upper), values)
+    unit = cost_range.unit_for(reference)
+    solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=limits.gap / unit, mip_max_nodes=limits.nodes)
+    pass_model(solver, left, cost_range.capped(left.costs, reference) / unit, integer=True)
+    if is_start and left.integer.any():
+        solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+    statuses = highspy().HighsModelStatus
+    is_complete = workers.run(solver, limits.seconds) in (statuses.kOptimal, statuses.kInfeasible)
+    if not has_point(solver):
+        return Remainder(None, is_complete)
+    found = x.copy()
+    found[~is_fixed] = point_of(solver, left)
+    return Remainder(found, is_complete)
