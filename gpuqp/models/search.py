@@ -172,8 +172,10 @@ class _Search:
     def _own_primal(self) -> Floats | None:
         if self._start and self._start.decisions is not None and self._context.is_closed:
             return self._start.decisions
-        if self._ascent is None or self._ascent.result is None:
+        if self._ascent is None:
             return None
+        if self._ascent.result is None:
+            return self._ascent.oracle.best_decisions
         return self._ascent.oracle.own.own_primal(self._ascent.result.primal)
 
     def _whole(self, own: Floats | None) -> Floats | None:

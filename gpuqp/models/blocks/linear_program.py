@@ -47,12 +47,12 @@ class LinearProgram:
         self._statuses = highspy().HighsModelStatus
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        """They must be finite."""
         self.box.lower[columns] = lower
         self.box.upper[columns] = upper
         self.implied_box = proof.implied_box(self.rows, self.box.lower, self.box.upper)
         model = replace(self.highs.model, lower=self.box.lower, upper=self.box.upper)
         self.highs.change_bounds(model, columns)
+        self._cone = None
 
     def solve(self, costs: Costs, verify_infeasible: bool = True) -> LinearSolution:
         """Each further attempt follows the costs in use, or else takes a finer unit."""

@@ -3,7 +3,7 @@
 1. A *guess* gives a point, and so a cut.
 2. The linear relaxation gives a proven bound, or rays. That settles the block if it has no integer
    column, if the solution is integral, or if the bound is the guess's cost.
-3. HiGHS's branch and bound gives a better bound.
+3. A short tree of such programs, or else HiGHS's branch and bound, gives a better bound.
 """
 
 import math
@@ -18,9 +18,9 @@ from gpuqp.models.blocks.guesses.guesser import Guesser
 from gpuqp.models.blocks.highs import Workers
 from gpuqp.models.blocks.integer_program import IntegerProgram
 from gpuqp.models.blocks.linear_program import LinearProgram, LinearSolution
+from gpuqp.models.blocks.short_tree import INTEGRAL, ShortTree
 from gpuqp.models.model import Model
 
-INTEGRAL = 1e-9
 _SLIP = 1e-8  # of the reference; HiGHS's tolerances can gain this much on an optimal guess
 _MOST_RAYS = 20  # from one block in one call
 _OVERSHOOT = 1.01  # costs that are made flat along a ray then rise a little
@@ -112,6 +112,7 @@ class IntegerBlock:
         program = self._relaxation.program
         self._box = program.box
         self._search = IntegerProgram(model, program.implied_box, workers)
+        self._tree = ShortTree(program, np.flatnonzero(model.integer))
         self._guesser = Guesser(model, program.rows)
 
     def guess(self, costs: Costs, effort: Effort) -> Found:
@@ -137,9 +138,11 @@ class IntegerBlock:
 
     def branch(self, costs: Costs, effort: Effort, earlier: Found) -> Found:
         """A block with rays needs only a point. If it has one, the rays are its own too."""
-        asked = _no_costs(len(costs.values)) if earlier.rays else costs
-        reference = cost_range.reference_at(asked.values, self._box, earlier.relaxed_x)
-        searched = self._search.solve(asked, effort, earlier.x, reference)
+        searched = self._tree.search(costs, effort.gap, earlier)
+        if searched is None:
+            asked = _no_costs(len(costs.values)) if earlier.rays else costs
+            reference = cost_range.reference_at(asked.values, self._box, earlier.relaxed_x)
+            searched = self._search.solve(asked, effort, earlier.x, reference)
         if searched.bound == math.inf:
             return searched
         found = replace(earlier, stage=Stage.SOLVED, cut_short=searched.cut_short)

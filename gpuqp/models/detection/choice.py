@@ -31,7 +31,24 @@ _INTEGRAL_WORTH = 0.05  # of a candidate whose blocks seem integral, beside a fr
 class _Shape:
     blocks: Ints  # by row
     sizes: Ints  # nonzeros, by block
+    ties: int  # between the copies of linking columns
     merit: float
+
+
+def _return_inner_rows(model: Model, blocks: Ints, candidate: Candidate) -> None:
+    """A relaxed row whose columns are all in one block can stay in it."""
+    matrix = model.matrix
+    column_blocks = np.full(matrix.shape[1], RELAXED)
+    entry_blocks = blocks.repeat(np.diff(matrix.indptr))
+    column_blocks[matrix.indices[entry_blocks != RELAXED]] = entry_blocks[entry_blocks != RELAXED]
+    column_blocks[candidate.is_linking] = RELAXED
+    blocks[np.diff(matrix.indptr) == 0] = 0
+    rows = np.flatnonzero(blocks == RELAXED)
+    if len(rows):
+        relaxed = matrix[rows]
+        met, starts = column_blocks[relaxed.indices], relaxed.indptr[:-1]
+        lowest, highest = np.minimum.reduceat(met, starts), np.maximum.reduceat(met, starts)
+        blocks[rows] = np.where(lowest == highest, lowest, RELAXED)
 
 
 def _shape_of(model: Model, candidate: Candidate) -> _Shape | None:
@@ -47,6 +64,7 @@ def _shape_of(model: Model, candidate: Candidate) -> _Shape | None:
         return None
     blocks = np.full(len(candidate.is_relaxed), RELAXED)
     blocks[kept[has_entries]] = connected_rows(private[np.flatnonzero(has_entries)])
+    _return_inner_rows(model, blocks, candidate)
     in_blocks = blocks != RELAXED
     sizes = np.bincount(blocks[in_blocks], np.diff(model.matrix.indptr)[in_blocks])
     if sizes.max() > _LARGEST_BLOCK * sizes.sum():
@@ -61,7 +79,7 @@ def _shape_of(model: Model, candidate: Candidate) -> _Shape | None:
     covered[inner.indices] = True
     evenness = 1 - sizes.max() / sizes.sum()
     merit = covered.mean() * evenness**0.5 * sizes.sum() / model.matrix.nnz
-    return _Shape(blocks, sizes, float(merit / (1 + multipliers) ** 0.25))
+    return _Shape(blocks, sizes, ties, float(merit / (1 + multipliers) ** 0.25))
 
 
 def _block_model(model: Model, rows: Ints) -> Model:
@@ -109,11 +127,22 @@ def _best_shapes(named: NamedModel, deadline: Deadline) -> list[_Shape]:
     count = np.clip(_WORK / (named.model.matrix.nnz + 1), _LEAST_CANDIDATES, _MOST_CANDIDATES)
     shapes: list[_Shape] = []
     for candidate in islice(candidates(named), int(count)):
-        if shape := _shape_of(named.model, candidate):
+        shape = _shape_of(named.model, candidate)
+        if shape and not any(np.array_equal(shape.blocks, known.blocks) for known in shapes):
             shapes = sorted([*shapes, shape], key=lambda one: -one.merit)[:_PROBED]
         if deadline.has_passed():
             break
     return shapes
+
+
+def _worth(shape: _Shape, shapes: list[_Shape], shares: list[float | None]) -> float:
+    """Relaxing fewer rows never weakens a bound, so a shape is as strong as those that relax more."""
+    strength = _INTEGRAL_WORTH
+    for other, share in zip(shapes, shares, strict=True):
+        relaxes_more = (other.blocks[shape.blocks == RELAXED] == RELAXED).all()
+        if other is shape or (relaxes_more and shape.ties == 0):
+            strength = max(strength, share or 0.0)
+    return shape.merit * strength
 
 
 def find_blocks(named: NamedModel, time_limit: float) -> Partition:
@@ -129,11 +158,8 @@ def find_blocks(named: NamedModel, time_limit: float) -> Partition:
     with Workers(1) as workers:
         workers.deadline = Deadline(began + 0.9 * seconds)
         shares = workers.map(lambda k: _fractional_share(model, shapes[k], workers), len(shapes))
-    worths = [
-        one.merit * max(s or 0.0, _INTEGRAL_WORTH) for one, s in zip(shapes, shares, strict=True)
-    ]
     partition = Partition(named)
-    partition.blocks = shapes[int(np.argmax(worths))].blocks
+    partition.blocks = max(shapes, key=lambda shape: _worth(shape, shapes, shares)).blocks
     numbers, firsts = np.unique(partition.blocks, return_index=True)
     partition.labels = [f"of row {named.row_names[row]}" for row in firsts[numbers != RELAXED]]
     return partition

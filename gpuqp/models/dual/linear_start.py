@@ -9,7 +9,7 @@ from gpuqp.arrays import Floats
 from gpuqp.bundle import Progress, Status
 from gpuqp.errors import GpuqpError
 from gpuqp.models.blocks.linear_program import LinearSolution
-from gpuqp.models.blocks.solver import INTEGRAL
+from gpuqp.models.blocks.short_tree import INTEGRAL
 from gpuqp.models.dual.context import UNBOUNDED, Context, Verdict, infeasible
 from gpuqp.models.dual.lagrangian import Lagrangian
 from gpuqp.models.dual.whole_relaxation import WholeRelaxation

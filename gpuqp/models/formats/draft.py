@@ -66,7 +66,7 @@ class Draft:
     def replace_bound(self, bounds: dict[int, float], name: str, value: float, line: int) -> None:
         """`bounds` is `lower` or `upper`."""
         column = self.columns[name]
-        if bounds.get(column, value) != value:
+        if bounds.get(column, value) not in (value, -math.inf, math.inf):
             news = f"column {short(name)} has this bound twice; the later one is used"
             self.doubts.note("twice", line, news)
         bounds[column] = value

@@ -148,6 +148,8 @@ class _Reader:
             raise LineError(quadratic)
         elif has_number:
             total.constant = value + (total.constant or 0.0)
+            if math.isnan(total.constant):
+                raise LineError("infinite constants cancel")
         else:
             self._unexpected("a number or a name")
 

@@ -32,7 +32,7 @@ def exact(tmp_path, monkeypatch):
 
 def partition(content):
     Path("blocks").write_bytes(content)
-    return block_files.from_file(reader.read_model(Text.read("model.mps")), "blocks").blocks
+    return block_files.read_blocks(reader.read_model(Text.read("model.mps")).named, "blocks").blocks
 
 
 @pytest.mark.parametrize("content", [DEC, BLOCK])
@@ -43,6 +43,14 @@ def test_block_files_in_any_encoding(exact, content):
         assert ((found[:, None] == found) == (plain[:, None] == plain)).all()
 
 
+def test_blocks_of_columns(exact):
+    columns = (" ".join(f"x{4 * k + j}" for j in range(4)) for k in range(3))
+    blk = "NBlocks\n3\n" + "".join(f"Block {k + 1}\n{names}\n" for k, names in enumerate(columns))
+    assert partition(blk.encode()).tolist() == [-1, -1, -1, 0, 1, 2]
+    assert partition(f"{blk}Masterconss\nown_1".encode()).tolist() == [-1, -1, -1, 0, -1, 2]
+
+
+@pytest.mark.filterwarnings("ignore:.*title")
 @pytest.mark.parametrize("content", [DEC, BLOCK])
 def test_damage_is_read_or_refused_with_the_files_name(exact, content, seeds):
     for seed in seeds(100):
@@ -77,7 +85,6 @@ def test_a_companion_is_announced_and_the_output_has_names(exact, capsys):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["model.mps"], "give --relax"),
         (["model.mps", "--relax", "none_*"], "no row matches"),
         (["model.mps", "--blocks", "twice"], "own_0"),
         (["cut", "--relax", "tie_*"], "may be cut"),

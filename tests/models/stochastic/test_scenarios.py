@@ -14,9 +14,10 @@ from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp.cli import main
 from gpuqp.errors import InputError
 from gpuqp.models.decomposition import base as decomposition
-from gpuqp.models.dual import search
-from gpuqp.models.formats import reader, smps
-from gpuqp.models.stochastic import l_shaped
+from gpuqp.models.dual import linear_start
+from gpuqp.models.formats import reader
+from gpuqp.models.formats.smps.distribution import read_distribution
+from gpuqp.models.stochastic import l_shaped, scenarios
 from gpuqp.system.text import Text
 from tests.models.formats.test_block_files import ENCODINGS
 from tests.problems.test_files import VARIANTS
@@ -86,10 +87,19 @@ def solve(tmp_path, monkeypatch, capsys):
     return call
 
 
-@pytest.fixture(params=["dual", "primal"])
+@pytest.fixture
+def by_scenarios(monkeypatch):
+    """As for a program that is too large to be written out."""
+    monkeypatch.setattr(scenarios, "_MOST_WRITTEN_OUT", 0)
+
+
+@pytest.fixture(params=["dual", "L-shaped", "extensive"])
 def side(request, monkeypatch):
-    """The multipliers come from the dual alone, or from the primal side after one iteration."""
-    monkeypatch.setattr(search, "_DUAL_ITERATIONS", np.inf if request.param == "dual" else 1)
+    """Where the multipliers come from."""
+    if request.param != "extensive":
+        request.getfixturevalue("by_scenarios")
+    if request.param == "dual":
+        monkeypatch.setattr(linear_start.LinearStart, "solve_by_scenarios", lambda *_: None)
 
 
 @pytest.mark.parametrize("mode", ["REPLACE", "ADD", "MULTIPLY"])
@@ -112,7 +122,7 @@ def test_very_unequal_probabilities(solve, side, tol, seeds):
 
 
 @pytest.mark.parametrize("solvers", [0, 1000])
-def test_many_scenarios_take_few_calls(solve, solvers, monkeypatch):
+def test_many_scenarios_take_few_calls(solve, by_scenarios, solvers, monkeypatch):
     monkeypatch.setattr(decomposition, "_MOST_SOLVERS", solvers)
     stoch, optimum = program("INDEP", outcomes=8, spread=1e3)
     _, facts, _ = solve(stoch, "--workers", "3")
@@ -129,7 +139,7 @@ def test_scenarios_that_cannot_follow_every_decision(solve, side, seeds):
         assert facts["status"] == "optimal" and facts["bound"] == pytest.approx(optimum, rel=1e-5)
 
 
-def test_integer_scenarios_go_on_from_the_linear_relaxation(solve):
+def test_integer_scenarios_go_on_from_the_linear_relaxation(solve, by_scenarios):
     stoch, relaxed = program("INDEP", outcomes=5)
     Path("p.cor").write_text(CORE.replace("ENDATA", "BOUNDS\n UI BND x1 9\n UI BND x2 9\nENDATA"))
     _, facts, _ = solve(stoch, "--tol", "1e-4")
@@ -138,7 +148,7 @@ def test_integer_scenarios_go_on_from_the_linear_relaxation(solve):
     assert relaxed * (1 + 1e-4) < facts["bound"] <= whole * (1 + 1e-9)
 
 
-def test_the_dual_goes_on_if_the_primal_side_fails(solve, monkeypatch):
+def test_the_dual_goes_on_if_the_primal_side_fails(solve, by_scenarios, monkeypatch):
     monkeypatch.setattr(l_shaped.Recourse, "tangent", lambda *_: None)
     stoch, optimum = program("INDEP", outcomes=4)
     _, facts, _ = solve(stoch)
@@ -147,7 +157,7 @@ def test_the_dual_goes_on_if_the_primal_side_fails(solve, monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["__init__", "__call__"])
-def test_ctrl_c_on_the_primal_side_keeps_the_bound(solve, method, monkeypatch):
+def test_ctrl_c_on_the_primal_side_keeps_the_bound(solve, by_scenarios, method, monkeypatch):
     usual, (stoch, optimum) = getattr(l_shaped.ExpectedCost, method), program("INDEP", outcomes=4)
 
     def interrupted(*arguments):
@@ -176,13 +186,13 @@ def test_a_maximum_with_a_constant(solve, side):
 
 
 @pytest.mark.parametrize("limit", [10, 11, 15, 22])
-def test_the_limit_on_calls_covers_both_sides(solve, limit):
+def test_the_limit_on_calls_covers_both_sides(solve, by_scenarios, limit):
     stoch, optimum = program("INDEP", outcomes=6)
     _, facts, _ = solve(stoch, "--max-iter", str(limit))
     assert facts["oracle_calls"] <= limit + 1 and facts["bound"] <= optimum * (1 + 1e-9)
 
 
-def test_the_checkpoint_has_the_multipliers_from_the_primal_side(solve):
+def test_the_checkpoint_has_the_multipliers_from_the_primal_side(solve, by_scenarios):
     stoch, _ = program("INDEP", outcomes=6)
     bound = solve(stoch, "--checkpoint", "saved")[1]["bound"]
     assert solve(stoch, "--checkpoint", "saved", "--max-iter", "0")[1]["bound"] >= bound - 1e-9
@@ -225,11 +235,11 @@ def test_refusals(solve, stoch, cause):
 def read(content):
     Path("file").write_bytes(content)
     text = Text(CORE, "core")
-    vectors = smps.read_distribution(Text.read("file"), smps.Core(reader.read_model(text), text))
+    vectors = read_distribution(Text.read("file"), reader.read_model(text))
     return [(vector.probabilities, vector.outcomes) for vector in vectors]
 
 
-@pytest.mark.filterwarnings("ignore:.*probabilities")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", ["INDEP", "BLOCKS", "SCENARIOS"])
 def test_encodings_and_damage(solve, kind, seeds):
     stoch = program(kind)[0]

@@ -1,0 +1,85 @@
+"""Best-first branch and bound on a block's warm linear program.
+
+A tight formulation is often settled in a few nodes, long before HiGHS has presolved it.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpuqp.arrays import Floats, Ints
+from gpuqp.models.blocks.found import Costs, Found
+from gpuqp.models.blocks.linear_program import LinearProgram
+
+INTEGRAL = 1e-9
+_MOST_NODES = 60
+
+
+@dataclass(order=True, slots=True)
+class _Node:
+    bound: float
+    lower: Floats = field(compare=False)  # of the integer columns
+    upper: Floats = field(compare=False)
+    values: Floats = field(compare=False)
+
+
+class ShortTree:
+    """It is not tried once it has failed on this block twice as often as it has succeeded."""
+
+    def __init__(self, program: LinearProgram, columns: Ints) -> None:
+        self._program = program
+        self._columns = columns
+        self._lower = program.box.lower[columns]
+        self._upper = program.box.upper[columns]
+        self._credit = 2
+
+    def search(self, costs: Costs, gap: float, root: Found) -> Found | None:
+        """None unless it closes the gap. The point is None if it has no better one than the root."""
+        if self._credit <= 0 or root.relaxed_x is None or not math.isfinite(root.bound):
+            return None
+        try:
+            found = self._search(costs, gap, root, root.relaxed_x)
+        finally:
+            self._program.set_bounds(self._columns, self._lower, self._upper)
+        self._credit += -1 if found is None else 2
+        return found
+
+    def _search(self, costs: Costs, gap: float, root: Found, relaxed_x: Floats) -> Found | None:
+        found = Found(bound=math.inf, margin=root.margin)  # the least bound of the closed nodes
+        value = math.inf if root.x is None else float(costs.values @ root.x)
+        nodes = [_Node(root.bound, self._lower, self._upper, relaxed_x[self._columns])]
+        solved = 0
+        while nodes and nodes[0].bound < value - gap:
+            if solved >= _MOST_NODES:
+                return None
+            for lower, upper in _children(heapq.heappop(nodes)):
+                self._program.set_bounds(self._columns, lower, upper)
+                child = self._program.solve(costs, verify_infeasible=False)
+                solved += 1
+                if child.bound == math.inf:
+                    continue
+                if child.x is None or not child.is_closed:
+                    return None
+                found.margin = max(found.margin, child.margin)
+                values = child.x[self._columns]
+                if abs(values - values.round()).max() > INTEGRAL:
+                    heapq.heappush(nodes, _Node(child.bound, lower, upper, values))
+                    continue
+                found.bound = min(found.bound, child.bound)
+                if child.value < value:
+                    found.x, value = child.x.copy(), child.value
+                    found.x[self._columns] = values.round()
+        found.bound = min([found.bound, *(node.bound for node in nodes[:1])])
+        return found if found.bound < math.inf else None
+
+
+def _children(node: _Node) -> list[tuple[Floats, Floats]]:
+    """By the most fractional column."""
+    place = int(abs(node.values - node.values.round()).argmax())
+    below, above = node.upper.copy(), node.lower.copy()
+    below[place] = np.floor(node.values[place])
+    above[place] = below[place] + 1
+    pairs = (node.lower, below), (above, node.upper)
+    return [(lower, upper) for lower, upper in pairs if lower[place] <= upper[place]]

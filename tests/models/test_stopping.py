@@ -1,0 +1,85 @@
+"""Limits and signals in each phase. Time passes here by a clock that the tests move."""
+
+import json
+import signal
+
+import numpy as np
+import pytest
+
+import gpuqp
+from gpuqp.cli import main
+from gpuqp.errors import InterruptedWarning
+from gpuqp.models.blocks.solver import IntegerBlock
+from gpuqp.models.decomposition import by_rows
+from gpuqp.models.dual.own_blocks import OwnBlocks
+from gpuqp.models.formats import lp
+from gpuqp.models.primal.fixing import FixingFinder
+from gpuqp.system.clock import compilation
+from tests.models.test_finding import assignment
+from tests.support import RELEASED
+
+pytestmark = pytest.mark.host
+
+PHASES = [(OwnBlocks, "_add"), (IntegerBlock, "relax"), (FixingFinder, "_guides")]
+
+
+@pytest.fixture
+def before(monkeypatch):
+    """before(owner, name, event) lets something happen once, as that function is entered."""
+
+    def arrange(owner, name, event):
+        usual, events = getattr(owner, name), [event]
+
+        def wrapped(*arguments):
+            while events:
+                events.pop()()
+            return usual(*arguments)
+
+        monkeypatch.setattr(owner, name, wrapped)
+
+    return arrange
+
+
+@pytest.fixture
+def an_hour_passes(monkeypatch):
+    return lambda: monkeypatch.setattr(compilation, "seconds", compilation.seconds - 3600)
+
+
+@pytest.mark.parametrize("phase", [(lp._Reader, "read"), (by_rows, "expand")])
+def test_reading_and_decomposing_count(phase, before, an_hour_passes, capsys):
+    before(*phase, an_hour_passes)
+    found = gpuqp.dual_bound(RELEASED / "model.lp", "tie", time_limit=100)
+    assert found.status == "time_limit" and found.bound == (
+        np.inf if found.sense == "max" else -np.inf
+    )
+    before(*phase, an_hour_passes)
+    flags = "--relax", "tie", "--time-limit", "100", "--json"
+    assert main(["solve", str(RELEASED / "model.lp"), *flags]) == 1
+    out, err = capsys.readouterr()
+    assert json.loads(out)["bound"] is None and "no bound yet" in err
+
+
+@pytest.mark.parametrize("phase", PHASES[:2])
+def test_a_limit_keeps_the_lp_bound(phase, before, an_hour_passes):
+    model, jobs = assignment(0)
+    before(*phase, an_hour_passes)
+    found = gpuqp.dual_bound(model.arguments(), jobs, 1, time_limit=100)
+    assert found.status == "time_limit" and found.nfev <= 1
+    assert found.bound >= found.lp_bound == pytest.approx(model.optimum(relaxed=True))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("phase", PHASES)
+def test_a_signal_keeps_the_best_bound(phase, number, before):
+    model, jobs = assignment(0, jobs=20)
+    before(*phase, lambda: signal.raise_signal(number))
+    with pytest.warns(InterruptedWarning) as caught:
+        found = gpuqp.dual_bound(model.arguments(), jobs, 1, find_solution=True)
+    assert len(caught) == 1 and found.lp_bound <= found.bound <= model.optimum() + 1e-6
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+def test_a_callback_stops_the_search():
+    model, jobs = assignment(0, jobs=20)
+    found = gpuqp.dual_bound(model.arguments(), jobs, callback=lambda now: now.nfev >= 2)
+    assert (found.status, found.nfev) == ("stopped", 2)
