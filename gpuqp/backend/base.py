@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.backend.ranks import Ranks
 
 
 class Box(NamedTuple):
@@ -80,6 +81,21 @@ class Points(NamedTuple):
     lower: Array
     upper: Array
     linear: Array
+
+
+class Survey(NamedTuple):
+    """Over the variables that have a peak, in the metric."""
+
+    centre_squared: float
+    travel_squared: float  # of the centre from the average
+    linear_value: float  # at the trial point, over all variables
+    violation: float  # the largest entry of d, over that variable's peak
+
+    def over(self, ranks: Ranks) -> "Survey":
+        if ranks.size == 1:
+            return self
+        centre, travel, linear = ranks.sum_list(self[:-1])
+        return Survey(centre, travel, linear, max(ranks.all_gather(self.violation)))
 
 
 class Backend(ABC):
@@ -208,6 +224,6 @@ class Backend(ABC):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Array,
-    ) -> Sequence[float]:
+    ) -> Survey:
         """Move the average towards the centre by the first share, and write the trial point, which
-        is the second share of the way along d. Returns CENTRE_SQUARED to VIOLATION."""
+        is the second share of the way along d."""

@@ -30,7 +30,10 @@ MESSAGES = {
     Status.ITERATION_LIMIT: "max_iter was reached; raise it, or continue from this result",
     Status.TIME_LIMIT: "time_limit was reached; raise it, or continue from this result",
     Status.STOPPED: "stopped by the callback, a signal or an error",
-    Status.STALLED: "rounding prevents further progress; loosen tol, or allow a larger bundle",
+    Status.STALLED: (
+        "rounding prevents further progress; loosen tol, allow a larger bundle, lower any huge "
+        "penalty, or shift the variables so that the minimiser is near the origin"
+    ),
     Status.INFEASIBLE: "no point satisfies the bounds and constraints",
     Status.UNBOUNDED: "the function falls without limit",
 }

@@ -10,6 +10,7 @@ from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Backend
 from gpuqp.bundle.method.iteration import Method
 from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.method.stages import Stages
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle.calls import Oracle, Refusal
 from gpuqp.bundle.result import MESSAGES, Progress, Result, Status
@@ -21,6 +22,7 @@ from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError
 
 _UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
+_OPEN_VALLEY = "some variables are too correlated for float64; centre or decorrelate them"
 _EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds and constraints"
 
 
@@ -39,13 +41,17 @@ class Run:
         self.supervisor = supervisor
         self.interrupts = supervisor.interrupts
         self.oracle = Oracle(function, region, xp, self.interrupts)
-        self.method = Method(self.oracle, region, options)
+        self.stages = Stages(self.oracle, region, options)
         self.listeners = [options.callback] if options.callback else []
         self.checkpoint: Checkpoint | None = None
         self._asked_to_stop = False
         self._ready = False  # whether the method has a bundle
         self._began = clock()
         self._deadline = self._began + options.time_limit
+
+    @property
+    def method(self) -> Method:
+        return self.stages.method
 
     def execute(self, x0: Floats, warm_start: Snapshot | None) -> Result:
         try:
@@ -93,7 +99,7 @@ class Run:
         if proven is None:
             return False
         if proven.value < self.method.fun:
-            self.method.offer(self.region.backend.copy_in(proven.x), proven.value, proven.value)
+            self.stages.offer(proven.x, proven.value)
         return proven.refutes
 
     def _begin(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
@@ -137,21 +143,21 @@ class Run:
         centre = self.method.centre
         checkpoint.verify(snapshot, centre.values, centre.proven - centre.fun)
         self.method.take_over(snapshot)
-        self.method.offer(copy_in(saved.best_x), saved.best_fun, saved.best_fun)
+        self.stages.offer(saved.best_x, saved.best_fun)
         self._ready = True
 
     def _iterate(self) -> Status:
-        method, ranks = self.method, self.region.ranks
+        ranks = self.region.ranks
         while True:
             if self._take_proof(last=False):
                 return Status.STALLED
-            if method.fun <= self.options.target:
+            if self.method.fun <= self.options.target:
                 return Status.TARGET
             try:
-                status = method.plan(self._must_stop) or self._limit() or method.step()
+                status = self._advance()
             except MemoryError as error:
                 ranks.share_failure(error)
-                if not method.cuts.shrink():
+                if not self.method.cuts.shrink():
                     message = f"even the smallest bundle does not fit: {error}"
                     raise OutOfMemoryError(message) from error
                 continue
@@ -161,6 +167,13 @@ class Run:
                 self._report()
             if self.checkpoint is not None and ranks.any(self.checkpoint.due):
                 self._save()
+
+    def _advance(self) -> Status | None:
+        """By one oracle call."""
+        status = self.method.plan(self._must_stop)
+        if status in (Status.OPTIMAL, Status.STALLED):
+            return self.stages.confirm(status, self._limit())
+        return status or self._limit() or self.method.step()
 
     def _must_stop(self) -> bool:
         if self.interrupts.requested or self._asked_to_stop:
@@ -176,7 +189,17 @@ class Run:
 
     def _gap(self) -> float:
         method = self.method
+        if self.stages.has_open_valley:
+            return math.inf
         return max(method.stopping.gap + method.unproven, method.contradiction.size)
+
+    def _final_gap(self, status: Status) -> float:
+        """After a stall, an estimate is worth nothing if z is steep, or if it is within tol."""
+        if not self._ready:
+            return math.inf
+        gap = self._gap()
+        is_believable = self.method.stopping.is_flat and gap > self.options.tol
+        return math.inf if status is Status.STALLED and not is_believable else gap
 
     def _report(self) -> None:
         method = self.method
@@ -188,7 +211,7 @@ class Run:
             t=method.master.t,
             bundle_size=len(method.cuts),
             seconds=clock() - self._began,
-            best_point=partial(_exported, self.region.backend, method.best, self.xp),
+            best_point=partial(_exported, self.region.backend, self.stages.best, self.xp),
         )
         for listener in self.listeners:
             try:
@@ -199,7 +222,7 @@ class Run:
 
     def _save(self) -> None:
         if self.checkpoint is not None and self._ready:
-            self.checkpoint.save(self.method.snapshot(), self.method.best, self.method.fun)
+            self.checkpoint.save(self.stages.snapshot(), self.stages.best, self.method.fun)
 
     def _verdict(self, status: Status) -> tuple[Status, str | None]:
         """The status, once the oracle's own doubts and contradictions count, and why."""
@@ -217,13 +240,15 @@ class Run:
             return status, f"{MESSAGES[status]}; also, {contradiction.message}"
         if status is Status.OPTIMAL and method.unproven and self._gap() > self.options.tol:
             return Status.STALLED, _UNPROVEN
+        if status is Status.STALLED and self.stages.has_open_valley:
+            return status, _OPEN_VALLEY
         return status, None
 
     def _result(self, status: Status, x0: Floats) -> Result:
         method = self.method
         status, message = self._verdict(status)
         primal = method.cuts.primal(method.groups.components) if self._ready else None
-        best = self.region.backend.copy_in(x0) if method.best is None else method.best
+        best = self.region.backend.copy_in(x0) if method.best is None else self.stages.best
         return Result(
             x=self.region.backend.export(best, self.xp),
             fun=method.fun,
@@ -232,11 +257,11 @@ class Run:
             nfev=self.oracle.calls,
             primal=primal if primal is None or self.oracle.shape else primal[0],
             device=self.region.backend.name,
-            gap=self._gap() if self._ready else math.inf,
+            gap=self._final_gap(status),
             seconds=clock() - self._began,
             oracle_seconds=self.oracle.seconds,
-            _bundle=method.snapshot() if self._ready else None,
-            violation=method.stopping.violation if self._ready else math.inf,
+            _bundle=self.stages.snapshot() if self._ready else None,
+            violation=method.stopping.estimate.violation if self._ready else math.inf,
             _message=message,
         )
 

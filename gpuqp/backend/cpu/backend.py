@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
-from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step
+from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
 from gpuqp.backend.cpu import gram, new_items, panel, passes, rows, vectors
 from gpuqp.backend.cpu.moves import complete_table, list_moves
 
@@ -257,6 +257,6 @@ class CpuBackend(Backend):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Floats,
-    ) -> Sequence[float]:
+    ) -> Survey:
         numbers = *shares, peaks.noise
-        return vectors.survey(points, (d, scale, peaks.largest), numbers, trial)
+        return Survey._make(vectors.survey(points, (d, scale, peaks.largest), numbers, trial))

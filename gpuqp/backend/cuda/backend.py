@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, module_of
 from gpuqp.backend import tables
-from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step
+from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
 from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
 from gpuqp.backend.cuda.scope import Scope
 
@@ -322,7 +322,7 @@ class CudaBackend(Backend):
         peaks: Peaks,
         shares: tuple[float, float],
         trial: Array,
-    ) -> Sequence[float]:
+    ) -> Survey:
         parts, threads = self._over_variables(len(d))
         out = self._results(tables.NUM_SURVEY_RESULTS)
         vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
@@ -337,7 +337,7 @@ class CudaBackend(Backend):
             *self._reduction(parts, len(out)),
             out,
         )
-        return self._fetch(out).tolist()
+        return Survey._make(self._fetch(out).tolist())
 
 
 def _with_box(moves: Moves, box: Box) -> tuple[Any, ...]:

@@ -26,7 +26,9 @@ class Contradiction:
     _warned: bool = False
 
     def note(self, excess: float, scale: float, fall: float) -> None:
-        self.size = 0.0 if excess <= self.tol * scale else excess / scale if scale else math.inf
+        self.size = 0.0
+        if excess > self.tol * scale:
+            self.size = excess / scale if scale else math.inf
         self.is_gross = self.size > 0 and excess > _GROSS * max(scale, fall)
         if self.is_gross and not self._warned:
             self._warned = True

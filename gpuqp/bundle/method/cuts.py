@@ -15,10 +15,14 @@ from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle.solutions import Solutions, weighted_sum
 from gpuqp.compiled.jit import hot_kernel
 from gpuqp.errors import InputError
-from gpuqp.master.core import Master
-from gpuqp.master.items import capacity
-from gpuqp.master.items.bundle import Inspection
-from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
+from gpuqp.master.interface import (
+    EMPTY,
+    Inspection,
+    MethodMaster,
+    Solved,
+    free_bytes,
+    items_that_fit,
+)
 
 _MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
 _IDLE_CUTS = 1400  # between those, as many iterations as bring this many cuts
@@ -37,7 +41,7 @@ def bundle_size(region: Region, groups: int, asked: int | None) -> int:
         return asked + _DOMAIN_ROOM
     variables, reserved = region.total_size, len(region.limits)
     wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
-    fitting = capacity.items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
+    fitting = items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
     return max(least, fitting - reserved) + _DOMAIN_ROOM
 
 
@@ -64,20 +68,21 @@ def write_errors(
 class Cuts:
     """Arrays are by name. The first `reserved` names are the given constraints', which never go."""
 
-    def __init__(self, master: Master, reserved: int) -> None:
-        self._master, self._host, self.reserved = master, master.host, reserved
+    def __init__(self, master: MethodMaster, reserved: int) -> None:
+        self._master = master
+        self.reserved = reserved
         self.limit = master.max_items - reserved - _DOMAIN_ROOM
         self.weights = np.zeros(master.max_items)  # the last multipliers, kept through merges
         self.solutions: list[Solutions] = [None] * master.max_items
-        self._entered, self._last_used, self._protected_until = np.zeros(
-            (3, master.max_items), np.int64
-        )
-        self._most_bytes = capacity.free_bytes(master.backend, master.ranks)[0] // 2
-        self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.host.components))
+        self._entered = np.zeros(master.max_items, np.int64)
+        self._last_used = np.zeros(master.max_items, np.int64)
+        self._protected_until = np.zeros(master.max_items, np.int64)
+        self._most_bytes = free_bytes(master.backend, master.ranks)[0] // 2
+        self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.num_groups))
         self._clock = 0
 
     def __len__(self) -> int:
-        return self._host.size - self.reserved
+        return self._master.num_items - self.reserved
 
     @property
     def names(self) -> Ints:
@@ -99,36 +104,37 @@ class Cuts:
     def protect(self, names: Ints) -> None:
         self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
 
-    def note(self, weights: Floats) -> None:
-        """Take in a solve's multipliers, which are by slot."""
-        _note(weights[self._master.first_item :], self.weights, self._last_used, self._clock)
+    def note(self, solved: Solved) -> None:
+        """Take in a solve's multipliers."""
+        _note(self._master.weights_of(solved), self.weights, self._last_used, self._clock)
 
     def _remove(self, names: Ints) -> None:
         self._master.remove(names)
         self._forget(names)
 
     def _forget(self, names: Ints) -> None:
-        self.weights[names], self._protected_until[names] = 0, -1
+        self.weights[names] = 0
+        self._protected_until[names] = -1
         for name in names.tolist():
             self.solutions[name] = None
 
     def make_room(self) -> None:
         """Begin an iteration, with a free name for each group."""
         self._clock += 1
-        groups, room = self._host.components, self.limit
-        if self._host.counts[CONSTRAINT] > self.reserved:
+        groups, room = self._master.num_groups, self.limit
+        if self._master.num_constraints > self.reserved:
             room += 1  # for their aggregate
         if self._clock % _SWEEP_EVERY == 0:
-            if self._master.ranks.any(self._master.bundle.store.nbytes > self._most_bytes):
+            if self._master.ranks.any(self._master.item_bytes > self._most_bytes):
                 self.limit = max(2 * groups, min(self.limit, len(self)))
-        elif self._host.size - self.reserved + groups <= room:
+        elif len(self) + groups <= room:
             return
         self._free(len(self) + groups - room)
 
     def room_for_constraints(self, wanted: int) -> int:
         """Free names for up to so many, and return for how many."""
         room = self.limit + _DOMAIN_ROOM
-        count = min(wanted, max(1, (room - self._host.components) // 2))
+        count = min(wanted, max(1, (room - self._master.num_groups) // 2))
         self._free(len(self) + count - room)
         return count
 
@@ -151,22 +157,25 @@ class Cuts:
         chosen: dict[int, list[int]] = {}
         for name in names[np.argsort(self._entered[names], kind="stable")].tolist():
             members = chosen.setdefault(groups[name], [])
-            lack -= bool(members)
+            if members:
+                lack -= 1
             members.append(name)
             if not lack:
                 break
         for merged in (np.array(members) for members in chosen.values() if len(members) > 1):
-            shares, weight = self._master.merge(merged), self.weights[merged].sum()
+            shares = self._master.merge(merged)
+            weight = self.weights[merged].sum()
             solution = weighted_sum(shares, [self.solutions[name] for name in merged])
             self._forget(merged)
-            self.weights[merged[0]], self.solutions[merged[0]] = weight, solution
+            self.weights[merged[0]] = weight
+            self.solutions[merged[0]] = solution
 
     def shrink(self) -> bool:
         """Lower the limit after memory ran out, and say whether that was possible.
 
         Merging would need memory, so the least useful cuts are dropped.
         """
-        groups = self._host.components
+        groups = self._master.num_groups
         limit = max(2 * groups, min(self.limit, len(self)) * 4 // 5)
         if limit >= self.limit:
             return False
@@ -184,7 +193,8 @@ class Cuts:
 
     def excess(self) -> float:
         """By how much the model lies above the oracle's values at the centre."""
-        groups, least = self._master.groups, np.zeros(self._host.components + 1)
+        groups = self._master.groups
+        least = np.zeros(self._master.num_groups + 1)
         np.minimum.at(least, groups[groups > 0], self._master.errors[groups > 0])
         return -float(least.sum())
 

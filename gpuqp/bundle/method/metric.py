@@ -9,18 +9,16 @@ The device keeps the peaks and counts those that leave their band. Only then doe
 """
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Peaks
-from gpuqp.backend.tables import MISFITS
 from gpuqp.bundle.method import equilibration
-from gpuqp.master import variables
-from gpuqp.master.core import Master
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.master.interface import CONSTRAINT, MethodMaster, Solved
 
 _ROUNDING = 1e-15  # of the largest peak; a smaller one is taken for a rounded zero
 _GROWTH = 64.0  # of a peak by one answer, which may come from far up a steep slope
@@ -29,26 +27,41 @@ _ALIKE_SPREAD, _ALIKE_RANGE = 2.1, 7.0  # the deviation and the extremes of vari
 _SLACK = 1.5  # their band reaches this far beyond the present extremes
 _BAND, _KEPT = 3.0, 1.0  # a rescaled variable starts a review beyond one, changes beyond the other
 _UNCHANGED = 1e-6
-_FEW = 50  # variables; so few can look alike by chance, and are rescaled in any case
-_LENIENCY = 2.0  # except in a small bundle, which cannot make up for sizes that are somewhat off
+_FEW = 50  # variables; for so few, a review is cheap
+# Variables that are up to this many times less alike may still share a unit: a peak measures slope
+# and not curvature. They are rescaled only if the run shows that some of them lag.
+_DOUBTFUL = 2.0
 
 
 class Metric:
-    def __init__(self, master: Master, adaptive: bool, small_bundle: bool) -> None:
-        self._master, self._adaptive, size = master, adaptive, master.bundle.variables.size
+    def __init__(self, master: MethodMaster, adaptive: bool) -> None:
+        self._master = master
+        self._adaptive = adaptive
+        size = master.num_variables
         first, second = (master.backend.copy_in(np.zeros(size)) for _ in range(2))
         self.peaks = Peaks(first, second, np.zeros(0), growth=_GROWTH)
         self.sizes: Floats | None = None  # None while all are 1
         self.alike = 0  # the number of variables, if they are alike without our help
-        few = adaptive and sum(master.ranks.all_gather(size)) <= _FEW
-        self._few = self._unlike = few and not small_bundle
-        self._leniency = _LENIENCY if few and small_bundle else 1.0
+        self._few = sum(master.ranks.all_gather(size)) <= _FEW
+        self._unlike = False
+        self._limit = _DOUBTFUL if adaptive else 1.0  # of the unlikeness
+        self._unlikeness = 0.0
         self._rows: Any = None
         self._reviewed = np.zeros(size, bool)  # the variables that had a peak at the last review
 
+    def inherit(self, sizes: Floats | None, earlier: Snapshot | None) -> None:
+        """The caller's sizes, or else those that an earlier run has found; and that run's peaks."""
+        if sizes is None and earlier is not None and self._adaptive:
+            sizes = earlier.sizes
+        if sizes is not None:
+            self.set_sizes(sizes)
+        if earlier is not None and earlier.peaks is not None:
+            self.set_peaks(earlier.peaks)
+
     def set_sizes(self, sizes: Floats) -> None:
-        variables.set_scale(self._master, sizes)
-        self.sizes, self._unlike = sizes, self._unlike or self._adaptive
+        self._master.set_scale(sizes)
+        self.sizes = sizes
+        self._unlike |= self._adaptive
 
     def set_peaks(self, peaks: Floats) -> None:
         self.peaks.largest = self._master.backend.copy_in(peaks)
@@ -72,11 +85,13 @@ class Metric:
         known = peaks > self.peaks.noise
         self.set_peaks(equilibration.infer_peaks(peaks, known, rows, self._master.ranks))
 
-    def follow_constraints(self, slots: Ints, multipliers: Floats) -> bool:
+    def follow_constraints(self, solved: Solved) -> bool:
         """Raise the peaks to the constraints' terms in z. Returns whether the sizes changed."""
-        bundle, weighted = self._master.bundle, replace(self.peaks, weights=multipliers, memory=1.0)
-        table = bundle.ranks.sum(bundle.measure(bundle.store.handles[slots], weighted))
-        return bool(table[0, MISFITS]) and self.review()
+        weights = self._master.weights_of(solved)
+        names = np.flatnonzero((self._master.groups == CONSTRAINT) & (weights > 0))
+        if len(names) == 0:
+            return False
+        return self._master.raise_peaks(names, weights[names], self.peaks) and self.review()
 
     def _mean(self, values: Floats) -> float | None:
         total, count = self._master.ranks.sum_list([values.sum(), len(values)])
@@ -94,22 +109,31 @@ class Metric:
         logs = np.log2(peaks[known] * (1.0 if self.sizes is None else self.sizes[known]))
         mean, level = self._mean(logs), self._mean(logs[self._reviewed[known]])
         rescaled = self._reviewed[known] & self._unlike
-        self._reviewed, self.alike = known, 0
+        self._reviewed = known
+        self.alike = 0
         if mean is None:
             self.peaks.high = 0.0  # the first peak starts a review
             return False
         ends = np.ravel(ranks.all_gather((logs.min(initial=mean), logs.max(initial=mean))))
         spread = math.sqrt(self._mean((logs - mean) ** 2) or 0.0)
         unlikeness = max(spread / _ALIKE_SPREAD, float(abs(ends - mean).max()) / _ALIKE_RANGE)
-        self._unlike |= unlikeness > self._leniency
+        self._unlikeness = unlikeness
+        self._unlike |= unlikeness > self._limit
         if not self._unlike:
-            self.alike = sum(ranks.all_gather(len(peaks)))
+            self.alike = sum(ranks.all_gather(len(peaks))) if unlikeness <= 1 else 0
             self.peaks.low, self.peaks.high = 2 ** (ends.min() - _SLACK), 2 ** (ends.max() + _SLACK)
             return False
         if not self._adaptive:
             self.peaks.low, self.peaks.high = 0.0, math.inf
             return False
         return self._rescale(known, logs, mean if level is None else level, rescaled)
+
+    def end_doubt(self) -> bool:
+        """Rescale variables that are only nearly alike. Returns whether that changed the sizes."""
+        if self._unlike or self._unlikeness <= 1:
+            return False
+        self._limit = 1.0
+        return self.review()
 
     def _rescale(self, known: Array, logs: Floats, level: float, rescaled: Array) -> bool:
         """Bring the known variables' scaled peaks, whose binary logarithms are given, to a level.

@@ -15,6 +15,8 @@ constants were fitted on all four relaxations together, and none is sensitive.
 
 from dataclasses import dataclass
 
+from gpuqp.bundle.stopping.gap import Estimate, length_scale
+
 SERIOUS = 0.01  # the least ratio that moves the centre
 _EXACT, _GOOD, _POOR, _WILD = 0.95, 0.2, -0.15, -3.0  # ratios
 _EXACT_RUN = 4  # after so many exact steps, t is of the wrong order again
@@ -23,6 +25,7 @@ _LEAST_FRACTION = 0.12
 _LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
 _RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
 _AFTER_REFUSAL = 0.9
+_BALANCE_RADIUS = 0.1  # of the problem's length scale, for the slope's term
 _BALANCE, _MOST_BALANCE = 0.3, 3.0  # the slope's term over the predicted decrease
 _RISE_RATE, _FALL_RATE, _MOST_FALL_RATE = 0.01, 0.02, 0.1  # exponents of the imbalance
 _LEAST_PREDICTION = 0.4  # of the tolerance
@@ -33,6 +36,10 @@ def first_weight(fun: float, x_norm: float, slope: float) -> float:
     if slope == 0:
         return 1.0
     return (_FIRST_STEP * max(abs(fun) / slope, x_norm) or 1.0) / slope
+
+
+def slope_term(estimate: Estimate, value: float, first_slope: float) -> float:
+    return estimate.slope * _BALANCE_RADIUS * length_scale(estimate.distance, value, first_slope)
 
 
 @dataclass(slots=True)
@@ -65,7 +72,7 @@ class Proximity:
             factor = self._drift(slope_term / (self._balance * predicted)) * self._follow(ratio)
             if predicted < _LEAST_PREDICTION * tolerance:
                 factor = max(factor, _CATCH_UP)
-        self.t = max(factor * self.t, self._least_t) if self._least_t else factor * self.t
+        self.t = max(factor * self.t, self._least_t)
 
     def _drift(self, imbalance: float) -> float:
         if imbalance > 1:
@@ -89,7 +96,8 @@ class Proximity:
 
     def sink_below_noise(self) -> None:
         """The master's rounding error grows with t."""
-        self.t, self._least_t = self.t / 4, 0.0
+        self.t /= 4
+        self._least_t = 0.0
 
     def rise_above_noise(self) -> None:
         """Kiwiel's noise attenuation: a longer step, kept until the centre moves."""

@@ -7,12 +7,10 @@ import numpy as np
 from gpuqp import arrays
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend import Backend, Ranks
+from gpuqp.backend.base import Points
 from gpuqp.bundle.method import equilibration
 from gpuqp.errors import GpuqpError, InputError
-from gpuqp.master import MasterStatus, variables
-from gpuqp.master.core import Master
-from gpuqp.master.items import capacity
-from gpuqp.master.pivots.dual import CONSTRAINT
+from gpuqp.master.interface import CONSTRAINT, MasterStatus, MethodMaster, require_room
 
 _ROWS_AT_ONCE = 256  # of a constraint matrix
 
@@ -23,7 +21,9 @@ class Region:
     def __init__(
         self, backend: Backend, ranks: Ranks, bounds: tuple[Any, Any], linear: Any, constraints: Any
     ) -> None:
-        self.backend, self.ranks, self.size = backend, ranks, len(bounds[0])
+        self.backend = backend
+        self.ranks = ranks
+        self.size = len(bounds[0])
         self.lower, self.upper = (arrays.to_host(side).astype(float, copy=False) for side in bounds)
         self.bounded = bool((self.lower > -np.inf).any() or (self.upper < np.inf).any())
         self.linear = None
@@ -38,16 +38,27 @@ class Region:
             )
         self.total_size = sum(ranks.all_gather(self.size))
 
-    def empty_master(self, centre: Floats, max_cuts: int, components: int) -> Master:
+    def empty_master(self, centre: Floats, max_cuts: int, components: int) -> MethodMaster:
         """With the bounds, and with room for the constraints."""
         items = max_cuts + len(self.limits)
-        capacity.require_room(self.backend, self.ranks, items, self.size, components)
+        require_room(self.backend, self.ranks, items, self.size, components)
         bounds = self.lower - centre, self.upper - centre
-        return Master(self.backend, self.ranks, bounds, items, components, self.size)
+        return MethodMaster(self.backend, self.ranks, bounds, items, components, self.size)
 
-    def constrain(self, master: Master, centre: Floats, rows: Any, limits: Floats) -> Ints:
+    def points(self, centre: Floats, average: Any) -> Points:
+        copy_in, nothing = self.backend.copy_in, np.zeros(0)
+        return Points(
+            centre=copy_in(centre),
+            average=copy_in(average),
+            lower=copy_in(self.lower if self.bounded else nothing),
+            upper=copy_in(self.upper if self.bounded else nothing),
+            linear=copy_in(nothing if self.linear is None else self.linear),
+        )
+
+    def constrain(self, master: MethodMaster, centre: Floats, rows: Any, limits: Floats) -> Ints:
         """Add rows @ x ≤ limits to a master problem around `centre`, and return their names."""
-        errors, names = limits - self.ranks.sum(rows @ centre), []
+        errors = limits - self.ranks.sum(rows @ centre)
+        names = []
         for first in range(0, len(limits), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
             groups = np.full(len(errors[part]), CONSTRAINT)
@@ -63,12 +74,15 @@ class Region:
         """
         if self.ranks.any(bool((self.lower > self.upper).any())):
             return None
-        systems = [(self.matrix, self.limits)] * bool(len(self.limits))
-        systems += [] if limits is None else [(rows, limits)]
+        systems = []
+        if len(self.limits):
+            systems.append((self.matrix, self.limits))
+        if limits is not None:
+            systems.append((rows, limits))
         for _ in range(2 if systems else 0):  # the second pass removes the rounding of a long step
             master = self.empty_master(x, 0 if limits is None else len(limits), 1)
             sizes = equilibration.column_sizes([system[0] for system in systems], self.ranks)
-            variables.set_scale(master, sizes)
+            master.set_scale(sizes)
             for system in systems:
                 self.constrain(master, x, *system)
             solved = master.solve(lambda: False)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 
@@ -41,6 +41,13 @@ class Refusal:
     cuts: Reply | None = None
 
 
+class Asked(Protocol):
+    def ask(self, x: Array) -> Reply | Refusal: ...
+
+    def hidden_distance(self, x: Array, scale: Array) -> float:
+        """From the origin, of the point that the caller's function gets, if that is not x."""
+
+
 class Oracle:
     def __init__(
         self, function: Callable[..., Any], region: Region, xp: ModuleType, interrupts: Interrupts
@@ -59,10 +66,14 @@ class Oracle:
         rank = f" on rank {ranks.rank}" if ranks.size > 1 else ""
         raise OracleError(f"oracle call {self.calls}{rank}: {cause}") from origin
 
+    def hidden_distance(self, x: Array, scale: Array) -> float:
+        return 0.0
+
     def ask(self, x: Array) -> Reply | Refusal:
         """The oracle gets a copy of x, and all that is kept of its answer is copied."""
         backend, ranks = self._region.backend, self._region.ranks
-        point, start = backend.export(x, self._xp), clock()
+        point = backend.export(x, self._xp)
+        start = clock()
         self.calls += 1
         try:
             self._interrupts.immediate = self._interrupts.may_leave_calls
@@ -124,12 +135,12 @@ class Oracle:
             raise InputError(f"the value has shape {shape}, and had {self.shape} before")
 
     def _rows(self, given: Any, count: int) -> Any:
-        size, usual = self._region.size, type(given) is np.ndarray and given.dtype.kind == "f"
-        rows = given if usual else _stacked(given, "the subgradient", sparse=True)
+        size = self._region.size
+        rows = _stacked(given, "the subgradient", sparse=True)
         if rows.shape != (count, size) and (count, rows.shape) != (1, (size,)):
             expected = (count, size) if self.shape else (size,)
             raise InputError(f"the subgradient has shape {rows.shape}, not {expected}")
-        if not usual and arrays.is_sparse(rows):
+        if arrays.is_sparse(rows):
             return arrays.compressed_rows(rows, "the subgradient")
         return rows[None] if rows.ndim == 1 else rows
 
@@ -149,7 +160,8 @@ class Oracle:
     def _refusal(self, answer: OutsideDomain) -> Refusal:
         from scipy.sparse import csr_array
 
-        given, size = _stacked(answer.rows, "rows", sparse=True), self._region.size
+        given = _stacked(answer.rows, "rows", sparse=True)
+        size = self._region.size
         if given.ndim not in (1, 2) or given.shape[-1] != size or given.shape[:-1] == (0,):
             raise InputError(f"rows must have shape ({size},) or (k, {size}), not {given.shape}")
         matrix = given if arrays.is_sparse(given) else np.atleast_2d(arrays.to_host(given))
@@ -166,23 +178,23 @@ class Oracle:
         if answer.rays is None:
             return Refusal(rows, limits, [None] * count, cuts)
         rays = [answer.rays] if given.ndim == 1 else answer.rays
+        return Refusal(rows, limits, self._rays(rays, answer.components, count), cuts)
+
+    def _rays(self, rays: Any, components: Any, count: int) -> list[solutions.Solutions]:
         known = math.inf if self.shape is None else math.prod(self.shape)
-        if answer.components is None and 1 < known < math.inf:
+        if components is None and 1 < known < math.inf:
             raise InputError("say which of the components each ray is of")
-        owners = [0] * count if answer.components is None else np.atleast_1d(answer.components)
+        owners = [0] * count if components is None else np.atleast_1d(components)
         if len(rays) != count or len(owners) != count:
             raise InputError(f"{count} rows need {count} rays and components")
         owners = [arrays.integer(k, "a ray's component", 0, known) for k in owners]
         pairs = zip(owners, rays, strict=True)
-        parts: list[solutions.Solutions] = [
-            {} if ray is None else {k: self._solution(k, ray)} for k, ray in pairs
-        ]
-        return Refusal(rows, limits, parts, cuts)
+        return [{} if ray is None else {k: self._solution(k, ray)} for k, ray in pairs]
 
     def total(self, reply: Reply) -> tuple[float, float]:
         """The sum of the values, and of those that are proven. They must be on the host."""
         total = proven = float(reply.values[0] if reply.values.size == 1 else reply.values.sum())
-        if not -math.inf < total < math.inf:
+        if not math.isfinite(total):
             k = int(np.isfinite(reply.values).argmin())
             self.refuse(f"{f'value {k}' if self.shape else 'the value'} is {reply.values[k]}")
         if reply.upper is not None:

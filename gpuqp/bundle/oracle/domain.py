@@ -8,7 +8,9 @@ from gpuqp.arrays import Floats
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle.calls import Oracle, Refusal
 
-_ROUNDING = 1e-9  # of a row's terms: x may seem to satisfy it by this much
+# Shares of a row's terms. An oracle may test its rows in float32, and so refuse a point that seems
+# to satisfy them by up to the second.
+_ROUNDING, _FLOAT32_ROUNDING = 1e-9, 1e-5
 _LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each repeated refusal
 
 
@@ -17,12 +19,14 @@ class Domain:
     violates only by rounding is moved inwards, further each time until a point is accepted."""
 
     def __init__(self, oracle: Oracle, region: Region) -> None:
-        self._oracle, self._region, self.margin = oracle, region, 0.0
+        self._oracle = oracle
+        self._region = region
+        self.margin = 0.0
         self.found: Refusal | None = None  # all constraints from before the first point inside
 
     @property
     def is_too_thin(self) -> bool:
-        return self.margin > 100 * _ROUNDING
+        return self.margin > _FLOAT32_ROUNDING
 
     def sharpened(self, refusal: Refusal, x: Floats) -> Refusal:
         """With the most violated rows first, and with limits that exclude x."""
@@ -31,11 +35,11 @@ class Domain:
         limits = ranks.broadcast(refusal.limits)
         terms = np.maximum(terms + abs(limits), np.finfo(float).tiny)
         shares = (excess - limits) / terms
-        if shares.max() < -_ROUNDING:
+        if shares.max() < -_FLOAT32_ROUNDING:
             self._oracle.refuse("x satisfies rows @ x <= limits, which must exclude it")
         if shares.max() <= _ROUNDING:
-            self.margin = max(_MARGIN_GROWTH * self.margin, _LEAST_MARGIN, 2 * shares.max())
-            limits = limits - self.margin * terms * (shares >= -_ROUNDING)
+            self.margin = max(_MARGIN_GROWTH * self.margin, _LEAST_MARGIN, 2 * abs(shares.max()))
+            limits = limits - self.margin * terms * (shares >= -_FLOAT32_ROUNDING)
         order = np.argsort(-shares, kind="stable")
         return Refusal(refusal.rows[order], limits[order], [refusal.rays[k] for k in order])
 

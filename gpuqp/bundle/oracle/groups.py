@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints, module_of
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.errors import InputError
 
 _SUMMED = 64  # groups; more saved few calls, and each costs pivots
 _FEW_VARIABLES = 200
@@ -25,13 +27,14 @@ def starts(components: int, count: int) -> Ints:
 
 class Groups:
     def __init__(self, components: int, count: int) -> None:
-        self.components, self.count = components, min(count, components)
+        self.components = components
+        self.count = min(count, components)
         self.starts = starts(components, self.count)
         self.numbers = np.arange(1, self.count + 1)  # as the master knows them
         self.summed = self.count < components
 
     def sum_values(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.starts[:-1])
+        return np.add.reduceat(values, self.starts[:-1]) if self.summed else values.copy()
 
     def sum_rows(self, rows: Any) -> Any:
         """Of a dense matrix, or of a CSR one."""
@@ -44,7 +47,8 @@ class Groups:
         if module_of(rows) is np:
             return np.add.reduceat(rows, self.starts[:-1], dtype=np.float64)
         # CuPy's reduceat subtracts running sums, which loses digits.
-        xp, width = module_of(rows), int(np.diff(self.starts).max())
+        xp = module_of(rows)
+        width = int(np.diff(self.starts).max())
         members = self.starts[:-1, None] + np.arange(width)
         present = xp.asarray(members < self.starts[1:, None])[:, :, None]
         chosen = rows[xp.asarray(members.clip(max=self.components - 1))]
@@ -55,3 +59,17 @@ class Groups:
         return [
             {k: solutions[k] for k in range(*span) if solutions[k] is not None} for span in spans
         ]
+
+
+def groups_for(
+    components: int, variables: int, asked: int | None, earlier: Snapshot | None
+) -> Groups:
+    if earlier is None:
+        return Groups(components, asked or default_count(components, variables))
+    count = len(earlier.values)
+    if earlier.components != components:
+        sizes = f"{earlier.components} components, and the oracle has {components}"
+        raise InputError(f"the earlier run had {sizes}")
+    if asked is not None and min(asked, components) != count:
+        raise InputError(f"the earlier run's cuts are of {count} groups; pass that, or groups=None")
+    return Groups(components, count)

@@ -38,7 +38,6 @@ _SCALARS = (
     "first_value",
     "first_slope",
     "age",
-    "farthest",
     "components",
     "unproven",
 )
@@ -56,7 +55,8 @@ class Saved(NamedTuple):
 
 class Checkpoint:
     def __init__(self, path: Path, region: Region, fingerprint: object) -> None:
-        self.path, self._ranks = path, region.ranks
+        self.path = path
+        self._ranks = region.ranks
         self._sizes = self._ranks.all_gather(region.size)
         self._problem = self._identify(region, fingerprint)
         self._file: zipfile.ZipFile | None = None
@@ -116,7 +116,8 @@ class Checkpoint:
 
     def save(self, snapshot: Snapshot, best_x: Array, best_fun: float) -> None:
         """A failure to write only warns: the run is worth more than its checkpoint."""
-        start, members = clock(), self._members(snapshot, best_x, best_fun)
+        start = clock()
+        members = self._members(snapshot, best_x, best_fun)
         if self._ranks.rank == 0:
             try:
                 with files.writing(self.path) as stream, zipfile.ZipFile(stream, "w") as file:
@@ -216,7 +217,7 @@ class Checkpoint:
             self.refuse(f"checkpoint version {header.get('version')} needs a newer gpuqp")
         values = self._read("values")
         if header["version"] == 1:
-            header |= {"farthest": 0.0, "components": len(values), "unproven": 0.0}
+            header |= {"components": len(values), "unproven": 0.0}
         if not header.keys() >= {"problem", "variables", "slices", "best_fun", *_SCALARS}:
             self.refuse("the checkpoint's header is damaged")
         if (header["variables"], header["problem"]) != (sum(self._sizes), self._problem):
@@ -240,7 +241,8 @@ class Checkpoint:
             return np.array([self._slice(name) for name in names])
         from scipy.sparse import vstack
 
-        pieces, ends = [], np.cumsum([0, *self._sizes])
+        pieces = []
+        ends = np.cumsum([0, *self._sizes])
         if self._ranks.rank == 0:
             whole = vstack(
                 [self._sparse_row(name, name in present) for name in names], format="csr"

@@ -1,0 +1,104 @@
+"""The method in the caller's variables, and then in those of each lifting.
+
+A stage that would end first looks for valleys. If z has a slope along one, the next stage goes on
+with the same cuts, and with the valleys as further variables.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from gpuqp.arrays import Array, to_host
+from gpuqp.bundle.method.iteration import Method
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.options import Options
+from gpuqp.bundle.oracle.calls import Oracle, Reply
+from gpuqp.bundle.result import Status
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.stopping.gap import LEAST_RADIUS
+from gpuqp.bundle.stopping.rule import FLAT
+from gpuqp.bundle.stopping.valleys import Valleys, find_valleys
+from gpuqp.master.interface import MasterStatus
+
+if TYPE_CHECKING:
+    from gpuqp.bundle.method.lifting import Lifting
+
+_MOST_LIFTINGS = 12
+
+
+class Stages:
+    """Points and snapshots are in the caller's variables here."""
+
+    def __init__(self, oracle: Oracle, region: Region, options: Options) -> None:
+        self.method = Method(oracle, oracle, region, options)
+        self.has_open_valley = False  # one that could not be followed
+        self._liftings: list[Lifting] = []
+
+    @property
+    def best(self) -> Array:
+        point = self.method.best
+        for lifting in reversed(self._liftings):
+            point = lifting.lowered(point)
+        return point
+
+    def offer(self, x: Array, value: float) -> None:
+        for lifting in self._liftings:
+            x = lifting.lifted(x)
+        self.method.offer(self.method.region.backend.copy_in(x), value, value)
+
+    def snapshot(self) -> Snapshot:
+        saved = self.method.snapshot()
+        for lifting in reversed(self._liftings):
+            saved = lifting.lowered_snapshot(saved)
+        return saved
+
+    def confirm(self, status: Status, limit: Status | None) -> Status | None:
+        """Of a stage that is optimal or stalled. None if the next stage has begun. `limit` is
+        one that the run has reached."""
+        method = self.method
+        method.check_cuts()
+        is_zero = method.stopping.scale != abs(method.least_value)
+        if (
+            is_zero
+            or method.contradiction.is_gross
+            or method.solved.status is MasterStatus.INFEASIBLE
+        ):
+            return status
+        valleys = find_valleys(method.master, method.solved, status is Status.STALLED)
+        if valleys is None:
+            return status
+        passing_slope = min(FLAT, method.options.tol / LEAST_RADIUS)
+        if status is Status.OPTIMAL and valleys.violation <= passing_slope:
+            return status  # it would be optimal in the lifted variables too
+        self.has_open_valley = True
+        if limit is not None:
+            return limit
+        if len(self._liftings) == _MOST_LIFTINGS or not self._lift(valleys):
+            return Status.STALLED
+        self.has_open_valley = False
+        return None
+
+    def _lift(self, valleys: Valleys) -> bool:
+        from gpuqp.bundle.method.lifting import Lifting  # it imports scipy.sparse, which is slow
+
+        old, copy_in = self.method, self.method.region.backend.copy_in
+        lifting = Lifting(old.asked, old.region, valleys.directions, old.master.scale)
+        if not lifting.is_affordable:
+            return False
+        saved = lifting.lifted_snapshot(old.snapshot(), valleys.peaks)
+        reply = lifting.ask(copy_in(saved.centre))
+        old.nit += 1
+        if not isinstance(reply, Reply):
+            return False
+        new = Method(old.oracle, lifting, lifting.region(), replace(old.options, sizes=saved.sizes))
+        new.begin(to_host(saved.centre), reply, saved)
+        new.take_over(saved)
+        new.offer(copy_in(lifting.lifted(old.best)), old.fun, old.least_value)
+        new.proximity.searching = True
+        new.nit = old.nit
+        new.largest_terms = max(new.largest_terms, old.largest_terms)
+        new.contradiction = old.contradiction
+        self.method = new
+        self._liftings.append(lifting)
+        return True

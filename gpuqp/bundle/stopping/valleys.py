@@ -1,0 +1,156 @@
+"""Directions along which every cut is nearly flat, and z is not.
+
+Correlated variables make such a *valley*. Its slope is tiny beside the subgradients, so no test on
+‖z‖ or on single entries sees it, yet it may be long enough to hold most of the value. Its
+*thickness* is the largest slope of a cut along it, with cuts that are longer than
+the mass scaled down to it.
+
+Q squares the condition, so it only serves as a filter: with the cuts as rows of G, and a small μ,
+
+    v  ←  v − Gᵀ(Q + μ·I)⁻¹G·v
+
+takes the thick directions out of v, and leaves the thin ones. What the filter leaves of z is then
+measured against the cuts themselves. Some of those are kept out of the filter, since any few
+vectors are thin in some direction by chance. The cost is a few passes over the bundle.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.master.interface import CONSTRAINT, Cholesky, MethodMaster, Solved
+
+_THIN = 0.01  # of the least thickness that as many random cuts would have in any direction
+_ROUNDING = 1e-13  # of a sum's terms: if less is left of it, its direction is chance
+_SWEEPS, _MARGIN = 5, 30.0  # each sweep of the filter divides what is not thin by at least this
+_HELD_OUT = 4  # one idle cut in so many
+_MOST_ENTRIES = 1 << 23  # in all the directions together
+
+
+class Valleys(NamedTuple):
+    directions: Array  # rows, in the caller's units, along which the cuts are as steep as usual
+    peaks: Floats  # the cuts' largest slope along each
+    violation: float  # the largest slope of z along one, over the cuts' largest
+
+
+class _Cuts:
+    """Some cuts over the free variables, divided by `lengths`."""
+
+    def __init__(self, master: MethodMaster, names: Ints, lengths: Floats) -> None:
+        self._master = master
+        self._names = names
+        self.lengths = lengths
+
+    def slopes(self, vector: Array) -> Floats:
+        return self._master.products(self._names, vector) / self.lengths
+
+    def combination(self, weights: Floats) -> Array:
+        return self._master.combination(self._names, weights / self.lengths) * self._master.is_free
+
+
+class _Search:
+    def __init__(self, master: MethodMaster, solved: Solved, names: Ints, gram: Floats) -> None:
+        self._master = master
+        self._z = master.aggregate(solved) * master.is_free
+        self._mass = solved.mass
+        self._random = np.random.default_rng(0)
+        lengths = np.maximum(np.sqrt(gram.diagonal()), solved.mass)
+        is_used = np.ones(len(names), bool)
+        is_used[np.flatnonzero(master.weights_of(solved)[names] == 0)[1::_HELD_OUT]] = False
+        self._all = _Cuts(master, names, lengths)
+        self._used = _Cuts(master, names[is_used], lengths[is_used])
+        self._count = count = int(is_used.sum())
+        self._size = size = int(self._total(master.is_free.sum(keepdims=True))[0])
+        # Marchenko and Pastur's edge, which nears zero if there are as many cuts as variables.
+        self._thin = _THIN * max(abs(size**-0.5 - count**-0.5), 1 / (size + count))
+        normalised = gram[np.ix_(is_used, is_used)]
+        normalised /= np.outer(lengths[is_used], lengths[is_used])
+        normalised[np.diag_indices(count)] += count * self._thin**2 / _MARGIN
+        self._factor = Cholesky(normalised)
+
+    def _total(self, partial: Array) -> Floats:
+        master = self._master
+        return master.ranks.sum(master.backend.download(partial).astype(np.float64))
+
+    def _filtered(self, vector: Array) -> Array:
+        for _ in range(_SWEEPS):
+            weights = self._factor.solve(self._used.slopes(vector))
+            vector = vector - self._used.combination(self._master.ranks.broadcast(weights))
+        return vector
+
+    def _random_thin_vector(self) -> Array:
+        """From cuts whose weights have length 1."""
+        weights = self._random.normal(size=self._count)
+        return self._filtered(self._used.combination(weights / np.linalg.norm(weights)))
+
+    def _is_thin(self, vector: Array) -> bool:
+        length = math.sqrt(self._total((vector * vector).sum(keepdims=True))[0])
+        if length <= _ROUNDING:
+            return False
+        thickness = _root_mean_square(self._all.slopes(vector)) / length
+        return bool(thickness <= self._thin)
+
+    def find(self, is_stalled: bool) -> Valleys | None:
+        """A stalled run's z may be a single cut, so then any thin direction counts."""
+        master = self._master
+        first = self._random_thin_vector() if is_stalled else self._filtered(self._z / self._mass)
+        if not master.ranks.broadcast(self._is_thin(first)):
+            return None
+        all_variables = sum(master.ranks.all_gather(master.num_variables))
+        count = min(self._count, self._size, _MOST_ENTRIES // all_variables)
+        vectors = [first, *(self._random_thin_vector() for _ in range(count - 1))]
+        return self._principal_directions(self._orthonormal(master.backend.xp.stack(vectors)))
+
+    def _orthonormal(self, vectors: Array) -> Array:
+        """A basis of what they span beyond rounding."""
+        ranks = self._master.ranks
+        triangles = ranks.all_gather(np.linalg.qr(to_host(vectors).T, mode="r"))
+        _, sizes, mixes = ranks.on_root(lambda: np.linalg.svd(np.vstack(triangles), False))
+        is_kept = sizes > _ROUNDING
+        return self._master.backend.xp.asarray(mixes[is_kept] / sizes[is_kept, None]) @ vectors
+
+    def _principal_directions(self, basis: Array) -> Valleys | None:
+        """Within the basis, those along which the cuts' slopes are uncorrelated."""
+        master = self._master
+        slopes = np.column_stack([self._all.slopes(vector) for vector in basis])
+        rotation = master.ranks.on_root(lambda: np.linalg.svd(slopes, full_matrices=False)[2])
+        slopes = slopes @ rotation.T
+        descents = abs(rotation @ self._total(basis @ self._z))
+        peaks = np.maximum(abs(slopes * self._all.lengths[:, None]).max(axis=0), descents)
+        thickness = np.maximum(_root_mean_square(slopes), descents / self._mass)
+        # Once a run is lifted, it may as well have the directions that are nearly thin.
+        is_valley = master.ranks.broadcast(thickness <= self._thin / math.sqrt(_THIN))
+        is_valley &= master.ranks.broadcast(thickness > _ROUNDING * _THIN)
+        if not is_valley.any():
+            return None
+        stretch = 1 / (math.sqrt(min(self._count, self._size)) * thickness[is_valley])
+        mixes = master.ranks.broadcast(rotation[is_valley] * stretch[:, None])
+        directions = master.backend.xp.asarray(mixes) @ basis * master.scale
+        violation = master.ranks.broadcast(float((descents / peaks)[is_valley].max()))
+        return Valleys(directions, stretch * peaks[is_valley], violation)
+
+
+def _root_mean_square(slopes: Floats) -> Floats:
+    return np.sqrt((slopes**2).mean(axis=0))
+
+
+def find_valleys(master: MethodMaster, solved: Solved, is_stalled: bool) -> Valleys | None:
+    """Constraints count as far as they have a multiplier."""
+    if not is_stalled and solved.step_norm <= _ROUNDING * solved.t * solved.mass:
+        return None
+    names = master.names
+    is_idle_constraint = (master.groups[names] == CONSTRAINT) & (
+        master.weights_of(solved)[names] == 0
+    )
+    names = names[~is_idle_constraint]
+    gram = master.ranks.broadcast(master.gram(names))
+    has_length = gram.diagonal() > 0
+    if has_length.sum() < 2 or solved.mass == 0:
+        return None
+    try:
+        search = _Search(master, solved, names[has_length], gram[np.ix_(has_length, has_length)])
+    except np.linalg.LinAlgError:  # Q has kept the rounding of large entries that have left it
+        return None
+    return search.find(is_stalled)

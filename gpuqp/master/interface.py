@@ -1,0 +1,138 @@
+"""All that `gpuqp.bundle` knows of the master solver. It imports nothing else from this package,
+and uses only `MethodMaster`'s own methods and these of `Master`:
+
+    t, errors, groups, components, names, max_items, backend, ranks,
+    inspect, add, remove, merge, set_linear, cap_errors, note_rounding, solve, move_along
+
+Items are known by name. Vectors are scaled, as `backend/base.py` says.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.base import Peaks
+from gpuqp.backend.tables import MISFITS
+from gpuqp.master import variables
+from gpuqp.master.core import Master
+from gpuqp.master.items.bundle import Inspection
+from gpuqp.master.items.capacity import free_bytes, items_that_fit, require_room
+from gpuqp.master.pivots.cholesky import Cholesky
+from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
+from gpuqp.master.solve.readings import Solved
+from gpuqp.master.status import MasterStatus
+from gpuqp.master.tolerances import NOISE, SIGNIFICANT
+
+__all__ = [
+    "CONSTRAINT",
+    "EMPTY",
+    "NOISE",
+    "SIGNIFICANT",
+    "Cholesky",
+    "Inspection",
+    "MasterStatus",
+    "MethodMaster",
+    "Solved",
+    "free_bytes",
+    "items_that_fit",
+    "require_room",
+]
+
+
+class MethodMaster(Master):
+    # Sizes
+
+    @property
+    def num_variables(self) -> int:
+        return self.bundle.variables.size
+
+    @property
+    def num_items(self) -> int:
+        return self.host.size
+
+    @property
+    def num_groups(self) -> int:
+        return self.host.components
+
+    @property
+    def num_constraints(self) -> int:
+        return int(self.host.counts[CONSTRAINT])
+
+    @property
+    def item_bytes(self) -> int:
+        return self.bundle.store.nbytes
+
+    # The variables
+
+    @property
+    def scale(self) -> Array:
+        return self.bundle.variables.box.scale
+
+    @property
+    def is_free(self) -> Array:
+        """Whether each is off its bounds in the last step."""
+        return self.bundle.variables.box.free
+
+    def set_scale(self, sizes: Floats) -> None:
+        variables.set_scale(self, sizes)
+
+    # Solving
+
+    def hasten(self, base_size: float) -> None:
+        """From a base of this size on, a solve enters only the items that its first pricing finds."""
+        self.host.hasty_from = base_size
+
+    def weights_of(self, solved: Solved) -> Floats:
+        """By name."""
+        return solved.weights[self.first_item :]
+
+    def model_slope(self, solved: Solved) -> Array:
+        """The aggregate of the subgradients and the linear part, without the constraints."""
+        return self.bundle.combine(solved.weights * ~self.host.is_constraint)
+
+    def aggregate(self, solved: Solved) -> Array:
+        return solved.trial.step.z
+
+    def correct_step(self, solved: Solved, d: Array) -> None:
+        """Take the free variables' entries from the step that was really made."""
+        solved.d = self.backend.xp.where(self.is_free, d, solved.d)
+        solved.products_known = False
+
+    # The items' entries
+
+    def gram(self, names: Ints) -> Floats:
+        """Over the free variables."""
+        slots = names + self.first_item
+        return self.host.dual.gram[np.ix_(slots, slots)]
+
+    def products(self, names: Ints, vector: Array) -> Floats:
+        handles = self.bundle.store.handles[names + self.first_item]
+        return self.ranks.sum(self.backend.products(handles, vector, self.scale))
+
+    def combination(self, names: Ints, weights: Floats) -> Array:
+        out = self.backend.xp.empty(self.num_variables)
+        handles = self.bundle.store.handles[names + self.first_item]
+        self.backend.combine(handles, weights, self.scale, out)
+        return out
+
+    def rows(self, names: Ints) -> Any:
+        """Unscaled, on the host, and dense if all of them are."""
+        store, slots = self.bundle.store, names + self.first_item
+        with self.backend.scope():
+            if not store.is_dense(slots).all():
+                return self.bundle.sparse_copy(slots)
+            rows = (store.dense_row(slot, self.num_variables) for slot in slots.tolist())
+            return np.array([self.backend.download(row) for row in rows])
+
+    def inspect_along(self, vectors: Any, step: Array) -> Inspection:
+        """As `inspect`, with the products for another step than the last solve's."""
+        rows = self.bundle.stage(vectors, borrow=False)
+        return self.bundle.inspect(rows, self.host.top, step, None, self.version)
+
+    def raise_peaks(self, names: Ints, weights: Floats, peaks: Peaks) -> bool:
+        """By these items, times their weights. Returns whether a peak has left its band."""
+        handles = self.bundle.store.handles[names + self.first_item]
+        table = self.bundle.measure(handles, replace(peaks, weights=weights, memory=1.0))
+        return bool(self.ranks.sum(table)[0, MISFITS])

@@ -1,0 +1,153 @@
+"""`optimal` is true in long valleys and under rounding, and rounding is not blamed on the oracle."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, linprog
+
+from gpuqp import OutsideDomain, minimize
+from tests.support import kinds
+
+
+@pytest.mark.parametrize("make", kinds.FITTED_ON + kinds.HELD_OUT)
+def test_rotated_kinds_at_conditions_up_to_1e7(make, seeds, device):
+    endings = Counter()
+    for seed in seeds(16):
+        rng = np.random.default_rng(seed)
+        size = rng.choice([2, 5, 10, 25] if device == "cpu" else [2, 5])
+        kind, tol = make(rng, size), 10.0 ** -rng.integers(2, 7)
+        oracle = kinds.rotated(kind, rng, condition=10.0 ** (7 - seed % 8))
+        result = minimize(oracle, np.zeros(size), tol=tol, max_iter=5000)
+        error = (result.fun - kind.minimum) / abs(kind.minimum)
+        assert error <= 10 * (tol if result.success else result.gap), (seed, result.status)
+        endings[result.status] += 1
+    assert endings["optimal"] >= 0.9 * endings.total()
+
+
+def timestamps(seed, count=100):
+    """A fit to an intercept, an hour's timestamps and two more columns; and the centred columns."""
+    rng = np.random.default_rng(seed)
+    times, others = rng.integers(0, 3600, count), rng.normal(size=(count, 2))
+    centred = np.c_[np.ones(count), times / 3600, others]
+    sides = centred @ [1, 5, 1, -1] + rng.laplace(size=count)
+    return np.c_[np.ones(count), 1.7e9 + times, others], centred, sides
+
+
+def deviations(rows, sides):
+    def oracle(x):
+        residuals = rows @ x - sides
+        return abs(residuals).sum(), np.sign(residuals) @ rows
+
+    return oracle
+
+
+def least_deviations(rows, sides, bounds=None, row=None):
+    """With `row` @ x <= 0."""
+    count, size = rows.shape
+    inequality = {} if row is None else {"A_ub": [np.r_[row, np.zeros(2 * count)]], "b_ub": [0]}
+    return linprog(
+        np.r_[np.zeros(size), np.ones(2 * count)],
+        A_eq=np.c_[rows, np.eye(count), -np.eye(count)],
+        b_eq=sides,
+        bounds=(bounds or [(None, None)] * size) + [(0, None)] * (2 * count),
+        **inequality,
+    ).fun
+
+
+@pytest.mark.parametrize("region", ["free", "bounds", "constraint"])
+def test_a_column_of_timestamps(region, seeds, xp):
+    """The bound on the timestamps' weight lies halfway along the valley."""
+    for seed in seeds(5):
+        rows, centred, sides = timestamps(seed)
+        options, exact = {}, least_deviations(centred, sides)
+        if region == "bounds":
+            options = {"bounds": ([None, -1, None, -0.5], [None, 2 / 3600, 9, None])}
+            exact = least_deviations(centred, sides, [(None, None), (None, 2), (None, 9), (-0.5, None)])
+        if region == "constraint":
+            options = {"constraints": LinearConstraint([0, 3600, -2, 0], ub=0)}
+            exact = least_deviations(centred, sides, row=[0, 1, -2, 0])
+        plain = deviations(rows, sides)
+
+        def oracle(x, plain=plain):
+            x = x if xp is np else x.get()
+            assert region != "bounds" or (x[1] <= 2 / 3600 and x[3] >= -0.5)
+            return *plain(x), x
+
+        result = minimize(oracle, xp.zeros(4), tol=1e-5, **options)
+        assert result.status == "optimal" and result.fun == pytest.approx(exact, rel=1e-4)
+        assert oracle(result.x)[0] == pytest.approx(result.fun) and result.primal.shape == (4,)
+        again = minimize(oracle, result.x, tol=1e-5, warm_start=result, **options)
+        assert again.status == "optimal" and again.fun == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.heavy
+def test_a_valley_among_very_many_variables():
+    rows, centred, sides = timestamps(0)
+    fit, size = deviations(rows, sides), 200_000
+
+    def oracle(x):
+        value, subgradient = fit(x[:4])
+        return value + (x[4:] - 1) @ (x[4:] - 1) / size, np.r_[subgradient, 2 * (x[4:] - 1) / size]
+
+    result = minimize(oracle, np.zeros(size), tol=1e-4)
+    assert result.status == "optimal" and result.nfev < 500
+    assert result.fun == pytest.approx(least_deviations(centred, sides), rel=1e-3)
+
+
+@pytest.mark.parametrize("penalty", [1e3, 1e7, 1e10, 1e13])
+def test_an_exact_penalty_ends_right_or_says_what_to_change(penalty, seeds):
+    for seed in seeds(3):
+        rng = np.random.default_rng(seed)
+        rows, sides = rng.normal(size=(31, 6)), rng.normal(size=31)
+        weights = np.r_[np.ones(30), penalty]
+        exact = least_deviations(rows * weights.clip(max=1e3)[:, None], sides * weights.clip(max=1e3))
+        result = minimize(deviations(rows * weights[:, None], sides * weights), np.zeros(6))
+        if result.success:
+            assert result.fun <= exact * (1 + 1e-5)
+        else:
+            assert penalty > 1e7 and "penalty" in result.message
+            assert result.fun <= exact * (1 + 10 * result.gap)
+
+
+@pytest.mark.parametrize("offset", [1e6, 1e12, 1e15])
+def test_a_far_minimiser_is_not_taken_for_a_zero_minimum(offset):
+    rng = np.random.default_rng(0)
+    rows, sides = rng.normal(size=(30, 6)), rng.normal(size=30)
+    near = deviations(rows, sides)
+    result = minimize(lambda x: near(x - offset), np.zeros(6))
+    is_right = result.fun <= least_deviations(rows, sides) * (1 + 1e-5)
+    assert result.status == "stalled" if not is_right else result.success or offset > 1e6
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("from_minimiser", [False, True])
+def test_rounding_in_an_exact_fit_is_not_blamed(from_minimiser, seeds):
+    for seed in seeds(5):
+        rng = np.random.default_rng(seed)
+        rows, solution = rng.normal(size=(30, 6)), rng.normal(size=6)
+        sides = rows @ solution
+        gram, linear = rows.T @ rows, sides @ rows
+
+        def squares(x, gram=gram, linear=linear, constant=sides @ sides):
+            return x @ gram @ x - 2 * linear @ x + constant, 2 * (gram @ x - linear)
+
+        for oracle in (squares, deviations(rows, sides)):
+            result = minimize(oracle, np.linalg.solve(gram, linear) * from_minimiser)
+            assert "convex" not in result.message and result.fun < 1e-10
+            assert result.status == "optimal" or (from_minimiser and result.status == "stalled")
+
+
+def test_a_domain_that_is_tested_in_float32(seeds):
+    for seed in seeds(5):
+        rng = np.random.default_rng(seed)
+        rows, point = rng.normal(size=(5, 8)).astype(np.float32), 5 * rng.normal(size=8)
+
+        def oracle(x, rows=rows, point=point):
+            if (violated := rows @ x.astype(np.float32) > 1).any():
+                return OutsideDomain(rows[violated], np.ones(violated.sum()))
+            return 1 + abs(x - point).sum(), np.sign(x - point)
+
+        result = minimize(oracle, np.zeros(8), tol=1e-4)
+        exact = linprog(np.ones(16), np.c_[rows, -rows], 1 - rows @ point).fun
+        assert result.status == "optimal" and result.fun == pytest.approx(1 + exact, rel=1e-3)
