@@ -14,7 +14,7 @@ import pytest
 
 from gpuqp.cli import main
 from gpuqp.cli.startup import compile_pivots_elsewhere
-from gpuqp.compiled.jit import compiling_elsewhere
+from gpuqp.compiled.cache import compiling_elsewhere
 from gpuqp.problems import FORMATS, assignment
 from tests.support import INSTANCES
 from tests.support.exact import assignment_bound, exact_bound

@@ -7,7 +7,7 @@ with the same cuts, and with the valleys as further variables.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from gpuqp.arrays import Array, to_host
 from gpuqp.bundle.method.iteration import Method
@@ -27,6 +27,13 @@ if TYPE_CHECKING:
 _MOST_LIFTINGS = 12
 
 
+class _Claim(NamedTuple):
+    """Of the last stage that was optimal but for its valleys."""
+
+    value: float
+    gap: float
+
+
 class Stages:
     """Points and snapshots are in the caller's variables here."""
 
@@ -34,6 +41,7 @@ class Stages:
         self.method = Method(oracle, oracle, region, options)
         self.has_open_valley = False  # one that could not be followed
         self._liftings: list[Lifting] = []
+        self._claim: _Claim | None = None
 
     @property
     def best(self) -> Array:
@@ -65,12 +73,18 @@ class Stages:
             or method.solved.status is MasterStatus.INFEASIBLE
         ):
             return status
+        if self._liftings and method.contradiction.size > method.options.tol:
+            return Status.STALLED  # the lifted points are rounded too coarsely
+        if status is Status.STALLED and self._restores_claim():
+            return Status.OPTIMAL
         valleys = find_valleys(method.master, method.solved, status is Status.STALLED)
         if valleys is None:
             return status
         passing_slope = min(FLAT, method.options.tol / LEAST_RADIUS)
         if status is Status.OPTIMAL and valleys.violation <= passing_slope:
             return status  # it would be optimal in the lifted variables too
+        if status is Status.OPTIMAL:
+            self._claim = _Claim(method.least_value, method.stopping.estimate.gap)
         self.has_open_valley = True
         if limit is not None:
             return limit
@@ -78,6 +92,14 @@ class Stages:
             return Status.STALLED
         self.has_open_valley = False
         return None
+
+    def _restores_claim(self) -> bool:
+        """An earlier stage's gap stands if following its valleys has gained less than that."""
+        method, claim = self.method, self._claim
+        if claim is None or claim.value - method.least_value > claim.gap:
+            return False
+        method.stopping.estimate.gap = claim.gap
+        return True
 
     def _lift(self, valleys: Valleys) -> bool:
         from gpuqp.bundle.method.lifting import Lifting  # it imports scipy.sparse, which is slow
