@@ -208,8 +208,11 @@ class Backend(ABC):
     # Vectors
 
     @abstractmethod
-    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
-        """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE."""
+    def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
+        """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE.
+
+        Unless `is_bounded`, all bounds are infinite and need not be read.
+        """
 
     @abstractmethod
     def shift_box(self, box: Box, d: Array, fraction: float) -> None:

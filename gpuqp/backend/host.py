@@ -1,13 +1,17 @@
 """The host's cores and memory."""
 
+import math
 import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 _CGROUP = Path("/sys/fs/cgroup")
+_CHUNK = 1 << 16  # entries of a vector, which are worth waking a thread
+SIMD_MULTIPLE = 64  # shares that start at multiples leave the same entries to SIMD's remainder
 
 
 def usable_cores() -> int:
@@ -51,12 +55,34 @@ def _pool(_process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(usable_cores(), thread_name_prefix="gpuqp")
 
 
-def in_parallel(work: Callable[[int], None], parts: int) -> None:
-    """Call work(0), ..., work(parts − 1) at the same time."""
-    others = [_pool(os.getpid()).submit(work, part) for part in range(1, parts)]
+def in_shares(work: Callable[[int, int], None], size: int, parts: int, multiple: int = 1) -> None:
+    """Cut range(size) into so many shares, and call work(first, last) on all at the same time."""
+    shares = _ranges(size, parts, multiple)
+    others = [_pool(os.getpid()).submit(work, first, last) for first, last in shares[1:]]
     try:
-        work(0)
+        work(*shares[0])
     finally:
-        wait(others)  # they read rows by address, which must outlive them even after Ctrl-C
+        if others:
+            wait(others)  # they read rows by address, which must outlive them even after Ctrl-C
     for other in others:
         other.result()
+
+
+def _ranges(size: int, parts: int, multiple: int) -> list[tuple[int, int]]:
+    length = max(1, math.ceil(size / (parts * multiple))) * multiple
+    return [(first, min(first + length, size)) for first in range(0, max(size, 1), length)]
+
+
+def by_chunks(kernel: Callable[..., Any], size: int, threads: int, *arguments: Any) -> list[Any]:
+    """The results of kernel(first, last, *arguments), over chunks that depend on `size` alone."""
+    if size <= _CHUNK:
+        return [kernel(0, size, *arguments)]
+    chunks = _ranges(size, math.ceil(size / _CHUNK), SIMD_MULTIPLE)
+    results: list[Any] = [None] * len(chunks)
+
+    def work(first: int, last: int) -> None:
+        for number in range(first, last):
+            results[number] = kernel(*chunks[number], *arguments)
+
+    in_shares(work, len(chunks), threads)
+    return results

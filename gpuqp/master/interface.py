@@ -84,6 +84,10 @@ class MethodMaster(Master):
         """From a base of this size on, a solve enters only the items that its first pricing finds."""
         self.host.hasty_from = base_size
 
+    def accept_gap(self, share: float) -> None:
+        """Bound rounds may end once the gap is within this share of the predicted decrease."""
+        self.host.rough_gap = share
+
     def weights_of(self, solved: Solved) -> Floats:
         """By name."""
         return solved.weights[self.first_item :]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
+from gpuqp.bundle.answers import BorrowingOracle
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Instance(ABC):
         return digest.hexdigest()
 
 
-class Relaxation(ABC):
+class Relaxation(BorrowingOracle, ABC):
     """An oracle for `minimize`, with the other arguments that it needs. The bound is −fun."""
 
     xp: ModuleType = np  # of the oracle's points

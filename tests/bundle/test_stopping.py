@@ -63,7 +63,9 @@ def test_a_column_of_timestamps(region, seeds, xp):
         options, exact = {}, least_deviations(centred, sides)
         if region == "bounds":
             options = {"bounds": ([None, -1, None, -0.5], [None, 2 / 3600, 9, None])}
-            exact = least_deviations(centred, sides, [(None, None), (None, 2), (None, 9), (-0.5, None)])
+            exact = least_deviations(
+                centred, sides, [(None, None), (None, 2), (None, 9), (-0.5, None)]
+            )
         if region == "constraint":
             options = {"constraints": LinearConstraint([0, 3600, -2, 0], ub=0)}
             exact = least_deviations(centred, sides, row=[0, 1, -2, 0])
@@ -101,7 +103,9 @@ def test_an_exact_penalty_ends_right_or_says_what_to_change(penalty, seeds):
         rng = np.random.default_rng(seed)
         rows, sides = rng.normal(size=(31, 6)), rng.normal(size=31)
         weights = np.r_[np.ones(30), penalty]
-        exact = least_deviations(rows * weights.clip(max=1e3)[:, None], sides * weights.clip(max=1e3))
+        exact = least_deviations(
+            rows * weights.clip(max=1e3)[:, None], sides * weights.clip(max=1e3)
+        )
         result = minimize(deviations(rows * weights[:, None], sides * weights), np.zeros(6))
         if result.success:
             assert result.fun <= exact * (1 + 1e-5)

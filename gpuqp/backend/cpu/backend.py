@@ -1,5 +1,5 @@
-"""The CPU's operations. Large passes are shared among threads, each result being one thread's sum,
-so the answer does not depend on how many there are."""
+"""The CPU's operations. Large passes are shared among threads. How a sum is split depends on the
+sizes alone, so the answer does not depend on how many threads there are."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -11,15 +11,18 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
-from gpuqp.backend.cpu import gram, new_items, panel, passes, rows, vectors
+from gpuqp.backend.cpu import gram, long_rows, new_items, panel, passes, rows, vectors
 from gpuqp.backend.cpu.moves import complete_table, list_moves
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
 _SPARSE_RATIO = 12  # items with at most one nonzero in this many are multiplied by index
 _CACHED_VARIABLES = 1 << 20  # beyond that, a sparse row's product with a dense vector is slow
+_SAMPLE_STRIDE = 251  # a prime, so that it does not follow the columns of a flattened matrix
 _VECTORS_AT_ONCE = 16
 _BLOCK_ENTRIES = 1 << 20  # of the columns that are gathered at a time
-_NOTHING, _NO_COLUMNS, _NO_VECTORS = np.empty(0), np.empty(0, np.uint32), np.empty((0, 0))
+_NOTHING = np.empty(0)
+_NO_COLUMNS = np.empty(0, np.uint32)
+_NO_VECTORS = np.empty((0, 0))
 _NO_PEAKS = Peaks(_NOTHING, _NOTHING, _NOTHING)
 _NO_SCOPE = nullcontext()
 
@@ -30,8 +33,11 @@ class _Scratch:
     def __init__(self, size: int) -> None:
         self.size = size
         self.nonzeros = rows.Nonzeros(np.empty(size + 1, np.uint32), np.empty(size + 1))
-        self.weighted = np.empty((1, size))
-        self.marks, self.heads = np.zeros(size // 8 + 1, np.uint8), np.zeros(size, np.int64)
+        self.weighted = np.zeros((1, size))  # zeros between calls
+        self.dense_weighted = np.empty((1, size))
+        self.small_integers = np.empty(size, np.int8)
+        self.marks = np.zeros(size // 8 + 1, np.uint8)
+        self.heads = np.zeros(size, np.int64)
         self.panel = panel.Panel(size)
 
 
@@ -42,7 +48,9 @@ class CpuBackend(Backend):
 
     def __init__(self, threads: int) -> None:
         self.threads = threads
-        self.release_memory()
+        self._scratch = _Scratch(0)
+
+    # Memory
 
     def scope(self) -> AbstractContextManager[object]:
         return _NO_SCOPE
@@ -51,36 +59,39 @@ class CpuBackend(Backend):
         return host.available_bytes()
 
     def release_memory(self) -> None:
-        self._scratch, self._staged = _Scratch(0), Rows(np.empty(0, np.int64), _NO_VECTORS)
+        self._scratch = _Scratch(0)
 
-    def _resize_scratch(self, size: int) -> _Scratch:
-        self._scratch = _Scratch(size)
+    def _scratch_for(self, size: int) -> _Scratch:
+        if self._scratch.size != size:
+            self._scratch = _Scratch(size)
         return self._scratch
 
     def export(self, array: Floats, xp: ModuleType) -> Array:
-        return +array if xp is np else xp.asarray(array)
+        return array.copy() if xp is np else xp.asarray(array)
 
     def allocate(self, nbytes: int) -> tuple[Array, int]:
         memory = np.empty(nbytes, np.uint8)
         return memory, rows.address_of(memory)
 
     def copy_in(self, array: Array, dtype: Any = np.float64) -> Floats:
-        return np.array(array if type(array) is np.ndarray else to_host(array), dtype, order="C")
+        return np.array(to_host(array), dtype, order="C")
 
     def download(self, array: Floats) -> Floats:
         return array
 
     download_later = copy_in
 
+    # Rows
+
     def stage(self, vectors: Array, borrow: bool) -> Rows:
-        staged = self._staged
-        if not borrow or staged.memory.shape != vectors.shape:
-            memory = np.empty(vectors.shape)
-            starts = memory.ctypes.data + 8 * memory.shape[1] * np.arange(len(memory))
-            staged = Rows(starts | tables.FLOAT64, memory)
-            self._staged = staged if borrow else self._staged
-        staged.memory[...] = vectors if type(vectors) is np.ndarray else to_host(vectors)
-        return staged
+        if not (borrow and _is_ready(vectors)):
+            vectors = self.copy_in(vectors)
+        if borrow and vectors.size >= long_rows.LEAST_SIZE and _looks_like_a_sparse_row(vectors):
+            scratch = self._scratch_for(vectors.size)
+            return long_rows.compressed(vectors[0], scratch.nonzeros, self.threads)
+        handles = np.empty(len(vectors), np.int64)
+        rows.write_dense_handles(vectors, handles)
+        return Rows(handles, vectors)
 
     def inspect(
         self,
@@ -91,62 +102,96 @@ class CpuBackend(Backend):
         peaks: Peaks | None,
         products: bool = True,
     ) -> Floats:
-        scratch = (
-            self._scratch if self._scratch.size == step.size else self._resize_scratch(step.size)
-        )
-        every, count = np.concatenate((stored, new)), new.size
-        table, peaks = np.empty((count, tables.GRAM + every.size * products)), peaks or _NO_PEAKS
-        alone = products and count == 1 and step.size <= _CACHED_VARIABLES
-        nonzeros = new_items.describe(
-            new,
-            box,
-            step,
-            (peaks.largest, peaks.latest, peaks.weights),
-            (peaks.memory, peaks.growth, peaks.noise, peaks.low, peaks.high),
-            scratch.nonzeros,
-            scratch.weighted if alone else _NO_VECTORS,
-            table,
-        )
-        sparse = nonzeros * _SPARSE_RATIO <= count * step.size
-        if alone:
-            support = scratch.nonzeros.columns[: nonzeros * sparse]
-            scratch.panel.until_review -= 1
-            if not scratch.panel.until_review:
-                scratch.panel.review(stored)
-            if scratch.panel.columns.size:
-                self._multiply_with_panel(every, support, table)
-            else:
-                self._write_products(every, scratch.weighted, support, table, tables.GRAM)
-        elif products and sparse:
-            links = tuple(np.empty(nonzeros, kind) for kind in (np.int64, np.uint32, np.uint32))
-            lists = new_items.ByColumn._make(
-                (scratch.marks, scratch.heads, *links, np.empty(nonzeros))
-            )
-            new_items.sparse_products(every, box, scratch.nonzeros, lists, np.empty(count), table)
+        scratch = self._scratch_for(step.size)
+        every = np.concatenate((stored, new))
+        table = np.empty((new.size, tables.GRAM + every.size if products else tables.GRAM))
+        rule = new_items.PeakRule.of(peaks or _NO_PEAKS)
+        if products and new.size == 1 and step.size <= _CACHED_VARIABLES:
+            self._inspect_one(every, box, step, rule, table)
+            return table
+        nonzeros = new_items.describe(new, box, step, rule, scratch.nonzeros, _NO_VECTORS, table)
+        if products and nonzeros * _SPARSE_RATIO <= new.size * step.size:
+            lists = new_items.ByColumn.with_room(scratch.marks, scratch.heads, nonzeros)
+            sums = np.empty(new.size)
+            new_items.sparse_products(every, box, scratch.nonzeros, lists, sums, table)
         elif products:
             self._multiply_in_groups(every, new, box, table)
         return table
 
-    def _multiply_with_panel(self, every: Ints, support: Array, table: Floats) -> None:
-        """The new item is the last of `every`, and its weighted entries are in the scratch."""
-        weighted, shared = self._scratch.weighted, self._scratch.panel
-        (dense, rest), products = shared.split(every, every.size - 1), np.empty((1, every.size))
-        self._write_products(rest, weighted, support, table, tables.GRAM)
-        self._write_products(dense, weighted[0, shared.columns][None], _NO_COLUMNS, products, 0)
-        table[:, tables.GRAM :] += products
+    def _inspect_one(
+        self, every: Ints, box: Box, step: Floats, rule: new_items.PeakRule, table: Floats
+    ) -> None:
+        """The new item is the last of `every`."""
+        scratch = self._scratch
+        if step.size >= long_rows.LEAST_SIZE and every[-1] & tables.FORM_BITS == tables.FLOAT64:
+            weighted = scratch.dense_weighted
+            table[0, : tables.GRAM] = long_rows.describe(
+                every[-1], box, step, rule, weighted[0], self.threads
+            )
+            self._multiply_one(every, weighted, _NO_COLUMNS, table)
+            return
+        weighted = scratch.weighted
+        try:
+            count = new_items.describe(
+                every[-1:], box, step, rule, scratch.nonzeros, weighted, table
+            )
+            columns = scratch.nonzeros.columns[:count]
+            is_sparse = count * _SPARSE_RATIO <= step.size
+            self._multiply_one(every, weighted, columns if is_sparse else _NO_COLUMNS, table)
+            new_items.clear(weighted, columns)
+        except BaseException:
+            weighted.fill(0.0)
+            raise
+
+    def _multiply_one(self, every: Ints, weighted: Floats, support: Array, table: Floats) -> None:
+        shared = self._scratch.panel
+        shared.note_new_item(every[:-1])
+        if shared.columns.size:
+            dense, rest = shared.split(every, every.size - 1)
+            products = np.empty((1, every.size))
+            self._write_products(rest, weighted, support, table, tables.GRAM)
+            self._write_products(dense, weighted[0, shared.columns][None], _NO_COLUMNS, products, 0)
+            table[:, tables.GRAM :] += products
+        elif self._suits_integers(every, weighted, support, table):
+            self._multiply_integers(every, weighted, table)
+        else:
+            self._write_products(every, weighted, support, table, tables.GRAM)
+
+    def _suits_integers(self, every: Ints, weighted: Floats, support: Array, table: Floats) -> bool:
+        scratch = self._scratch
+        if support.size or every.size * scratch.size < _WORK_PER_THREAD:
+            return False
+        if table[0, tables.ROW_TYPE] != tables.INT8:
+            return False
+        return passes.write_as_int8(weighted[0], scratch.small_integers)
+
+    def _multiply_integers(self, every: Ints, weighted: Floats, table: Floats) -> None:
+        """Products of int8 with int8 are exact, and several times faster than in floats."""
+        vector = self._scratch.small_integers
+        is_small = (every != 0) & (every & tables.FORM_BITS == tables.INT8)
+        others, small = np.where(is_small, 0, every), every[is_small]
+        self._write_products(others, weighted, _NO_COLUMNS, table, tables.GRAM)
+        products = np.empty(small.size)
+
+        def multiply(first: int, last: int) -> None:
+            passes.integer_products(small[first:last], vector, products[first:last])
+
+        host.in_shares(multiply, small.size, self._parts(small, vector.size // 4))
+        table[0, tables.GRAM :][is_small] = products
 
     def _multiply_in_groups(self, every: Ints, new: Ints, box: Box, table: Floats) -> None:
         room = np.empty((min(len(new), _VECTORS_AT_ONCE), len(box.held)))
-        no_peaks = (_NOTHING, _NOTHING, _NOTHING), (0.0,) * 5
-        ignored, nonzeros = np.empty((len(room), tables.GRAM)), self._scratch.nonzeros
+        ignored = np.empty((len(room), tables.GRAM))
+        rule, nonzeros = new_items.PeakRule.of(_NO_PEAKS), self._scratch.nonzeros
         for first in range(0, len(new), len(room)):
             group = slice(first, first + len(room))
             weighted = room[: len(new[group])]
-            new_items.describe(new[group], box, box.held, *no_peaks, nonzeros, weighted, ignored)
+            weighted.fill(0.0)
+            new_items.describe(new[group], box, box.held, rule, nonzeros, weighted, ignored)
             self._write_products(every, weighted, _NO_COLUMNS, table[group], tables.GRAM)
 
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
-        scratch = self._scratch if self._scratch.size == size else self._resize_scratch(size)
+        scratch = self._scratch_for(size)
         rows.copy_rows(sources, targets, size, scratch.nonzeros)
         if scratch.panel.columns.size:
             scratch.panel.forget(targets)
@@ -156,25 +201,26 @@ class CpuBackend(Backend):
         self._write_products(handles, (vector * scale)[None], _NO_COLUMNS, out, 0)
         return out[0]
 
+    def _is_small(self, count: int, width: int) -> bool:
+        return self.threads == 1 or count * width <= _WORK_PER_THREAD
+
     def _parts(self, handles: Ints, width: int) -> int:
         """Into how many a pass is cut. A sparse row counts as a tenth of a dense one."""
-        dense = np.count_nonzero(handles & tables.SPARSE == 0)
-        return min(self.threads, int((0.9 * dense + 0.1 * len(handles)) * width / _WORK_PER_THREAD))
+        sparse = np.count_nonzero(handles & tables.SPARSE)
+        work = (np.count_nonzero(handles) - 0.9 * sparse) * width
+        return max(1, min(self.threads, int(work / _WORK_PER_THREAD)))
 
     def _write_products(
-        self, handles: Ints, vectors: Floats, support: Array, out: Floats, first: int
+        self, handles: Ints, vectors: Floats, support: Array, out: Floats, column: int
     ) -> None:
-        count = handles.size
-        large = self.threads > 1 and count * vectors.size > _WORK_PER_THREAD
-        if not large or (parts := self._parts(handles, vectors.size)) < 2:
-            passes.products(handles, vectors, support, out, first)
-            return
+        def multiply(first: int, last: int) -> None:
+            cursors = np.empty(last - first, np.int64)
+            passes.products(handles[first:last], vectors, support, cursors, out, column + first)
 
-        def multiply(part: int) -> None:
-            start, stop = count * part // parts, count * (part + 1) // parts
-            passes.products(handles[start:stop], vectors, support, out, first + start)
-
-        host.in_parallel(multiply, parts)
+        if self._is_small(handles.size, vectors.size):
+            multiply(0, handles.size)
+        else:
+            host.in_shares(multiply, handles.size, self._parts(handles, vectors.size))
 
     def combine(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
         shared = self._scratch.panel
@@ -187,22 +233,22 @@ class CpuBackend(Backend):
         panel.add_back(out, shared.columns, shared.sums, scale)
 
     def _add_rows(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
-        count, size = weights.size, out.size
-        large = self.threads > 1 and count * size > _WORK_PER_THREAD
-        if not large or (parts := self._parts(handles[:count][weights != 0], size)) < 2:
-            passes.combine(handles, weights, scale, +handles[:count], out, 0, size)
+        def add(first: int, last: int) -> None:
+            passes.combine(
+                handles, weights, scale, np.empty((2, weights.size), np.int64), out, first, last
+            )
+
+        if self._is_small(weights.size, out.size):
+            add(0, out.size)
             return
-        # Shares start at multiples of 64, so that the same columns fall in SIMD remainders.
-        share = -(-size // (64 * parts)) * 64
+        parts = self._parts(handles[: weights.size][weights != 0], out.size)
+        host.in_shares(add, out.size, parts, host.SIMD_MULTIPLE)
 
-        def add(part: int) -> None:
-            first, last = part * share, min((part + 1) * share, size)
-            passes.combine(handles, weights, scale, +handles[:count], out, first, last)
-
-        host.in_parallel(add, parts)
+    # Columns
 
     def gather(self, handles: Ints, columns: Ints) -> Floats:
-        out, order = np.zeros((len(columns), len(handles))), np.argsort(columns)
+        order = np.argsort(columns)
+        out = np.zeros((len(columns), len(handles)))
         rows.gather(handles, columns[order], out, 0)
         out[order] = out.copy()
         return out
@@ -216,18 +262,20 @@ class CpuBackend(Backend):
         return moves
 
     def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
-        columns = moves.columns
-        out = np.zeros((columns.size, tables.ENTRIES + handles.size))
-        rows.gather(handles, columns, out, tables.ENTRIES)
+        out = np.zeros((moves.columns.size, tables.ENTRIES + handles.size))
+        rows.gather(handles, moves.columns, out, tables.ENTRIES)
         complete_table(moves, box, out)
         return out
 
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
-        count, width = len(handles), max(64, _BLOCK_ENTRIES // len(handles))
-        out, square = np.zeros(count + count * (count + 1) // 2), np.zeros((count, count))
-        signs_and_shifts = np.empty((len(moves.columns), tables.ENTRIES))
-        complete_table(moves, box, signs_and_shifts)
-        numbers = *signs_and_shifts.T.copy(), box.scale[moves.columns]
+        count = len(handles)
+        width = max(64, _BLOCK_ENTRIES // count)
+        out = np.zeros(count + count * (count + 1) // 2)
+        square = np.zeros((count, count))
+        table = np.empty((len(moves.columns), tables.ENTRIES))
+        complete_table(moves, box, table)
+        signs, shifts = table.T.copy()
+        scales = box.scale[moves.columns]
         room = np.empty((2, min(width, len(moves.columns)), count))
         places = np.empty(count + 1, np.int64)
         for first in range(0, len(moves.columns), width):
@@ -235,16 +283,20 @@ class CpuBackend(Backend):
             block = room[0, : len(moves.columns[part])]
             block.fill(0.0)
             rows.gather(handles, moves.columns[part], block, 0)
-            of_part = tuple(field[part] for field in numbers)
-            gram.add_columns(square, out[:count], block, of_part, places, room[1])
+            numbers = signs[part], shifts[part], scales[part]
+            gram.add_columns(square, out[:count], block, numbers, places, room[1])
         gram.pack_triangle(square, out[count:])
         return out
 
     def apply_moves(self, moves: Moves, box: Box) -> None:
-        box.free[moves.columns], box.held[moves.columns] = moves.free, moves.held
+        box.free[moves.columns] = moves.free
+        box.held[moves.columns] = moves.held
 
-    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
-        return vectors.clip(step, t, box)
+    # Vectors
+
+    def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
+        sums = host.by_chunks(vectors.clip, step.z.size, self.threads, step, t, box, is_bounded)
+        return sums[0] if len(sums) == 1 else np.sum(sums, axis=0).tolist()
 
     def shift_box(self, box: Box, d: Floats, fraction: float) -> None:
         vectors.shift_box(box.lower, box.upper, box.held, d, fraction)
@@ -258,5 +310,20 @@ class CpuBackend(Backend):
         shares: tuple[float, float],
         trial: Floats,
     ) -> Survey:
-        numbers = *shares, peaks.noise
-        return Survey._make(vectors.survey(points, (d, scale, peaks.largest), numbers, trial))
+        rate, fraction = shares
+        given = vectors.Surveyed(d, scale, peaks.largest, trial, rate, fraction, peaks.noise)
+        parts = host.by_chunks(vectors.survey, d.size, self.threads, points, given)
+        if len(parts) == 1:
+            return Survey._make(parts[0])
+        centre, travel, linear, violation = zip(*parts, strict=True)
+        return Survey(sum(centre), sum(travel), sum(linear), max(violation))
+
+
+def _looks_like_a_sparse_row(vectors: Floats) -> bool:
+    sample = vectors[0, ::_SAMPLE_STRIDE]
+    return len(vectors) == 1 and np.count_nonzero(sample) * _SPARSE_RATIO <= sample.size
+
+
+def _is_ready(vectors: Array) -> bool:
+    """Whether the kernels can take the array as it is."""
+    return type(vectors) is np.ndarray and vectors.dtype == np.float64 and vectors.flags.carray

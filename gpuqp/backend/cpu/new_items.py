@@ -6,11 +6,37 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import tables
-from gpuqp.backend.base import Box
+from gpuqp.backend.base import Box, Peaks
 from gpuqp.backend.cpu.rows import Nonzeros, entry, read_nonzeros, sparse_columns, sparse_values
 from gpuqp.backend.tables import SPARSE
 from gpuqp.compiled.jit import hot_kernel, kernel, step
 from gpuqp.compiled.simd import fill
+
+
+class PeakRule(NamedTuple):
+    """`Peaks`, for a kernel. The arrays are empty if no peaks are wanted."""
+
+    largest: Floats
+    latest: Floats
+    weights: Floats
+    memory: float
+    growth: float
+    noise: float
+    low: float
+    high: float
+
+    @staticmethod
+    def of(peaks: Peaks) -> "PeakRule":
+        return PeakRule(
+            peaks.largest,
+            peaks.latest,
+            peaks.weights,
+            peaks.memory,
+            peaks.growth,
+            peaks.noise,
+            peaks.low,
+            peaks.high,
+        )
 
 
 @step
@@ -21,7 +47,11 @@ def narrowest_type(values: Floats) -> int:
         not_int8 += fractional | (values[e] < -128.0) | (values[e] > 127.0)
         not_int16 += fractional | (values[e] < -32768.0) | (values[e] > 32767.0)
         not_float32 += np.float32(values[e]) != values[e]
-    return (not_int8 > 0) + (not_int16 > 0) + (not_float32 > 0)
+    if not_float32:
+        return tables.FLOAT64
+    if not_int16:
+        return tables.FLOAT32
+    return tables.INT16 if not_int8 else tables.INT8
 
 
 @step
@@ -34,9 +64,13 @@ def _measure(columns: Array, values: Floats, box: Box, d: Floats, row: Floats) -
         with_step += scaled * d[j]
         with_held += scaled * box.held[j]
         with_probe += scaled * box.probe[j]
-    row[tables.ROW_TYPE], row[tables.NONZEROS] = narrowest_type(values), len(columns)
-    row[tables.SQUARED_NORM], row[tables.DOT_STEP] = squared, with_step
-    row[tables.DOT_HELD], row[tables.DOT_PROBE], row[tables.MISFITS] = with_held, with_probe, 0.0
+    row[tables.ROW_TYPE] = narrowest_type(values)
+    row[tables.NONZEROS] = len(columns)
+    row[tables.SQUARED_NORM] = squared
+    row[tables.DOT_STEP] = with_step
+    row[tables.DOT_HELD] = with_held
+    row[tables.DOT_PROBE] = with_probe
+    row[tables.MISFITS] = 0.0
 
 
 @step
@@ -46,15 +80,22 @@ def _weighted(value: float, box: Box, j: int) -> float:
 
 
 @step
-def _raise_peaks(
-    columns: Array, largest: Floats, latest: Floats, scale: Floats, rule: tuple[float, ...]
-) -> int:
-    (memory, growth, noise, low, high), misfits = rule, 0
+def _note_latest(columns: Array, values: Floats, weight: float, latest: Floats) -> None:
+    for e in range(len(columns)):
+        latest[columns[e]] = max(latest[columns[e]], abs(weight * values[e]))
+
+
+@step
+def _raise_peaks(columns: Array, rule: PeakRule, scale: Floats) -> int:
+    """Returns the number of misfits."""
+    largest, latest = rule.largest, rule.latest
+    misfits = 0
     for j in columns:
-        if latest[j] > tables.LEAST_SIGHTING * memory * largest[j]:
-            most = growth * largest[j] if largest[j] > noise else np.inf
-            peak = largest[j] = max(memory * largest[j], min(latest[j], most))
-            misfits += (peak > noise) & ((peak * scale[j] < low) | (peak * scale[j] > high))
+        if latest[j] > tables.LEAST_SIGHTING * rule.memory * largest[j]:
+            most = rule.growth * largest[j] if largest[j] > rule.noise else np.inf
+            largest[j] = max(rule.memory * largest[j], min(latest[j], most))
+            if largest[j] > rule.noise and not rule.low <= largest[j] * scale[j] <= rule.high:
+                misfits += 1
         latest[j] = 0.0
     return misfits
 
@@ -64,34 +105,40 @@ def describe(
     new: Ints,
     box: Box,
     d: Floats,
-    peaks: tuple[Floats, ...],
-    rule: tuple[float, ...],
+    rule: PeakRule,
     scratch: Nonzeros,
     weighted: Floats,
     table: Floats,
 ) -> int:
-    """Fill the columns of `inspect` before GRAM, and the rows of `weighted` if it has any.
+    """Fill the columns of `inspect` before GRAM, and the rows of `weighted`, which are zeros.
 
-    The peaks are empty if they are not wanted. Returns the number of nonzeros.
+    Returns the number of nonzeros.
     """
-    (largest, latest, weights), size, total, count = peaks, len(d), 0, 0
+    total = count = 0
     for k in range(len(new)):
-        count = read_nonzeros(new[k], size, scratch)
+        count = read_nonzeros(new[k], len(d), scratch)
         columns, values = scratch.columns[:count], scratch.values[:count]
         _measure(columns, values, box, d, table[k])
         total += count
-        weight = weights[k] if len(weights) else 1.0
-        for e in range(count if len(latest) else 0):
-            latest[columns[e]] = max(latest[columns[e]], abs(weight * values[e]))
+        if len(rule.latest):
+            weight = rule.weights[k] if len(rule.weights) else 1.0
+            _note_latest(columns, values, weight, rule.latest)
         if len(weighted):
-            fill(weighted[k], 0.0)
             for e in range(count):
                 weighted[k, columns[e]] = _weighted(values[e], box, columns[e])
-    for k in range(len(new) if len(latest) else 0):
-        count = count if len(new) == 1 else read_nonzeros(new[k], size, scratch)
-        columns = scratch.columns[:count]
-        table[0, tables.MISFITS] += _raise_peaks(columns, largest, latest, box.scale, rule)
+    if len(rule.latest) == 0:
+        return total
+    for k in range(len(new)):
+        if len(new) > 1:  # else the scratch still has them
+            count = read_nonzeros(new[k], len(d), scratch)
+        table[0, tables.MISFITS] += _raise_peaks(scratch.columns[:count], rule, box.scale)
     return total
+
+
+@hot_kernel
+def clear(weighted: Floats, columns: Array) -> None:
+    for j in columns:
+        weighted[0, j] = 0.0
 
 
 class ByColumn(NamedTuple):
@@ -104,6 +151,13 @@ class ByColumn(NamedTuple):
     items: Array
     values: Floats
 
+    @staticmethod
+    def with_room(marks: Array, heads: Array, nonzeros: int) -> "ByColumn":
+        columns, items = np.empty((2, nonzeros), np.uint32)
+        return ByColumn(
+            marks, heads, np.empty(nonzeros, np.int64), columns, items, np.empty(nonzeros)
+        )
+
 
 @step
 def _link_by_column(new: Ints, box: Box, scratch: Nonzeros, lists: ByColumn) -> None:
@@ -111,7 +165,9 @@ def _link_by_column(new: Ints, box: Box, scratch: Nonzeros, lists: ByColumn) -> 
     for k in range(len(new)):
         for e in range(read_nonzeros(new[k], len(box.held), scratch)):
             j = scratch.columns[e]
-            lists.links[place], lists.columns[place], lists.items[place] = lists.heads[j], j, k
+            lists.links[place] = lists.heads[j]
+            lists.columns[place] = j
+            lists.items[place] = k
             lists.values[place] = _weighted(scratch.values[e], box, j)
             place += 1
             lists.heads[j] = place

@@ -120,6 +120,11 @@ class Panel:
         self._size = size
         self._copies: Any = None
 
+    def note_new_item(self, stored: Ints) -> None:
+        self.until_review -= 1
+        if self.until_review == 0:
+            self.review(stored)
+
     def review(self, stored: Ints) -> None:
         """Choose the columns anew."""
         self.until_review, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)

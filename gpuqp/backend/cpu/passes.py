@@ -15,6 +15,8 @@ from gpuqp.compiled.jit import kernel, step, variable, view
 from gpuqp.compiled.simd import add_four, dot_four, fill
 
 TILE = 8192  # columns at a time, so that the float64 vector stays in cache beside the rows
+_SPARSE_TILE = 8 * TILE  # longer, since sparse rows touch only a part of it
+_STRIDE = 16  # a cache line of a sparse row's columns
 
 
 @step
@@ -81,11 +83,35 @@ def _dot_at(columns: Array, values: Array, x: Floats) -> float:
 
 
 @step
-def _sparse_row_product(handle: int, x: Floats) -> float:
+def _entries_before(columns: Array, start: int, column: int) -> slice:
+    """Of a sparse row, from `start` on. A linear search reads what is needed next anyway."""
+    if len(columns) == 0 or columns[-1] < column:
+        return slice(start, len(columns))
+    end = start
+    while end + _STRIDE < len(columns) and columns[end + _STRIDE] < column:
+        end += _STRIDE
+    while columns[end] < column:
+        end += 1
+    return slice(start, end)
+
+
+@step
+def _sparse_row_product(handle: int, x: Floats, at: slice) -> float:
     columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
     if handle & TYPE_BITS == FLOAT32:
-        return _dot_at(columns, view(address, np.float32(0), len(columns)), x)
-    return _dot_at(columns, view(address, np.float64(0), len(columns)), x)
+        return _dot_at(columns[at], view(address, np.float32(0), len(columns))[at], x)
+    return _dot_at(columns[at], view(address, np.float64(0), len(columns))[at], x)
+
+
+@step
+def _add_sparse_products(handles: Ints, x: Floats, cursors: Ints, out: Floats) -> None:
+    fill(cursors, 0)
+    for first in range(0, len(x), _SPARSE_TILE):
+        for i in range(len(handles)):
+            if handles[i] & SPARSE:
+                at = _entries_before(sparse_columns(handles[i]), cursors[i], first + _SPARSE_TILE)
+                out[i] += _sparse_row_product(handles[i], x, at)
+                cursors[i] = at.stop
 
 
 @step
@@ -97,25 +123,63 @@ def _dense_row_product(handle: int, x: Floats, support: Array) -> float:
 
 
 @kernel
-def products(handles: Ints, vectors: Floats, support: Array, out: Floats, first: int) -> None:
+def products(
+    handles: Ints, vectors: Floats, support: Array, cursors: Ints, out: Floats, first: int
+) -> None:
     """out[:, first:first + len(handles)] = vectors @ Gᵀ.
 
     Unless `support` is empty, it has the only columns of the dense rows that need to be read.
+    `cursors` is scratch of the length of `handles`.
     """
     target = out[:, first:]
-    for i in range(len(handles)):
-        for k in range(len(vectors)):
-            if handles[i] & SPARSE:
-                target[k, i] = _sparse_row_product(handles[i], vectors[k])
-            else:
-                target[k, i] = (
-                    _dense_row_product(handles[i], vectors[k], support) if handles[i] else 0
-                )
+    for k in range(len(vectors)):
+        for i in range(len(handles)):
+            is_dense = handles[i] != 0 and not handles[i] & SPARSE
+            target[k, i] = _dense_row_product(handles[i], vectors[k], support) if is_dense else 0.0
+        _add_sparse_products(handles, vectors[k], cursors, out[k, first:])
     if len(support) == 0:
         _dense_products_typed(np.int8(0), variable(INT8), handles, vectors, target)
         _dense_products_typed(np.int16(0), variable(INT16), handles, vectors, target)
         _dense_products_typed(np.float32(0), variable(FLOAT32), handles, vectors, target)
         _dense_products_typed(np.float64(0), variable(FLOAT64), handles, vectors, target)
+
+
+@kernel
+def write_as_int8(vector: Floats, out: Array) -> bool:
+    """Returns whether that was exact."""
+    inexact = 0
+    for j in range(len(vector)):
+        out[j] = np.int32(min(max(vector[j], -128.0), 127.0))
+        inexact += out[j] != vector[j]
+    return inexact == 0
+
+
+@step
+def _integer_dot_four(x: Array, rows: tuple[Array, ...]) -> tuple[Any, ...]:
+    """Of at most a tile, whose sums fit 32 bits. SIMD then takes twice as many at a time."""
+    a, b, c, d = rows
+    xa = xb = xc = xd = np.int32(0)
+    for j in range(len(x)):
+        xa = np.int32(xa + x[j] * a[j])
+        xb = np.int32(xb + x[j] * b[j])
+        xc = np.int32(xc + x[j] * c[j])
+        xd = np.int32(xd + x[j] * d[j])
+    return xa, xb, xc, xd
+
+
+@kernel
+def integer_products(handles: Ints, vector: Array, out: Floats) -> None:
+    """G·vector, where both are dense int8."""
+    fill(out, 0.0)
+    count, a, b, c, d = _next_four(handles, variable(INT8), variable(0))
+    while count:
+        four = handles[a], handles[b], handles[c], handles[d]
+        for first in range(0, len(vector), TILE):
+            tile = vector[first : first + TILE]
+            sums = _integer_dot_four(tile, _four_rows(np.int8(0), four, first, len(tile)))
+            for place in range(count):
+                out[a + place] += sums[place]
+        count, a, b, c, d = _next_four(handles, variable(INT8), d + 1)
 
 
 @step
@@ -125,7 +189,9 @@ def _combine_typed(
     count, a, b, c, d = _next_four(handles, row_type, variable(0))
     while count:
         four = handles[a], handles[b], handles[c], handles[d]
-        wb, wc, wd = weights[b] * (count > 1), weights[c] * (count > 2), weights[d] * (count > 3)
+        wb = weights[b] if count > 1 else 0.0
+        wc = weights[c] if count > 2 else 0.0
+        wd = weights[d] if count > 3 else 0.0
         add_four(
             out, (weights[a], wb, wc, wd), _four_rows(witness, four, start << row_type, len(out))
         )
@@ -139,34 +205,46 @@ def _add_at(out: Floats, weight: float, columns: Array, values: Array) -> None:
 
 
 @step
-def _add_sparse_row(out: Floats, weight: float, handle: int, first: int, last: int) -> None:
+def _add_sparse_row(out: Floats, weight: float, handle: int, at: slice) -> None:
     columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
-    low, high = 0, len(columns)
-    if last - first < len(out):
-        low, high = first_from(columns, first), first_from(columns, last)
     if handle & TYPE_BITS == FLOAT32:
-        _add_at(out, weight, columns[low:high], view(address + 4 * low, np.float32(0), high - low))
+        _add_at(out, weight, columns[at], view(address, np.float32(0), len(columns))[at])
     else:
-        _add_at(out, weight, columns[low:high], view(address + 8 * low, np.float64(0), high - low))
+        _add_at(out, weight, columns[at], view(address, np.float64(0), len(columns))[at])
+
+
+@step
+def _write_dense_sum(handles: Ints, weights: Floats, out: Floats, first: int, last: int) -> None:
+    for start in range(first, last, TILE):
+        tile = out[start : min(start + TILE, last)]
+        fill(tile, 0.0)
+        _combine_typed(np.int8(0), variable(INT8), handles, weights, tile, start)
+        _combine_typed(np.int16(0), variable(INT16), handles, weights, tile, start)
+        _combine_typed(np.float32(0), variable(FLOAT32), handles, weights, tile, start)
+        _combine_typed(np.float64(0), variable(FLOAT64), handles, weights, tile, start)
+
+
+@step
+def _multiply_by(out: Floats, factors: Floats) -> None:
+    for j in range(len(factors)):
+        out[j] *= factors[j]
 
 
 @kernel
 def combine(
-    handles: Ints, weights: Floats, scale: Floats, used: Ints, out: Floats, first: int, last: int
+    handles: Ints, weights: Floats, scale: Floats, scratch: Ints, out: Floats, first: int, last: int
 ) -> None:
-    """Entries first:last of `Backend.combine`. `used` is scratch of the length of `weights`."""
+    """Entries first:last of `Backend.combine`. `scratch` has two rows as long as `weights`."""
+    used, cursors = scratch[0], scratch[1]
     for i in range(len(weights)):
         used[i] = handles[i] if weights[i] != 0.0 else 0
-    for start in range(first, last, TILE):
-        tile = out[start : min(start + TILE, last)]
-        fill(tile, 0.0)
-        _combine_typed(np.int8(0), variable(INT8), used, weights, tile, start)
-        _combine_typed(np.int16(0), variable(INT16), used, weights, tile, start)
-        _combine_typed(np.float32(0), variable(FLOAT32), used, weights, tile, start)
-        _combine_typed(np.float64(0), variable(FLOAT64), used, weights, tile, start)
-    for i in range(len(weights)):
-        if used[i] & SPARSE:
-            _add_sparse_row(out, weights[i], used[i], first, last)
-    part, factors = out[first:last], scale[first:last]
-    for j in range(len(factors)):
-        part[j] *= factors[j]
+        cursors[i] = first_from(sparse_columns(used[i]), first) if used[i] & SPARSE and first else 0
+    for start in range(first, last, _SPARSE_TILE):
+        stop = min(start + _SPARSE_TILE, last)
+        _write_dense_sum(used, weights, out, start, stop)
+        for i in range(len(weights)):
+            if used[i] & SPARSE:
+                at = _entries_before(sparse_columns(used[i]), cursors[i], stop)
+                _add_sparse_row(out, weights[i], used[i], at)
+                cursors[i] = at.stop
+        _multiply_by(out[start:stop], scale[start:stop])

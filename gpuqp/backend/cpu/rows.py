@@ -8,6 +8,8 @@ from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.tables import FLOAT32, FLOAT64, FORM_BITS, INT8, INT16, SPARSE, TYPE_BITS
 from gpuqp.compiled.jit import hot_kernel, inlined, kernel, step, view
 
+_RUN = 16  # entries that are tested for zeros at once
+
 
 class Nonzeros(NamedTuple):
     """Room for those of one row, and for one more."""
@@ -19,6 +21,12 @@ class Nonzeros(NamedTuple):
 @hot_kernel
 def address_of(memory: Array) -> Any:
     return np.int64(memory.ctypes.data)
+
+
+@hot_kernel
+def write_dense_handles(matrix: Floats, handles: Ints) -> None:
+    for k in range(len(handles)):
+        handles[k] = (np.int64(matrix.ctypes.data) + 8 * matrix.shape[1] * k) | FLOAT64
 
 
 @inlined
@@ -65,23 +73,56 @@ def first_from(columns: Array, column: int) -> int:
     low, high = 0, len(columns)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if columns[middle] < column else (low, middle)
+        if columns[middle] < column:
+            low = middle + 1
+        else:
+            high = middle
     return low
+
+
+@step
+def _is_zero_run(row: Floats, first: int) -> bool:
+    nonzeros = 0
+    for j in range(_RUN):
+        nonzeros += row[np.uint64(first + j)] != 0.0
+    return nonzeros == 0
+
+
+@step
+def _append_if_nonzero(out: Nonzeros, count: int, column: int, value: float) -> int:
+    """Returns the new count. It always writes, since a branch would be unpredictable."""
+    out.columns[np.uint64(count)] = column
+    out.values[np.uint64(count)] = value
+    return count + 1 if value != 0.0 else count
+
+
+@step
+def read_float_nonzeros(row: Floats, out: Nonzeros) -> int:
+    count = 0
+    for first in range(0, len(row), _RUN):
+        if first + _RUN <= len(row) and _is_zero_run(row, first):
+            continue
+        for j in range(first, min(first + _RUN, len(row))):
+            count = _append_if_nonzero(out, count, j, row[np.uint64(j)])
+    return count
 
 
 @step
 def read_nonzeros(handle: int, size: int, out: Nonzeros) -> int:
     """Returns their number."""
-    count = 0
+    if handle == 0:
+        return 0
     if handle & SPARSE:
         columns, values = sparse_columns(handle), sparse_values(handle)
         for e in range(len(columns)):
-            out.columns[e], out.values[e] = columns[e], entry(values, e)
+            out.columns[e] = columns[e]
+            out.values[e] = entry(values, e)
         return len(columns)
-    for j in range(size if handle else 0):
-        value = entry(handle, j)
-        out.columns[count], out.values[count] = j, value
-        count += value != 0.0
+    if handle & TYPE_BITS == FLOAT64:
+        return read_float_nonzeros(view(handle & ~FORM_BITS, np.float64(0), size), out)
+    count = 0
+    for j in range(size):
+        count = _append_if_nonzero(out, count, j, entry(handle, j))
     return count
 
 
@@ -94,6 +135,22 @@ def write_sparse(handle: int, columns: Array, values: Floats) -> None:
         _set_entry(stored_values, e, values[e])
 
 
+@step
+def _convert(source: Floats, target: Array) -> None:
+    for j in range(len(source)):
+        target[j] = source[j]
+
+
+@step
+def _copy_dense(source: int, target: int, size: int) -> None:
+    if source & TYPE_BITS == FLOAT64 and target & TYPE_BITS == INT8:  # worth a loop for SIMD
+        floats = view(source & ~FORM_BITS, np.float64(0), size)
+        _convert(floats, view(target & ~FORM_BITS, np.int8(0), size))
+        return
+    for j in range(size):
+        _set_entry(target, j, entry(source, j))
+
+
 @hot_kernel
 def copy_rows(sources: Ints, targets: Ints, size: int, scratch: Nonzeros) -> None:
     for i in range(len(sources)):
@@ -102,8 +159,7 @@ def copy_rows(sources: Ints, targets: Ints, size: int, scratch: Nonzeros) -> Non
             count = read_nonzeros(source, size, scratch)
             write_sparse(target, scratch.columns[:count], scratch.values[:count])
         elif target and source and not source & SPARSE:
-            for j in range(size):
-                _set_entry(target, j, entry(source, j))
+            _copy_dense(source, target, size)
         elif target:
             for j in range(size):
                 _set_entry(target, j, 0.0)
@@ -121,9 +177,12 @@ def write_compressed_rows(handles: Ints, starts: Ints, columns: Array, values: F
 @kernel
 def gather(handles: Ints, columns: Ints, out: Floats, first: int) -> None:
     """out[:, first:] = G[:, columns].T, for increasing columns. `out` comes in as zeros."""
-    for i in range(len(handles) if len(columns) else 0):
+    if len(columns) == 0:
+        return
+    for i in range(len(handles)):
         if handles[i] & SPARSE:
-            own, values, c = sparse_columns(handles[i]), sparse_values(handles[i]), 0
+            own, values = sparse_columns(handles[i]), sparse_values(handles[i])
+            c = 0
             for e in range(first_from(own, columns[0]), first_from(own, columns[-1] + 1)):
                 while columns[c] < own[e]:
                     c += 1

@@ -1,4 +1,7 @@
-"""Kernels over the variables."""
+"""Kernels over a range of the variables. They go piece by piece, so that several simple loops,
+which vectorise, share one read from memory."""
+
+from typing import NamedTuple
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import tables
@@ -6,48 +9,74 @@ from gpuqp.backend.base import Box, Points, Step
 from gpuqp.compiled.jit import hot_kernel, kernel, step, vectorised
 from gpuqp.compiled.simd import dot
 
-_PIECE = 512  # variables at a time, so that several loops share one read from memory
+_PIECE = 512  # variables
 
 
 @step
-def _step_if_unhindered(z: Floats, t: float, box: Box, d: Floats, verdicts: Array) -> bool:
-    """Write −t·z. Returns whether every variable is free and stays so, as always without bounds."""
-    lower, upper, free, active, fine = box.lower, box.upper, box.free, box.active, 0
+def _write_wanted(z: Floats, t: float, d: Floats) -> None:
     for j in range(len(z)):
-        wanted = -t * z[j]
-        d[j], verdicts[j] = wanted, tables.STAYS
-        fine += (lower[j] < wanted) & (wanted < upper[j]) & free[j] & active[j]
-    return fine == len(z)
+        d[j] = -t * z[j]
 
 
 @step
-def _clip_with_bounds(t: float, box: Box, d: Floats, verdicts: Array) -> tuple[float, ...]:
-    """`d` comes in unclipped."""
-    free_squared = bound_squared = bound_term = mismatch_squared = 0.0
-    to_hold = to_free = 0
+def _all_stay_free(free: Array, active: Array, verdicts: Array) -> bool:
+    """For variables without bounds."""
+    staying = 0
+    for j in range(len(verdicts)):
+        verdicts[j] = tables.STAYS
+        staying += free[j] & active[j]
+    return staying == len(verdicts)
+
+
+@vectorised
+def _clip_piece(box: Box, at: slice, d: Floats, verdicts: Array) -> tuple[float, ...]:
+    """`d` comes in unclipped. The sums are those of `clip`, but t times the bound term."""
+    lower, upper = box.lower[at], box.upper[at]
+    free, held, active = box.free[at], box.held[at], box.active[at]
+    squared = free_squared = bound_squared = bound_term = mismatch_squared = to_hold = to_free = 0.0
     for j in range(len(d)):
-        wanted, free, active = d[j], box.free[j], box.active[j]
-        inside = (box.lower[j] < wanted) & (wanted < box.upper[j]) & active
-        d[j] = min(max(wanted, box.lower[j]), box.upper[j]) if active else 0.0
-        mismatch = d[j] - (wanted if free else box.held[j])
-        hold, release = (not inside) & (free | (mismatch != 0.0)), inside & (not free)
-        verdicts[j] = hold * tables.HOLD + release * tables.FREE
-        to_hold, to_free = to_hold + hold, to_free + release
-        free_squared += d[j] * d[j] * free
-        bound_squared += d[j] * d[j] * (d[j] != wanted)
-        bound_term += d[j] * (wanted - d[j])
+        wanted, least, most, was_held = d[j], lower[j], upper[j], held[j]
+        is_free, is_active = free[j], active[j]
+        clipped = min(max(wanted, least), most) if is_active else 0.0
+        is_inside = (least < wanted) & (wanted < most) & is_active
+        mismatch = clipped - (wanted if is_free else was_held)
+        must_hold = (not is_inside) & (is_free | (mismatch != 0.0))
+        must_free = is_inside & (not is_free)
+        d[j] = clipped
+        verdicts[j] = tables.HOLD if must_hold else (tables.FREE if must_free else tables.STAYS)
+        squared += clipped * clipped
+        free_squared += clipped * clipped if is_free else 0.0
+        bound_squared += clipped * clipped if clipped != wanted else 0.0
+        bound_term += clipped * (wanted - clipped)
         mismatch_squared += mismatch * mismatch
-    squares = dot(d, d), free_squared, bound_squared
-    return (*squares, bound_term / t, mismatch_squared, float(to_hold), float(to_free))
+        to_hold += 1.0 if must_hold else 0.0
+        to_free += 1.0 if must_free else 0.0
+    return squared, free_squared, bound_squared, bound_term, mismatch_squared, to_hold, to_free
 
 
 @hot_kernel
-def clip(vectors: Step, t: float, box: Box) -> tuple[float, ...]:
-    z, d, verdicts = vectors
-    if _step_if_unhindered(z, t, box, d, verdicts):
-        squared = dot(d, d)
-        return squared, squared, 0.0, 0.0, 0.0, 0.0, 0.0
-    return _clip_with_bounds(t, box, d, verdicts)
+def clip(
+    first: int, last: int, vectors: Step, t: float, box: Box, is_bounded: bool
+) -> tuple[float, ...]:
+    squared = free_squared = bound_squared = bound_term = mismatch_squared = to_hold = to_free = 0.0
+    for start in range(first, last, _PIECE):
+        at = slice(start, min(start + _PIECE, last))
+        d, verdicts = vectors.d[at], vectors.verdicts[at]
+        _write_wanted(vectors.z[at], t, d)
+        if not is_bounded and _all_stay_free(box.free[at], box.active[at], verdicts):
+            own_squared = dot(d, d)
+            squared += own_squared
+            free_squared += own_squared
+            continue
+        sums = _clip_piece(box, at, d, verdicts)
+        squared += sums[tables.STEP_SQUARED]
+        free_squared += sums[tables.FREE_SQUARED]
+        bound_squared += sums[tables.BOUND_SQUARED]
+        bound_term += sums[tables.BOUND_TERM]
+        mismatch_squared += sums[tables.MISMATCH_SQUARED]
+        to_hold += sums[tables.TO_HOLD]
+        to_free += sums[tables.TO_FREE]
+    return squared, free_squared, bound_squared, bound_term / t, mismatch_squared, to_hold, to_free
 
 
 @kernel
@@ -58,54 +87,67 @@ def shift_box(lower: Floats, upper: Floats, held: Floats, d: Floats, fraction: f
         held[j] -= fraction * held[j]
 
 
+class Surveyed(NamedTuple):
+    """The arguments of `Backend.survey`."""
+
+    d: Floats
+    scale: Floats
+    peaks: Floats
+    trial: Floats
+    rate: float
+    fraction: float
+    noise: float
+
+
 @step
-def _write_trial(points: Points, d: Floats, scale: Floats, fraction: float, trial: Floats) -> None:
-    centre, lower, upper = points.centre, points.lower, points.upper
+def _write_trial(points: Points, at: slice, given: Surveyed) -> None:
+    centre, lower, upper = points.centre[at], points.lower[at], points.upper[at]
+    d, scale, trial = given.d[at], given.scale[at], given.trial[at]
     for j in range(len(d)):
-        trial[j] = centre[j] + fraction * (scale[j] * d[j])
+        trial[j] = centre[j] + given.fraction * (scale[j] * d[j])
     for j in range(len(lower)):
         trial[j] = min(max(trial[j], lower[j]), upper[j])
 
 
 @vectorised
-def _measure_distances(
-    points: Points, scale: Floats, peaks: Floats, rate: float, noise: float
-) -> tuple[float, float]:
+def _measure_distances(points: Points, at: slice, given: Surveyed) -> tuple[float, float]:
     """A variable without a peak has no known scale, and is left out."""
-    centres, averages, centre_squared, travel_squared = points.centre, points.average, 0.0, 0.0
+    centre, average = points.centre[at], points.average[at]
+    scale, peaks = given.scale[at], given.peaks[at]
+    centre_squared = travel_squared = 0.0
     for j in range(len(scale)):
-        travel, inverse = (1.0 - rate) * (centres[j] - averages[j]), (peaks[j] > noise) / scale[j]
-        averages[j] = centres[j] - travel
-        centre_squared += (centres[j] * inverse) ** 2
+        travel = (1.0 - given.rate) * (centre[j] - average[j])
+        average[j] = centre[j] - travel
+        inverse = (1.0 if peaks[j] > given.noise else 0.0) / scale[j]
+        centre_squared += (centre[j] * inverse) ** 2
         travel_squared += (travel * inverse) ** 2
     return centre_squared, travel_squared
 
 
 @step
-def _worst_violation(d: Floats, scale: Floats, peaks: Floats, noise: float, worst: float) -> float:
+def _worst_violation(at: slice, given: Surveyed, worst: float) -> float:
     """Counting those beyond the worst so far is vectorised, and mostly finds none."""
+    d, scale, peaks = given.d[at], given.scale[at], given.peaks[at]
     beyond = 0
     for j in range(len(d)):
-        beyond += (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > noise)
-    for j in range(len(d) if beyond else 0):
-        if (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > noise):
+        beyond += (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > given.noise)
+    if beyond == 0:
+        return worst
+    for j in range(len(d)):
+        if (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > given.noise):
             worst = abs(d[j]) / (scale[j] * peaks[j])
     return worst
 
 
 @hot_kernel
-def survey(
-    points: Points, vectors: tuple[Floats, ...], numbers: tuple[float, ...], trial: Floats
-) -> tuple[float, ...]:
-    (d, scale, peaks), (rate, fraction, noise) = vectors, numbers
-    centre_squared = travel_squared = violation = 0.0
-    for first in range(0, len(d), _PIECE):
-        at = slice(first, first + _PIECE)
-        some = Points(
-            points.centre[at], points.average[at], points.lower[at], points.upper[at], d[:0]
-        )
-        _write_trial(some, d[at], scale[at], fraction, trial[at])
-        centre, travel = _measure_distances(some, scale[at], peaks[at], rate, noise)
-        centre_squared, travel_squared = centre_squared + centre, travel_squared + travel
-        violation = _worst_violation(d[at], scale[at], peaks[at], noise, violation)
-    return centre_squared, travel_squared, dot(points.linear, trial), violation
+def survey(first: int, last: int, points: Points, given: Surveyed) -> tuple[float, ...]:
+    centre_squared = travel_squared = linear_value = violation = 0.0
+    for start in range(first, last, _PIECE):
+        at = slice(start, min(start + _PIECE, last))
+        _write_trial(points, at, given)
+        centre, travel = _measure_distances(points, at, given)
+        centre_squared += centre
+        travel_squared += travel
+        linear_value += dot(points.linear[at], given.trial[at])
+        violation = _worst_violation(at, given, violation)
+    return centre_squared, travel_squared, linear_value, violation

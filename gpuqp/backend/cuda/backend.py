@@ -303,10 +303,20 @@ class CudaBackend(Backend):
 
     # Vectors
 
-    def clip(self, step: Step, t: float, box: Box) -> Sequence[float]:
+    def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
         parts, threads = self._over_variables(len(step.z))
         sums = self._results(tables.NUM_CLIP_SUMS)
-        arguments = *step, float(t), len(step.z), *box[:5], *self._reduction(parts, len(sums)), sums
+        bounds = (box.lower, box.upper) if is_bounded else (_NULL, _NULL)
+        split = box.active, box.free, box.held
+        arguments = (
+            *step,
+            float(t),
+            len(step.z),
+            *bounds,
+            *split,
+            *self._reduction(parts, len(sums)),
+            sums,
+        )
         self._launch("clip", (parts,), threads, *arguments)
         return self._fetch(sums).tolist()
 

@@ -1,5 +1,6 @@
 // Kernels over the variables.
 
+// The bounds may be null.
 extern "C" __global__ void clip(const double* z, double* step, signed char* verdicts, double t, i64 n,
                                 const double* lower, const double* upper, const bool* active,
                                 const bool* free, const double* held, double* partial,
@@ -7,9 +8,10 @@ extern "C" __global__ void clip(const double* z, double* step, signed char* verd
   double sums[NUM_CLIP_SUMS] = {}, result;
   for (i64 j = thread_in_grid(); j < n; j += threads_in_grid()) {
     const double wanted = __dmul_rn(-t, z[j]);  // never fused: d - wanted must be able to be 0
-    const double d = active[j] ? fmin(fmax(wanted, lower[j]), upper[j]) : 0;
+    const double clipped = lower ? fmin(fmax(wanted, lower[j]), upper[j]) : wanted;
+    const double d = active[j] ? clipped : 0;
     const double mismatch = d - (free[j] ? wanted : held[j]);
-    const bool inside = active[j] && lower[j] < wanted && wanted < upper[j];
+    const bool inside = active[j] && (!lower || (lower[j] < wanted && wanted < upper[j]));
     const bool to_hold = !inside && (free[j] || mismatch != 0);
     const bool to_free = inside && !free[j];
     step[j] = d;

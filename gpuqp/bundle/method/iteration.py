@@ -37,6 +37,8 @@ _MAX_RESOLVES = 40  # changes of t between two oracle calls
 _CUT_DEPTH = 0.5  # a null step's cut must lift the model at d by this share of the prediction
 _RESOLVED = 10.0  # a prediction must be this many times its rounding error to count
 _LARGE_BASE, _LARGE_BASE_PER_GROUP = 200, 4  # members
+# With so many variables a further bound round costs more than its slightly better step is worth.
+_MANY_VARIABLES, _ROUGH_GAP = 10_000, 0.05
 
 
 @dataclass(slots=True)
@@ -88,6 +90,8 @@ class Method:
         self._trial = region.backend.xp.empty(len(x))
         self._memory = Memory(0 if earlier is None else earlier.age)
         self._hasty_from = self._least_hasty_base()
+        if region.total_size >= _MANY_VARIABLES:
+            self.master.accept_gap(_ROUGH_GAP)
         linear_value = 0.0
         if region.linear is not None:
             linear = self.master.inspect(region.linear[None], False, self.metric.peaks)
@@ -199,7 +203,9 @@ class Method:
         survey = self._survey(solved, self.proximity.fraction)
         self._linear_value = survey.linear_value
         estimate = estimate_gap(solved, survey, self.centre.fun, self.least_value)
-        estimate.reach = max(estimate.reach, self.asked.hidden_distance(self.centre.x, self.master.scale))
+        estimate.reach = max(
+            estimate.reach, self.asked.hidden_distance(self.centre.x, self.master.scale)
+        )
         if not self.stopping.is_optimal(estimate, self.least_value, self.metric.alike):
             return False
         # What the oracle leaves unproven may still fit within tol, if our own gap shrinks.

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
-from gpuqp.bundle.answers import Answer, OutsideDomain
+from gpuqp.bundle.answers import Answer, BorrowingOracle, OutsideDomain
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle import solutions
 from gpuqp.errors import InputError, OracleError
@@ -56,6 +56,7 @@ class Oracle:
         self._region = region
         self._xp = xp
         self._interrupts = interrupts
+        self._may_borrow = isinstance(function, BorrowingOracle) and xp is region.backend.xp
         self.calls = 0
         self.seconds = 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
@@ -70,9 +71,9 @@ class Oracle:
         return 0.0
 
     def ask(self, x: Array) -> Reply | Refusal:
-        """The oracle gets a copy of x, and all that is kept of its answer is copied."""
+        """The oracle may do what it likes with its x. All that is kept of its answer is copied."""
         backend, ranks = self._region.backend, self._region.ranks
-        point = backend.export(x, self._xp)
+        point = x if self._may_borrow else backend.export(x, self._xp)
         start = clock()
         self.calls += 1
         try:

@@ -20,6 +20,11 @@ class Variables:
         self.box = self.new_box(lower, upper, free=(lower < 0) & (upper > 0))
         self.size = len(lower)
 
+    @property
+    def scale_if_any(self) -> Array:
+        """Empty while it is all ones, which spares a pass from reading it."""
+        return self.box.scale if self.scaled else self.box.scale[:0]
+
     def new_box(self, lower: Array, upper: Array, free: Array) -> Box:
         """Further variables, of scale 1 and held at zero unless `free`."""
         serial = np.arange(self._probes_made, self._probes_made + len(lower), dtype=np.float64)

@@ -16,7 +16,7 @@ import numpy as np
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import DOT_HELD, DOT_PROBE, DOT_STEP, GRAM, SQUARED_NORM
 from gpuqp.compiled.jit import hot_kernel, kernel, step
-from gpuqp.compiled.simd import add_one
+from gpuqp.compiled.simd import add_one, add_rows
 
 LINEAR = 0  # the slot and the group of the linear part
 CONSTRAINT, EMPTY = -1, -2  # groups
@@ -213,3 +213,8 @@ def weigh(dual: Dual, theta: Floats) -> tuple[float, float, float, float, float]
             present_mass += weight * np.sqrt(max(dual.gram[slot, slot], 0.0))
             model_mass += weight * dual.peak_norms[slot] * (dual.group[slot] >= LINEAR)
     return error, size, mass, present_mass, model_mass
+
+
+@kernel
+def add_gram_rows(gram: Floats, weights: Floats, out: Floats) -> None:
+    add_rows(out, weights, gram, 0)

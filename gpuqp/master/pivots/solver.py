@@ -48,6 +48,7 @@ class DualSolver:
         self._work = _LONGEST_SLICE
         # From a base of this size on, a solve enters only the items that its first pricing finds.
         self.hasty_from = math.inf
+        self.rough_gap = 0.0  # of the predicted decrease; a round that leaves no more is the last
         self._allocate(self.first_item + max_items)
 
     def _allocate(self, slots: int) -> None:
@@ -93,6 +94,11 @@ class DualSolver:
 
     def model_mass(self, theta: Floats) -> float:
         return self.mass(theta * ~self.is_constraint)
+
+    def gram_times(self, theta: Floats) -> Floats:
+        product = np.zeros(self.top)
+        edits.add_gram_rows(self.dual.gram, theta, product)
+        return product
 
     def error_along(self, direction: Floats) -> float:
         return math.fsum(direction * self.relaxed_errors)

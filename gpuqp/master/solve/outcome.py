@@ -1,14 +1,14 @@
 """How an attempt at the master problem ended, and the checks of it that use the items alone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuqp.arrays import Floats
 from gpuqp.master import tolerances
 from gpuqp.master.items.bundle import Bundle
-from gpuqp.master.pivots.dual import LINEAR
+from gpuqp.master.pivots.dual import CONSTRAINT, LINEAR
 from gpuqp.master.pivots.solver import DualSolution, DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.master.solve.farkas import Ray
@@ -58,6 +58,32 @@ def optimal(trial: Trial, found: DualSolution, priced: float | None = None) -> O
     return outcome
 
 
+def good_enough(bundle: Bundle, host: DualSolver, trial: Trial, share: float) -> Outcome | None:
+    """The trial, if its duality gap is within `share` of the decrease that it predicts.
+
+    The split must have been adapted to it. Then Q gives its products, and no pass is needed.
+    """
+    if share == 0 or host.counts[CONSTRAINT]:
+        return None
+    top, dual = host.top, host.dual
+    products = dual.held_products[:top] - trial.t * host.gram_times(trial.theta)
+    slack = dual.errors[:top] - products
+    gap = math.fsum(trial.theta * slack) + _model_value(host, slack)
+    outcome = Outcome(MasterStatus.OPTIMAL, replace(trial, mismatch_squared=0.0))
+    if not bundle.ranks.broadcast(abs(gap) + outcome.product_noise <= -share * outcome.model_value):
+        return None
+    dual.products[:top] = products
+    outcome.from_host = True
+    return outcome
+
+
+def _model_value(host: DualSolver, slack: Floats) -> float:
+    group = host.dual.group[: host.top]
+    least = np.full(host.components + 1, np.inf)
+    np.minimum.at(least, group[group >= LINEAR], slack[group >= LINEAR])
+    return -math.fsum(least[np.isfinite(least)])
+
+
 def infeasible(trial: Trial, ray: Ray) -> Outcome:
     outcome = Outcome(MasterStatus.INFEASIBLE, trial)
     outcome.ray = ray
@@ -69,9 +95,7 @@ def judge(
 ) -> Outcome:
     """Decide the status by the duality gap and by feasibility."""
     slack = slack_at(bundle, host, trial)
-    group, least = host.dual.group[: host.top], np.full(host.components + 1, np.inf)
-    np.minimum.at(least, group[group >= LINEAR], slack[group >= LINEAR])
-    value = -math.fsum(least[np.isfinite(least)])
+    value = _model_value(host, slack)
     gap = math.fsum(trial.theta * slack) + value
     mass = trial.mass + tolerances.NOISE * float(host.norms.max())  # on zero items it has no size
     length = trial.t * mass + math.sqrt(trial.step_squared)

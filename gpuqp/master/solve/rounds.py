@@ -22,7 +22,7 @@ from gpuqp.master.pivots.dual import CONSTRAINT
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.master.solve import farkas, line_search
-from gpuqp.master.solve.outcome import Outcome, infeasible, judge, optimal
+from gpuqp.master.solve.outcome import Outcome, good_enough, infeasible, judge, optimal
 from gpuqp.master.solve.split import Split
 from gpuqp.master.solve.trial import Trial, evaluate, evaluate_current
 from gpuqp.master.status import MasterStatus
@@ -79,6 +79,8 @@ class Rounds:
                         return judge(bundle, host, settings, trial, found)
             best = trial
             settled = yield from split.adapt(trial, settings.max_held, settings.max_freed)
+            if settled and (rough := good_enough(bundle, host, trial, host.rough_gap)):
+                return rough
             yield
         return judge(bundle, host, settings, evaluate(bundle, host, trial.theta, t), found)
 

@@ -1,7 +1,6 @@
 """From multipliers to a step: z = Gᵀθ and d = clip(−t·z), with the sums that judge them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Step
@@ -53,17 +52,38 @@ def evaluate(
     z: Array = None,
 ) -> Trial:
     """The vectors are new unless `into` has some to overwrite. z is summed unless it is given."""
-    backend, box, step = bundle.backend, bundle.variables.box, into or bundle.new_step()
+    backend, box = bundle.backend, bundle.variables.box
+    step = into or bundle.new_step()
     if z is None:
-        backend.combine(bundle.store.handles, theta, box.scale, step.z)
+        backend.combine(bundle.store.handles, theta, bundle.variables.scale_if_any, step.z)
     else:
         step = step._replace(z=z)
-    totals = local = backend.clip(step, t, box)
-    weights = weigh(host.dual, theta)
+    sums = local = backend.clip(step, t, box, bundle.variables.bounded)
+    weighed = weigh(host.dual, theta)
     if bundle.ranks.size > 1:
-        totals, weights = bundle.ranks.sum_list(local), bundle.ranks.broadcast(weights)
-    fields: tuple[Any, ...] = (*totals, *weights)
-    return Trial(theta, t, step, int(local[TO_HOLD] + local[TO_FREE]), *fields)
+        sums = bundle.ranks.sum_list(local)
+        weighed = bundle.ranks.broadcast(weighed)
+    squared, free_squared, bound_squared, bound_term, mismatch_squared, to_hold, to_free = sums
+    error, error_size, mass, present_mass, model_mass = weighed
+    local_moves = int(local[TO_HOLD] + local[TO_FREE])
+    return Trial(
+        theta,
+        t,
+        step,
+        local_moves,
+        squared,
+        free_squared,
+        bound_squared,
+        bound_term,
+        mismatch_squared,
+        to_hold,
+        to_free,
+        error,
+        error_size,
+        mass,
+        present_mass,
+        model_mass,
+    )
 
 
 def evaluate_current(bundle: Bundle, host: DualSolver, t: float) -> Trial:

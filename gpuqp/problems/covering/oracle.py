@@ -7,28 +7,27 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.backend import host
 from gpuqp.compiled.jit import kernel
 from gpuqp.problems.relaxation import Relaxation
 
 
 @kernel
-def _choose_columns(
-    costs: Floats, starts: Array, rows: Array, u: Floats, chosen: Array, excess: Floats
-) -> float:
-    value = 0.0
-    for i in range(len(u)):
-        value -= u[i]
-        excess[i] = -1.0
-    for j in range(len(costs)):
-        covered, gain = rows[starts[j] : starts[j + 1]], -costs[j]
-        for i in covered:
-            gain += u[i]
-        chosen[j] = gain > 0.0
-        if gain > 0.0:
-            value += gain
-            for i in covered:
-                excess[i] += 1.0
-    return value
+def _write_gains(
+    first: int, last: int, costs: Floats, starts: Array, rows: Array, u: Floats, gains: Floats
+) -> None:
+    for j in range(first, last):
+        gain = -costs[j]
+        for e in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            gain += u[rows[e]]
+        gains[j] = gain
+
+
+@kernel
+def _take_columns(chosen: Ints, starts: Array, rows: Array, excess: Floats) -> None:
+    for j in chosen:
+        for e in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+            excess[rows[e]] += 1.0
 
 
 class CoveringRelaxation(Relaxation):
@@ -40,7 +39,10 @@ class CoveringRelaxation(Relaxation):
         xp: ModuleType,
         primal: bool,
     ) -> None:
-        (costs, given_starts, rows), self.xp, self._primal = columns, xp, primal
+        costs, given_starts, rows = columns
+        self.xp = xp
+        self._primal = primal
+        self._threads = host.usable_cores()
         self.bounds = None if equalities else (0.0, math.inf)
         lengths = np.diff(given_starts)
         # Columns of one length side by side make the inner loop's end predictable.
@@ -59,15 +61,23 @@ class CoveringRelaxation(Relaxation):
         self.start = np.where(np.isfinite(start), start.clip(0), 0.0)
 
     def __call__(self, u: Array) -> tuple[Any, ...]:
-        columns = self._costs, self._starts, self._rows
         if self.xp is np:
-            chosen, excess = np.empty(len(self._costs), bool), np.empty(len(u))
-            value = _choose_columns(*columns, u, chosen, excess)
+            value, chosen, excess = self._choose_columns(u)
         else:
             from gpuqp.problems.covering.device import choose_columns
 
-            value, chosen, excess = choose_columns(*columns, u)
+            value, chosen, excess = choose_columns(self._costs, self._starts, self._rows, u)
         return (value, excess, chosen) if self._primal else (value, excess)
+
+    def _choose_columns(self, u: Floats) -> tuple[float, Array, Floats]:
+        gains = np.empty(len(self._costs))
+        arguments = self._costs, self._starts, self._rows, u, gains
+        host.by_chunks(_write_gains, len(gains), self._threads, *arguments)
+        is_chosen = gains > 0
+        chosen = np.flatnonzero(is_chosen)
+        excess = np.full(len(u), -1.0)
+        _take_columns(chosen, self._starts, self._rows, excess)
+        return gains[chosen].sum() - u.sum(), is_chosen, excess
 
     def primal_arrays(self, primal: Array) -> dict[str, Array]:
         return {"primal": to_host(primal)[self._place]}

@@ -10,7 +10,7 @@ from gpuqp.backend.cuda.module import launcher_for_threads
 
 
 class ArcOpener:
-    """The device's form of the oracle's `_open_arcs`. It takes the arcs on both sides."""
+    """The device's form of `CpuArcOpener`. It takes the arcs on both sides."""
 
     def __init__(self, network: Any, arcs: Any, nodes: int) -> None:
         self._arcs, self._launch = arcs, launcher_for_threads(__package__)
