@@ -3,7 +3,6 @@
 ARG PYTHON=3.12
 
 FROM python:${PYTHON}-slim AS base
-# Numba is at least 0.68.1, whose cache survives the truncated file times of Docker's layers.
 # Numba's cache is keyed to the processor. Naming one makes it valid on the host that runs it.
 ARG CPU=x86-64-v3
 ENV PATH=/opt/gpuqp/bin:$PATH \
@@ -15,7 +14,7 @@ FROM base AS build-cpu
 COPY pyproject.toml README.md /src/
 COPY gpuqp /src/gpuqp
 RUN python -m venv /opt/gpuqp \
-    && /opt/gpuqp/bin/pip install --no-cache-dir "/src[highs,plot]" "numba>=0.68.1" \
+    && /opt/gpuqp/bin/pip install --no-cache-dir "/src[highs,plot]" \
     && /opt/gpuqp/bin/python -P -m gpuqp.precompile \
     && chmod -R a+rX /opt/gpuqp
 

@@ -15,20 +15,22 @@ for _variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
     os.environ.pop(_variable, None)
 
 SECTIONS = (
+    "large",
     "warm_step",
     "components",
     "oracle_calls",
     "recorded_masters",
     "end_to_end",
-    "first_release",
+    "earlier_commit",
     "netlib",
     "models",
+    "race",
     "kernels",
     "memory",
     "commands",
     "sharding",
 )
-_WITHOUT_FILES = "warm_step", "components", "kernels", "memory", "sharding"
+_WITHOUT_FILES = "large", "warm_step", "components", "kernels", "memory", "sharding"
 _PACKAGES = "numpy", "scipy", "numba", "daqp", "piqp", "clarabel", "highspy"
 
 
@@ -41,6 +43,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument(
         "--instances", type=Path, default=usual, help="the folder with reference.csv"
     )
+    parser.add_argument("--commit", help="the one that the section earlier_commit compares with")
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the oracle calls")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
@@ -81,19 +84,21 @@ def main() -> None:
     precompile(backend.name)
     seconds = time.perf_counter() - start
     print(f"Compiling or loading the kernels took {seconds:.1f} s, which no table includes.\n")
-    setting, tables = Setting(backend, arguments.quick, arguments.instances), []
+    setting, tables = Setting(backend, arguments.quick, arguments.instances, arguments.commit), []
     has_files = arguments.quick or (arguments.instances / "reference.csv").exists()
+    backends = [backend] if backend.name == "cpu" else [backend, select_backend("cpu")[0]]
     for section in arguments.sections or SECTIONS:
         if not has_files and section not in _WITHOUT_FILES:
             print(f"{section} is skipped: it needs the public instances; see --instances.\n")
             continue
         # On a GPU the same runs follow on this machine's CPU, for comparison.
-        for where in [backend] + [select_backend("cpu")[0]] * (backend.name != "cpu"):
+        for where in backends:
             with where.scope():
                 for table in import_module(f"bench.{section}").run(replace(setting, backend=where)):
                     table.title += f", on {where.name}"
                     print(table, flush=True)
-                    tables += [table] * (where is backend)
+                    if where is backend:
+                        tables.append(table)
     if arguments.plot and has_files:
         import_module("bench.figure").draw(tables, arguments.plot)
 

@@ -5,11 +5,11 @@ import time
 
 import highspy
 import numpy as np
-from gpuqp.models.blocks.subproblem import MOST_NODES, Effort, Found
 
 from gpuqp.arrays import Floats
+from gpuqp.models.blocks.found import MOST_NODES, Costs, Effort, Found, Stage
 from gpuqp.models.blocks.highs import Workers, new_solver
-from gpuqp.models.blocks.solver import BlockSolver
+from gpuqp.models.blocks.solver import solver_for
 from gpuqp.models.decomposition.base import Decomposition
 
 _PENALTY = 1e3  # of the artificial columns, times the costs; raised while they are in use
@@ -18,9 +18,9 @@ _EXACT = Effort(gap=0.0, nodes=MOST_NODES)
 
 def _restricted_master(problem: Decomposition, blocks: int, penalty: float) -> highspy.Highs:
     """The relaxed rows, a convexity row for each block, and two artificial columns for each row."""
-    master, (least, most) = new_solver(), problem.bounds
-    lower = np.r_[np.where(most > 0, problem.sides, -np.inf), np.ones(blocks)]
-    upper = np.r_[np.where(least < 0, problem.sides, np.inf), np.ones(blocks)]
+    master, (least, most) = new_solver(), problem.multipliers[:2]
+    lower = np.r_[np.where(most > 0, problem.multipliers.sides, -np.inf), np.ones(blocks)]
+    upper = np.r_[np.where(least < 0, problem.multipliers.sides, np.inf), np.ones(blocks)]
     for row, sides in enumerate(zip(lower, upper, strict=True)):
         master.addRow(*sides, 0, [], [])
         for sign in (1.0, -1.0):
@@ -33,7 +33,7 @@ class _Generation:
         self._problem, self._workers, self._deadline = problem, workers, deadline
         self._blocks = [problem.block(number) for number in range(problem.component_starts[-1])]
         self._solvers = [
-            BlockSolver(block, workers, problem.keeps_solvers) for block in self._blocks
+            solver_for(block.model, workers, problem.keeps_solvers) for block in self._blocks
         ]
         dearest = max(abs(block.model.costs).max(initial=0) for block in self._blocks)
         self._penalty = _PENALTY * max(1.0, dearest)
@@ -48,21 +48,26 @@ class _Generation:
 
         def price(k: int) -> Found:
             costs, coupling = self._blocks[k].model.costs, self._blocks[k].coupling
-            task = costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y), _EXACT
+            reduced = Costs(costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y))
+            solver = self._solvers[k]
             if guesses is None:
-                return self._solvers[k].guess(*task)
-            return self._solvers[k].solve(*task, guesses[k]) if guesses[k].is_guess else guesses[k]
+                return solver.guess(reduced, _EXACT)
+            found = guesses[k]
+            if found.stage is Stage.GUESSED:
+                found = solver.relax(reduced, _EXACT, found)
+            if found.stage is Stage.RELAXED:
+                found = solver.branch(reduced, _EXACT, found)
+            return found
 
-        return [
-            one or Found() for one in self._workers.map(price, len(self._blocks), self._is_late)
-        ]
+        return [one or Found() for one in self._workers.map(price, len(self._blocks))]
 
     def _add_columns(self, priced: list[Found], duals: Floats, least_gain: float) -> int:
         count = self._master.getNumCol()
         for k, (block, found) in enumerate(zip(self._blocks, priced, strict=True)):
-            for x, share in [(found.x, 1.0), *((ray, 0.0) for ray in found.rays)][
-                found.x is None :
-            ]:
+            columns = [(ray, 0.0) for ray in found.rays]
+            if found.x is not None:
+                columns.append((found.x, 1.0))
+            for x, share in columns:
                 column = np.r_[x @ block.coupling, share * (np.arange(len(priced)) == k)]
                 cost, rows = block.model.costs @ x, np.flatnonzero(column)
                 if column @ duals - cost > least_gain * share:
@@ -72,16 +77,21 @@ class _Generation:
     def run(self, tol: float, guessing: bool) -> float | None:
         problem, master, best = self._problem, self._master, -math.inf
         while not self._is_late():
-            self._workers.map(lambda _: self._workers.run(master), 1, lambda: False)
+            self._workers.map(lambda _: self._workers.run(master), 1)
             value, solution = master.getObjectiveValue() + problem.offset, master.getSolution()
             duals = np.array(solution.row_dual)
-            y, guesses = duals[: len(problem.sides)], [Found(is_guess=True)] * len(self._blocks)
+            y, guesses = duals[: len(problem.multipliers.sides)], [Found()] * len(self._blocks)
             if guessing:
                 guesses = self._price(y, None)
                 if self._add_columns(guesses, duals, 0.5 * tol * abs(value) / len(guesses) + 1e-7):
                     continue
             priced = self._price(y, guesses)
-            best = max(best, problem.offset + problem.sides @ y + sum(one.bound for one in priced))
+            best = max(
+                best,
+                problem.offset
+                + problem.multipliers.sides @ y
+                + sum(one.bound - one.margin for one in priced),
+            )
             if value - best <= tol * abs(value):
                 if max(solution.col_value[: len(self._artificial)]) < 1e-9:
                     return best

@@ -49,6 +49,7 @@ class Setting:
     backend: Backend
     quick: bool
     instances: Path
+    commit: str | None = None
 
     def synchronise(self) -> None:
         if self.backend.name != "cpu":

@@ -17,7 +17,7 @@ from bench import column_generation
 from bench.common import Setting, Table
 from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp import dual_bound
-from gpuqp.models.entry import decompose
+from gpuqp.models.loading import decompose
 
 _TOL, _PROGRAM_TOL, _TIME_LIMIT = 1e-5, 1e-4, 60.0
 _SCENARIOS, _SCENARIO_CALLS = "dcap233_200", 8

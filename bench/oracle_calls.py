@@ -8,32 +8,33 @@ import numpy as np
 from bench.common import Setting, Table, short_name
 from gpuqp.arrays import to_host
 
-# Recorded with our oracle and start, one component, at most 1,000 items, and the better of two
-# parameter sets: the tolerance, and the calls and CPU seconds to first come within it.
+# Recorded with our oracle and start, one component, at most 1,000 items, and tStar tuned for each
+# instance: the tolerance, and the calls to first come within it.
 _NDOSOLVER = {
-    "tsp/pcb442.tsp": (1e-6, 427, 0.38),
-    "tsp/rat783.tsp": (1e-6, 1124, 2.76),
-    "tsp/pr1002.tsp": (1e-4, 636, 2.15),
-    "gap/d20200": (1e-4, 332, 0.66),
-    "gap/d40400": (1e-6, 557, 4.24),
-    "scp/scpa1.txt": (1e-6, 349, 0.21),
-    "scp/scpnrg1.txt": (1e-6, 1148, 3.56),
-    "scp/rail507.txt": (1e-4, 5289, 15.5),
-    "network/c49.dat": (1e-4, 5148, 20.0),
+    "tsp/pcb442.tsp": (1e-6, 374),
+    "tsp/rat783.tsp": (1e-6, 577),
+    "tsp/pr1002.tsp": (1e-4, 646),
+    "gap/d20200": (1e-4, 139),
+    "gap/d40400": (1e-6, 260),
+    "scp/scpa1.txt": (1e-6, 349),
+    "scp/scpnrg1.txt": (1e-6, 1148),
+    "scp/rail507.txt": (1e-4, 2015),
+    "network/c49.dat": (1e-4, 1071),
+    "network/c53.dat": (1e-4, 1969),
 }
 
 
 def _against_ndosolver(setting: Setting) -> Table:
-    columns = "Instance", "tol", "NDOSolver", "gpuqp", "Ratio", "NDOSolver, s", "gpuqp, s"
+    columns = "Instance", "tol", "NDOSolver", "gpuqp", "Ratio", "gpuqp, s"
     table, ratios = Table("Oracle calls to come within tol", columns), []
     bounds = {row["file"]: float(row["bound"]) for row in setting.references()}
-    for file, (tol, calls, seconds) in _NDOSOLVER.items():
+    for file, (tol, calls) in _NDOSOLVER.items():
         target = -bounds[file.split("/")[0] if setting.quick else file] * (1 - tol)
         ours = setting.solve(setting.instance(file), target=target, tol=tol / 100)
         ratios.append(ours.nfev / calls if ours.fun <= target else np.inf)
-        cells = calls, ours.nfev, ratios[-1], seconds, ours.seconds
+        cells = calls, ours.nfev, ratios[-1], ours.seconds
         table.add(short_name(file), f"{tol:.0e}", *cells)
-    table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios), None, None)
+    table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios), None)
     return table
 
 

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from gpuqp import MasterProblem, minimize
+from gpuqp.arrays import Floats
 from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
+from gpuqp.master.pivots.cholesky import Cholesky
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.models.blocks import cost_range, proof
@@ -58,6 +60,18 @@ def _fill_a_panel() -> None:
     master.solve()
 
 
+def _take_in_long_rows() -> None:
+    master = MasterProblem(20_000, 40, device="cpu")
+    for _ in range(master.max_items):
+        master.add(np.ones(20_000), 0.0)
+    master.solve()
+    minimize(_distance, np.zeros(20_000), bounds=(None, 0.5), max_iter=3, device="cpu")
+
+
+def _distance(x: Floats) -> tuple[float, Floats]:
+    return abs(x - 1).sum(), np.sign(x - 1)
+
+
 def _solve_a_block() -> None:
     """Without HiGHS, which is an extra."""
     ones = np.ones(1)
@@ -72,6 +86,8 @@ def precompile(device: str = "cpu") -> None:
     _run_relaxations(device)
     _solve_rare_masters(device)
     _fill_a_panel()
+    _take_in_long_rows()
+    Cholesky(np.eye(2)).solve(np.ones(2))
     _solve_a_block()
 
 

@@ -22,7 +22,9 @@ from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError
 
 _UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
-_OPEN_VALLEY = "some variables are too correlated for float64; centre or decorrelate them"
+_OPEN_VALLEY = (
+    "a valley is too narrow for float64; centre or decorrelate the variables, or lower a penalty"
+)
 _EMPTY_DOMAIN = "the function is finite at no point that satisfies the bounds and constraints"
 
 

@@ -74,7 +74,7 @@ def item_rows(vectors: Any, size: int, what: str) -> Any:
     if array.ndim not in (1, 2) or array.shape[-1] != size or array.shape[:-1] == (0,):
         raise InputError(f"{what} must have shape ({size},) or (k, {size}), not {array.shape}")
     if sparse:
-        return arrays.compressed_rows(array, what)
+        return arrays.item_rows(array, what)
     return array[None] if array.ndim == 1 else array
 
 

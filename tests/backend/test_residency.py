@@ -49,6 +49,58 @@ def test_an_iteration_with_a_cupy_oracle(counters, xp):
     assert max(most_launches) == most_launches[0]
 
 
+@pytest.mark.parametrize("form", ["csr", "csc", "coo"])
+def test_a_sparse_cupy_subgradient_stays_on_the_device(counters, xp, form):
+    from cupyx.scipy import sparse
+
+    size, places = 20_000, np.arange(0, 20_000, 4, dtype=np.int32)
+    columns, centre = xp.asarray(places), xp.asarray(target(places.size))
+    zeros = xp.zeros_like(columns)
+    by_row = xp.asarray([0, places.size], np.int32)
+    by_column = xp.asarray(np.searchsorted(places, np.arange(size + 1)), np.int32)
+    template = {
+        "csr": lambda: sparse.csr_matrix((centre, columns, by_row), shape=(1, size)),
+        "csc": lambda: sparse.csc_matrix((centre, zeros, by_column), shape=(1, size)),
+        "coo": lambda: sparse.coo_matrix((centre, (zeros, columns)), shape=(1, size)),
+    }[form]()
+
+    def oracle(x):
+        value, template.data = distance_from(centre)(x[::4])
+        return value, template
+
+    def dense_oracle(x):
+        value, subgradient = oracle(x)[0], xp.zeros(size)
+        subgradient[::4] = template.data
+        return value, subgradient
+
+    options = {"max_iter": 20}
+    seen = by_iteration(counters, oracle, xp.zeros(size), **options)
+    assert max(count.syncs for count in seen) <= 3
+    assert max(count.h2d_bytes + count.d2h_bytes for count in seen) <= 1024
+    ours, theirs = (gpuqp.minimize(f, xp.zeros(size), **options) for f in (oracle, dense_oracle))
+    assert ours.fun == theirs.fun
+
+
+def test_a_sparse_cupy_matrix_sums_repeats_and_is_checked(xp):
+    from cupyx.scipy import sparse
+
+    parts = (
+        xp.asarray([1.0, 2.0, 4.0]),
+        xp.asarray([2, 2, 0], np.int32),
+        xp.asarray([0, 2, 2, 3], np.int32),
+    )
+    matrix, problem = sparse.csr_matrix(parts, shape=(3, 4)), gpuqp.MasterProblem(4, 6)
+    problem.add(matrix, 0.0)
+    assert [problem.item(name).tolist() for name in range(3)] == [
+        [0, 0, 3, 0],
+        [0] * 4,
+        [4, 0, 0, 0],
+    ]
+    matrix.indices[0] = 4
+    with pytest.raises(ValueError, match="(?i)nan"):
+        problem.add(matrix, 0.0)
+
+
 @pytest.mark.parametrize("instance", [covering.generate(80, 300, 0.04), network.generate(8, 30, 9)])
 def test_ready_oracles_stay_on_the_device(counters, xp, instance):
     relaxation = instance.relax(xp)

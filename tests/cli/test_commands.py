@@ -14,7 +14,7 @@ import pytest
 
 from gpuqp.cli import main
 from gpuqp.cli.startup import compile_pivots_elsewhere
-from gpuqp.compiled.cache import compiling_elsewhere
+from gpuqp.compiled.cache import helpers
 from gpuqp.problems import FORMATS, assignment
 from tests.support import INSTANCES
 from tests.support.exact import assignment_bound, exact_bound
@@ -227,7 +227,7 @@ def test_help_and_bad_files_do_not_wait_for_numba(run):
 def test_the_compiling_helper_works():
     """Its output is discarded, so a failure would only make first runs slower."""
     compile_pivots_elsewhere()
-    assert compiling_elsewhere.pop("pivot")() == 0
+    assert helpers.pop("gpuqp.master.pivots.active_set.pivot")() == 0
 
 
 @pytest.mark.host

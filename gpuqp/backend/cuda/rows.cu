@@ -151,3 +151,20 @@ extern "C" __global__ void copy_rows(const i64* sources, const i64* targets, con
     store(out.values, place, source.value(e));
   });
 }
+
+// Add a sparse matrix to a dense one. Either `starts` or `major` is null.
+extern "C" __global__ void spread(const int* starts, const int* major, const int* minor,
+                                  const double* values, i64 count, i64 rows, i64 columns,
+                                  i64 is_by_column, double* dense) {
+  const i64 e = thread_in_grid(), lines = is_by_column ? columns : rows;
+  if (e >= count || (starts && e >= starts[lines])) return;
+  i64 line = starts ? 0 : major[e];
+  for (i64 beyond = starts ? lines : 0; starts && beyond - line > 1;) {
+    const i64 middle = (line + beyond) / 2;
+    if (starts[middle] <= e) line = middle;
+    else beyond = middle;
+  }
+  const i64 row = is_by_column ? minor[e] : line, column = is_by_column ? line : minor[e];
+  if (row < 0 || row >= rows || column < 0 || column >= columns) atomicAdd(dense, nan(""));
+  else atomicAdd(dense + row * columns + column, values[e]);
+}

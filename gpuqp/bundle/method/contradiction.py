@@ -34,6 +34,11 @@ class Contradiction:
             self._warned = True
             warnings.warn(f"gpuqp: {self.message}", stacklevel=2)
 
+    def excuse(self) -> None:
+        """From now on: the method's own rounding is the cause."""
+        self.tol = math.inf
+        self.size = 0.0
+
     @property
     def message(self) -> str:
         causes = _GROSS_CAUSES if self.is_gross else _MILD_CAUSES

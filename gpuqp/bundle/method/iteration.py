@@ -202,7 +202,9 @@ class Method:
     def _has_converged(self, solved: Solved) -> bool:
         survey = self._survey(solved, self.proximity.fraction)
         self._linear_value = survey.linear_value
-        estimate = estimate_gap(solved, survey, self.centre.fun, self.least_value)
+        estimate = estimate_gap(
+            solved, survey, self.centre.fun, self.least_value, self.asked is not self.oracle
+        )
         estimate.reach = max(
             estimate.reach, self.asked.hidden_distance(self.centre.x, self.master.scale)
         )

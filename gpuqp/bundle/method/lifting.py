@@ -126,7 +126,7 @@ class Lifting:
         return replace(
             saved,
             centre=self.lifted(saved.centre),
-            average=self.lifted(saved.average),
+            average=self.lifted(saved.centre),  # the travel so far was along the valleys
             sizes=None if saved.sizes is None else self.lifted(saved.sizes, 1.0),
             peaks=np.append(to_host(saved.peaks), steepest[: self._added]),
             rows=rows,

@@ -17,7 +17,7 @@ from gpuqp.bundle.oracle.calls import Oracle, Reply
 from gpuqp.bundle.result import Status
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.bundle.stopping.gap import LEAST_RADIUS
-from gpuqp.bundle.stopping.rule import FLAT
+from gpuqp.bundle.stopping.rule import EPSILON
 from gpuqp.bundle.stopping.valleys import Valleys, find_valleys
 from gpuqp.master.interface import MasterStatus
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from gpuqp.bundle.method.lifting import Lifting
 
 _MOST_LIFTINGS = 12
+_LEVEL = 1e-4  # of a valley's steepest cut; a larger slope is followed, however loose `tol` is
 
 
 class _Claim(NamedTuple):
@@ -41,6 +42,7 @@ class Stages:
         self.method = Method(oracle, oracle, region, options)
         self.has_open_valley = False  # one that could not be followed
         self._liftings: list[Lifting] = []
+        self._is_exact = True  # the oracle, as far as the first stage saw
         self._claim: _Claim | None = None
 
     @property
@@ -73,14 +75,18 @@ class Stages:
             or method.solved.status is MasterStatus.INFEASIBLE
         ):
             return status
-        if self._liftings and method.contradiction.size > method.options.tol:
-            return Status.STALLED  # the lifted points are rounded too coarsely
+        if not self._liftings:
+            self._is_exact = method.contradiction.size == 0
+        elif self._is_rounded_too_coarsely():
+            method.contradiction.excuse()
+            self.has_open_valley = True
+            return Status.STALLED
         if status is Status.STALLED and self._restores_claim():
             return Status.OPTIMAL
         valleys = find_valleys(method.master, method.solved, status is Status.STALLED)
         if valleys is None:
             return status
-        passing_slope = min(FLAT, method.options.tol / LEAST_RADIUS)
+        passing_slope = min(_LEVEL, method.options.tol / LEAST_RADIUS)
         if status is Status.OPTIMAL and valleys.violation <= passing_slope:
             return status  # it would be optimal in the lifted variables too
         if status is Status.OPTIMAL:
@@ -92,6 +98,14 @@ class Stages:
             return Status.STALLED
         self.has_open_valley = False
         return None
+
+    def _is_rounded_too_coarsely(self) -> bool:
+        """Whether the lifted points' rounding changes the values by more than `tol`."""
+        method = self.method
+        if self._is_exact and method.contradiction.size:
+            return True
+        stopping = method.stopping
+        return EPSILON * stopping.estimate.terms > method.options.tol * stopping.scale
 
     def _restores_claim(self) -> bool:
         """An earlier stage's gap stands if following its valleys has gained less than that."""

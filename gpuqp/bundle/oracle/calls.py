@@ -142,7 +142,7 @@ class Oracle:
             expected = (count, size) if self.shape else (size,)
             raise InputError(f"the subgradient has shape {rows.shape}, not {expected}")
         if arrays.is_sparse(rows):
-            return arrays.compressed_rows(rows, "the subgradient")
+            return arrays.item_rows(rows, "the subgradient")
         return rows[None] if rows.ndim == 1 else rows
 
     def _solutions(self, given: Any) -> list[Any]:

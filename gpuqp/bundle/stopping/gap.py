@@ -38,10 +38,13 @@ def length_scale(distance: float, value: float, slope: float) -> float:
     return max(distance, abs(value) / slope) if slope else distance
 
 
-def estimate_gap(solved: Solved, survey: Survey, centre: float, best: float) -> Estimate:
+def estimate_gap(
+    solved: Solved, survey: Survey, centre: float, best: float, is_lifted: bool
+) -> Estimate:
     slope = solved.step_norm / solved.t
     distance = math.sqrt(survey.centre_squared)
-    length = length_scale(distance, centre, max(solved.mass, slope))
+    # Once a run is lifted, its distance lies mostly along valleys, which have their own variables.
+    length = length_scale(0.0 if is_lifted else distance, centre, max(solved.mass, slope))
     radius = max(LEAST_RADIUS * length, math.sqrt(survey.travel_squared))
     gap = solved.sigma - (centre - best)
     if radius:

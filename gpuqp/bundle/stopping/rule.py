@@ -15,7 +15,7 @@ from gpuqp.bundle.stopping.gap import Estimate
 from gpuqp.bundle.stopping.stagnation import MOST_IDLE, Stagnation
 
 EPSILON = float(np.finfo(float).eps)
-FLAT = 3e-3  # ‖z‖ over the mass; a steeper z may lead beyond any radius
+_FLAT = 3e-3  # ‖z‖ over the mass; a steeper z may lead beyond any radius
 # Among many variables that are alike, one has only its part of the value to lose. So the limits on
 # the violation are for each crowd of them, up to a slope that no variable may keep.
 _CROWD, _MOST_VIOLATION = 33, 0.3
@@ -62,7 +62,7 @@ class Stopping:
         if self.gap > self._tol:
             return self._has_vanished()
         crowds = max(1.0, alike / _CROWD)
-        if not self.is_flat or estimate.violation > min(FLAT * crowds, _MOST_VIOLATION):
+        if not self.is_flat or estimate.violation > min(_FLAT * crowds, _MOST_VIOLATION):
             return self._has_vanished()
         self.stagnation.note_settled()
         self._settled_gap = estimate.gap
@@ -70,7 +70,7 @@ class Stopping:
 
     @property
     def is_flat(self) -> bool:
-        return self.estimate.slope <= FLAT * self.estimate.mass
+        return self.estimate.slope <= _FLAT * self.estimate.mass
 
     @property
     def some_variables_lag(self) -> bool:

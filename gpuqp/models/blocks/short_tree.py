@@ -20,6 +20,7 @@ _MOST_NODES = 60
 @dataclass(order=True, slots=True)
 class _Node:
     bound: float
+    margin: float = field(compare=False)
     lower: Floats = field(compare=False)  # of the integer columns
     upper: Floats = field(compare=False)
     values: Floats = field(compare=False)
@@ -47,9 +48,9 @@ class ShortTree:
         return found
 
     def _search(self, costs: Costs, gap: float, root: Found, relaxed_x: Floats) -> Found | None:
-        found = Found(bound=math.inf, margin=root.margin)  # the least bound of the closed nodes
+        best_x, leaves = None, []
         value = math.inf if root.x is None else float(costs.values @ root.x)
-        nodes = [_Node(root.bound, self._lower, self._upper, relaxed_x[self._columns])]
+        nodes = [_Node(root.bound, root.margin, self._lower, self._upper, relaxed_x[self._columns])]
         solved = 0
         while nodes and nodes[0].bound < value - gap:
             if solved >= _MOST_NODES:
@@ -62,17 +63,19 @@ class ShortTree:
                     continue
                 if child.x is None or not child.is_closed:
                     return None
-                found.margin = max(found.margin, child.margin)
                 values = child.x[self._columns]
+                node = _Node(child.bound, child.margin, lower, upper, values)
                 if abs(values - values.round()).max() > INTEGRAL:
-                    heapq.heappush(nodes, _Node(child.bound, lower, upper, values))
+                    heapq.heappush(nodes, node)
                     continue
-                found.bound = min(found.bound, child.bound)
+                leaves.append(node)
                 if child.value < value:
-                    found.x, value = child.x.copy(), child.value
-                    found.x[self._columns] = values.round()
-        found.bound = min([found.bound, *(node.bound for node in nodes[:1])])
-        return found if found.bound < math.inf else None
+                    best_x, value = child.x.copy(), child.value
+                    best_x[self._columns] = values.round()
+        if not leaves and not nodes:
+            return None
+        weakest = min(leaves + nodes, key=lambda node: node.bound - node.margin)
+        return Found(bound=weakest.bound, margin=weakest.margin, x=best_x)
 
 
 def _children(node: _Node) -> list[tuple[Floats, Floats]]:

@@ -47,14 +47,12 @@ def path(tmp_path):
 @pytest.mark.parametrize("scale", [None, "auto"])
 def test_a_second_call_goes_on_from_the_first(path, scale):
     whole = minimize(maxquad, START, scale=scale).nfev
-    # With "auto", resuming after only 40 iterations need not save any calls.
-    iterations, most_calls = (40, whole - 25) if scale is None else (3 * whole // 4, 0.6 * whole)
-    first = minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=iterations)
+    first = minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=40)
     assert minimize(maxquad, START, scale=scale, checkpoint=path, max_iter=0).fun == first.fun
     second = minimize(maxquad, START, scale=scale, checkpoint=path)
     assert second.status == "optimal" and second.fun == pytest.approx(MINIMUM, rel=1e-6)
-    assert second.nfev < most_calls
-    assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2 + bool(scale)
+    assert second.nfev < whole - 25
+    assert minimize(maxquad, START, scale=scale, checkpoint=path).nfev <= 2
     assert [file.name for file in path.parent.iterdir()] == [path.name]
 
 

@@ -1,4 +1,4 @@
-"""This checkout beside the first release, in turns, each in its own process on one core."""
+"""This checkout beside another commit, in turns, each in its own process on one core."""
 
 import io
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bench.common import Setting, Table, short_name
 
-RELEASE, ROOT = "fccccd1", Path(__file__).parents[1]
+ROOT = Path(__file__).parents[1]
 _TURNS = 3  # the best counts, since a shared machine's speed varies
 RUNS = {
     "tsp/pcb442.tsp": 1e-4,
@@ -21,6 +21,7 @@ RUNS = {
     "network/c53.dat": 1e-4,
     "network/c64.dat": 1e-4,
     "network/LS8.dow": 1e-3,
+    "gap/c20400": 1e-5,
     "gap/d801600": 1e-4,
 }
 
@@ -36,8 +37,8 @@ def _python(tree: Path, cache: Path, *arguments: object) -> bytes:
 
 
 def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
-    columns = "Measure", RELEASE, "Now", "Ratio", f"Calls or weighted items, {RELEASE}", "Now"
-    table, probe = Table("Beside the first release", columns), ROOT / "bench" / "release_probe.py"
+    columns = "Measure", "Then", "Now", "Ratio", "Calls or weighted items, then", "Now"
+    table, probe = Table(f"Beside {setting.commit}", columns), ROOT / "bench" / "commit_probe.py"
 
     def compare(label: str, *arguments: object) -> None:
         turns = [
@@ -51,7 +52,6 @@ def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
     first = "-m", "gpuqp", "demo", "--max-iter", 30, "--json", "--device", "cpu"
     old, new = (json.loads(_python(*place, *first))["compile_seconds"] for place in trees.items())
     table.add("Compiling for the demo, s", old, new, old / new, None, None)
-    compare("Python calls an iteration", "python_calls", setting.instances / "tsp/pcb442.tsp", 1e-4)
     for file, tol in RUNS.items():
         label = f"{short_name(file)} to {tol:.0e}, s outside the oracle"
         compare(label, "outside_the_oracle", setting.instances / file, tol)
@@ -63,9 +63,9 @@ def _table(setting: Setting, trees: dict[Path, Path]) -> Table:
 
 
 def run(setting: Setting) -> Iterator[Table]:
-    if setting.quick or setting.backend.name != "cpu":
+    if setting.commit is None or setting.backend.name != "cpu":
         return
-    archive = subprocess.check_output(["git", "archive", RELEASE, "gpuqp"], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", setting.commit, "gpuqp"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         folder = Path(name)
         tar.extractall(folder / "release", filter="data")

@@ -1,9 +1,7 @@
-"""One measurement of whichever gpuqp is on the path. It uses only what both releases have."""
+"""One measurement of whichever gpuqp is on the path. It uses only what every release has."""
 
-import cProfile
 import inspect
 import json
-import pstats
 import statistics
 import sys
 import time
@@ -31,16 +29,9 @@ def outside_the_oracle(file: str, tol: str) -> list[float]:
     solve = _run(file, tol)
     solve(max_iter=30)
     results = [solve()]
-    results += [solve() for _ in range(2 * (results[0].seconds < 2))]
+    if results[0].seconds < 2:
+        results += [solve(), solve()]
     return [min(result.seconds - result.oracle_seconds for result in results), results[0].nfev]
-
-
-def python_calls(file: str, tol: str) -> list[float]:
-    """For an iteration, with the oracle's own."""
-    solve, profile = _run(file, tol), cProfile.Profile()
-    solve()
-    result = profile.runcall(solve)
-    return [pstats.Stats(profile).total_calls / result.nit, result.nfev]
 
 
 class _BackendTime:

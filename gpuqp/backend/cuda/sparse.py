@@ -1,0 +1,31 @@
+"""Take in CuPy's sparse matrices where they are, without a wait and without cuSPARSE."""
+
+from typing import Any
+
+import cupy
+import numpy as np
+
+from gpuqp.arrays import Array
+from gpuqp.backend.cuda.module import BLOCK, blocks_for, launcher
+
+_NULL = 0
+
+
+def spread(matrix: Any) -> Array:
+    """The dense form of a CSR, CSC or COO matrix. An index out of range leaves a NaN."""
+    rows, columns = matrix.shape
+    with cupy.cuda.Device(matrix.data.device.id):
+        dense = cupy.zeros(matrix.shape)
+        values = cupy.ascontiguousarray(matrix.data, np.float64)
+        if matrix.format == "coo":
+            starts, major, minor = _NULL, _as_indices(matrix.row), _as_indices(matrix.col)
+        else:
+            starts, major, minor = _as_indices(matrix.indptr), _NULL, _as_indices(matrix.indices)
+        is_by_column = int(matrix.format == "csc")
+        arguments = starts, major, minor, values, len(values), rows, columns, is_by_column, dense
+        launcher(__package__)("spread", (blocks_for(len(values)),), BLOCK, *arguments)
+    return dense
+
+
+def _as_indices(array: Array) -> Array:
+    return cupy.ascontiguousarray(array, np.int32)
