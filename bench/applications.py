@@ -1,4 +1,4 @@
-"""Classic uses of Lagrangian relaxation, written as MPS files. The rows link_* are to be relaxed."""
+"""Classic uses of Lagrangian relaxation, as MPS files. The rows link_* are to be relaxed."""
 
 from pathlib import Path
 from typing import Any

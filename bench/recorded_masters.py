@@ -14,8 +14,7 @@ from bench.peers import PEERS, Snapshot
 from gpuqp import MasterProblem
 from gpuqp.arrays import to_host
 from gpuqp.bundle.method import iteration as method
-from gpuqp.bundle.saving.snapshot import rows_of
-from gpuqp.master.core import Master
+from gpuqp.master.interface import MethodMaster as Master
 
 FILES = "tsp/pr1002.tsp", "scp/scpnrg1.txt", "network/c53.dat", "gap/e40400"
 ACCURACY = 1e-6  # the relative duality gap that a solve must reach to count
@@ -34,7 +33,7 @@ class Recorder:
 
     def _snapshot(self, master: Master) -> Snapshot:
         box, names = master.bundle.variables.box, np.flatnonzero(master.groups > 0)
-        items = rows_of(master, names)
+        items = master.rows(names)
         items = items.toarray() if sparse.issparse(items) else items
         linear = np.zeros(len(box.lower)) if self._linear is None else self._linear
         data = items, master.errors[names], master.components[names], linear, to_host(box.lower)

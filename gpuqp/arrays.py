@@ -17,7 +17,6 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
 MAX_SIZE = 1e100  # of a variable
-_MOST_SPREAD = 1 << 25  # entries
 _HOST_DEVICES = 1, 3  # DLPack's numbers for ordinary and for pinned memory
 
 
@@ -68,17 +67,6 @@ def real_array(value: object, what: str) -> Array:
 def is_sparse(value: object) -> bool:
     """Whether it is a sparse array or matrix of SciPy's or CuPy's."""
     return hasattr(value, "tocoo")
-
-
-def item_rows(matrix: Any, what: str) -> Any:
-    """Sparse items as the master takes them. CuPy's stay on their device as dense rows, which are
-    stored sparsely again, unless those would need too much memory meanwhile."""
-    is_on_device = type(matrix).__module__.startswith("cupyx") and matrix.dtype.kind in "fb"
-    if is_on_device and matrix.format != "dia" and math.prod(matrix.shape) <= _MOST_SPREAD:
-        from gpuqp.backend.cuda.sparse import spread
-
-        return spread(matrix)
-    return compressed_rows(matrix, what)
 
 
 def compressed_rows(matrix: Any, what: str) -> Any:

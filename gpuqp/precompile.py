@@ -76,7 +76,8 @@ def _solve_a_block() -> None:
     """Without HiGHS, which is an extra."""
     ones = np.ones(1)
     model = Model(ones, -2 * ones, 2 * ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
-    rows, box = proof.rows_of(model), proof.Box(model.lower, model.upper)
+    rows = proof.rows_of(model)
+    box = proof.Box(model.lower, model.upper)
     Guesser(model, rows).guess(ones, 0.0)
     proof.prove(rows, box, Costs(ones, ones), ones, ones, proof.VANISHING)
     cost_range.largest_in_use(ones, box, ones)

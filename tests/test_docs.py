@@ -32,10 +32,13 @@ def facility_location_optimum(opening, serving):
     return linprog(costs, linking, np.zeros(serving.size), served, np.ones(customers), (0, 1)).fun
 
 
-def test_tutorial(device):
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # PuLP's
+def test_tutorial(device, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = run("docs/tutorial.md", with_cupy=device != "cpu")
     exact = facility_location_optimum(names["opening"], names["serving"])
     assert names["found"].bound == pytest.approx(exact, rel=1e-6) and names["found"].blocks == 12
+    assert names["found"].objective >= exact * (1 - 1e-9) and names["found"].proven_gap < 0.01
     assert names["bound"] == pytest.approx(exact, rel=1e-6)
     assert names["cost"] == pytest.approx(exact, rel=1e-4)
     assert names["shares"].sum(axis=0) == pytest.approx(1, abs=1e-4)

@@ -1,16 +1,18 @@
 """Choose the smallest exact form for rows, lay rows out in memory, and convert sparse matrices."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Floats, Ints, compressed_rows
 from gpuqp.backend.base import Backend, Rows
 from gpuqp.backend.cpu.rows import write_compressed_rows
 from gpuqp.backend.tables import FLOAT32, FLOAT64, NONZEROS, ROW_TYPE, ROW_TYPES, SPARSE, TYPE_BITS
 from gpuqp.compiled.jit import hot_kernel, step
 
 ALIGNMENT = 64  # entries; dense rows are padded to it, which keeps vector loads aligned
+_MOST_SPREAD = 1 << 25  # entries
 
 
 @step
@@ -25,13 +27,19 @@ def lay_out(table: Floats, width: int, plan: Ints) -> int:
     The plan has three rows: handles, as if the address were 0; nonzeros; and bytes. A dense row has
     `width` entries. Dense rows come first, so that they stay aligned.
     """
-    handles, counts, sizes, total = plan[0], plan[1], plan[2], 0
+    handles = plan[0]
+    counts = plan[1]
+    sizes = plan[2]
+    total = 0
     for k in range(len(table)):
-        row_type, counts[k] = int(table[k, ROW_TYPE]), int(table[k, NONZEROS])
+        row_type = int(table[k, ROW_TYPE])
+        counts[k] = int(table[k, NONZEROS])
         value_type = max(row_type, FLOAT32)
-        handles[k], sizes[k] = SPARSE | value_type, _sparse_bytes(value_type, counts[k])
+        handles[k] = SPARSE | value_type
+        sizes[k] = _sparse_bytes(value_type, counts[k])
         if width << row_type <= sizes[k]:
-            handles[k], sizes[k] = total | row_type, width << row_type
+            handles[k] = total | row_type
+            sizes[k] = width << row_type
             total += sizes[k]
     for k in range(len(table)):
         if handles[k] & SPARSE:
@@ -40,12 +48,24 @@ def lay_out(table: Floats, width: int, plan: Ints) -> int:
     return total
 
 
+def item_rows(matrix: Any, what: str) -> Any:
+    """Sparse items as the master takes them. CuPy's stay on their device as dense rows, which are
+    stored sparsely again, unless those would need too much memory meanwhile."""
+    is_on_device = type(matrix).__module__.startswith("cupyx") and matrix.dtype.kind in "fb"
+    if is_on_device and matrix.format != "dia" and math.prod(matrix.shape) <= _MOST_SPREAD:
+        from gpuqp.backend.cuda.sparse import spread
+
+        return spread(matrix)
+    return compressed_rows(matrix, what)
+
+
 def stage_sparse(backend: Backend, matrix: Any) -> Rows:
     """The rows of a canonical CSR matrix of SciPy's."""
     starts = matrix.indptr.astype(np.int64)
     counts = np.diff(starts)
     sizes = counts // 2 * 8 + 8 + 8 * counts
-    offsets, memory = (sizes.cumsum() - sizes) | SPARSE | FLOAT64, np.empty(sizes.sum(), np.uint8)
+    offsets = (sizes.cumsum() - sizes) | SPARSE | FLOAT64
+    memory = np.empty(sizes.sum(), np.uint8)
     entries = matrix.indices.astype(np.uint32), matrix.data.astype(np.float64)
     write_compressed_rows(memory.ctypes.data + offsets, starts, *entries)
     if backend.xp is np:

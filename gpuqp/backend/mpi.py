@@ -36,9 +36,11 @@ def _portable(error: BaseException) -> BaseException:
 class MpiRanks(Ranks):
     def __init__(self, comm: Any) -> None:
         self._comm = comm.Dup()  # our messages must not match those of the caller's oracle
-        self.rank, self.size = comm.Get_rank(), comm.Get_size()
+        self.rank = comm.Get_rank()
+        self.size = comm.Get_size()
         node = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
-        self.rank_in_node, self.size_of_node = node.Get_rank(), node.Get_size()
+        self.rank_in_node = node.Get_rank()
+        self.size_of_node = node.Get_size()
         self._node = node.bcast(self.rank)  # named by its first rank
         node.Free()
         self._patience = PATIENCE
@@ -75,7 +77,8 @@ class MpiRanks(Ranks):
         if hasattr(error, _SHARED) or hasattr(error.__cause__, _SHARED):
             setattr(error, _SHARED, True)
             return
-        request, deadline = self._post(True, False), time.monotonic() + self._patience
+        request = self._post(True, False)
+        deadline = time.monotonic() + self._patience
         while not request.Test():
             if time.monotonic() > deadline:
                 # The others are in a collective of the oracle's own, which this rank has left.

@@ -78,7 +78,8 @@ def _try_kernels(index: int) -> None:
 
     backend = CudaBackend(index)
     with backend.scope():
-        row, out = backend.stage(np.full((1, 4), 2.0), borrow=False), backend.xp.empty(4)
+        row = backend.stage(np.full((1, 4), 2.0), borrow=False)
+        out = backend.xp.empty(4)
         backend.combine(row.handles, np.array([1.5]), out[:0], out)
         if backend.download(out).tolist() != [3, 3, 3, 3]:
             raise ArithmeticError("a test kernel gave a wrong result")
@@ -105,9 +106,11 @@ def _open_cuda(index: int | None, ranks: Ranks, like: Array) -> Backend:
         _try_kernels(index)
     except Exception as error:
         if is_out_of_memory(error):
-            cause, remedy = f"cuda:{index} is out of memory", "free some, or use another device"
+            cause = f"cuda:{index} is out of memory"
+            remedy = "free some, or use another device"
         elif isinstance(error, OSError) and error.filename:
-            cause, remedy = "CuPy cannot write its kernel cache", _CACHE
+            cause = "CuPy cannot write its kernel cache"
+            remedy = _CACHE
         else:
             cause = "a GPU is present, but the CUDA libraries are missing or cannot run on it"
             remedy = f"{_extra_for(index)}, which brings them"
@@ -120,7 +123,8 @@ def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tu
     which GPU is meant."""
     source = "device"
     if device == "auto" and os.environ.get("GPUQP_DEVICE"):
-        source, device = "GPUQP_DEVICE", os.environ["GPUQP_DEVICE"].strip()
+        source = "GPUQP_DEVICE"
+        device = os.environ["GPUQP_DEVICE"].strip()
     if not isinstance(device, str) or not re.fullmatch(r"auto|cpu|cuda(:\d+)?", device):
         raise InputError(f"{source} must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {device!r}")
     reason = f"{source} is {device!r}"

@@ -9,7 +9,9 @@ import numpy as np
 
 ROW_TYPES = (np.int8, np.int16, np.float32, np.float64)
 INT8, INT16, FLOAT32, FLOAT64 = range(len(ROW_TYPES))
-SPARSE, TYPE_BITS, FORM_BITS = 4, 3, 7
+SPARSE = 4
+TYPE_BITS = 3
+FORM_BITS = 7
 
 # Columns of the table of `inspect`. The Gram products follow them.
 ROW_TYPE, NONZEROS, SQUARED_NORM, DOT_STEP, DOT_HELD, DOT_PROBE, MISFITS, GRAM = range(8)

@@ -1,4 +1,4 @@
-"""The proximal bundle method. `method.py` has the iteration."""
+"""The proximal bundle method. `run.py` drives it, and `method/iteration.py` has the iteration."""
 
 from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.entry import minimize

@@ -42,7 +42,3 @@ class OutsideDomain:
     _: KW_ONLY
     components: Any = None
     cuts: Any = None
-
-
-class BorrowingOracle:
-    """One of gpuqp's own, which neither changes nor keeps its point, and so needs no copy of it."""

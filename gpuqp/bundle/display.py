@@ -15,7 +15,9 @@ class ProgressLine:
     """A callback that writes in place on a terminal, and line by line elsewhere."""
 
     def __init__(self, label: str = "value", sign: float = 1.0) -> None:
-        self._label, self._sign, self._due = label, sign, 0.0
+        self._label = label
+        self._sign = sign
+        self._due = 0.0
         self.on_terminal = stderr.is_terminal()
 
     def __call__(self, progress: Progress) -> None:

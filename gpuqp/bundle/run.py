@@ -116,7 +116,8 @@ class Run:
 
     def _start(self, x0: Floats, warm_start: Snapshot | None) -> Status | None:
         """Call the oracle until it accepts a point."""
-        method, x = self.method, self.region.project(x0)
+        method = self.method
+        x = self.region.project(x0)
         while x is not None:
             reply = self.oracle.ask(self.region.backend.copy_in(x))
             if not isinstance(reply, Refusal):
@@ -137,7 +138,8 @@ class Run:
     def _resume(self, checkpoint: Checkpoint) -> None:
         if (saved := checkpoint.load()) is None:
             return
-        snapshot, copy_in = saved.snapshot, self.region.backend.copy_in
+        snapshot = saved.snapshot
+        copy_in = self.region.backend.copy_in
         reply = self.oracle.ask(copy_in(snapshot.centre))
         if isinstance(reply, Refusal) or len(reply.values) != snapshot.components:
             checkpoint.refuse_oracle()
@@ -228,7 +230,8 @@ class Run:
 
     def _verdict(self, status: Status) -> tuple[Status, str | None]:
         """The status, once the oracle's own doubts and contradictions count, and why."""
-        method, contradiction = self.method, self.method.contradiction
+        method = self.method
+        contradiction = self.method.contradiction
         if not self._ready:
             was_refused = status is Status.INFEASIBLE and self.oracle.calls
             return status, _EMPTY_DOMAIN if was_refused else None

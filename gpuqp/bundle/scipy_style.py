@@ -71,7 +71,8 @@ def check_keywords(keywords: dict[str, Any]) -> None:
 
 
 def oracle_of(function: Callable[..., Any], keywords: dict[str, Any]) -> Callable[[Array], Any]:
-    args, jac = keywords.get("args", ()), keywords.get("jac")
+    args = keywords.get("args", ())
+    jac = keywords.get("jac")
     if callable(jac):
         return lambda x: (function(x.copy(), *args), jac(x, *args))
     return (lambda x: function(x, *args)) if args else function

@@ -57,10 +57,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda text, *_, **__: say(f"warning: {text}", speaks)
             return VALID_BOUND if solve.solve(arguments, ranks) else FAILURE
     except KeyboardInterrupt:
-        message, code = "interrupted before there was a bound", FAILURE
+        message = "interrupted before there was a bound"
+        code = FAILURE
     except (GpuqpError, MemoryError, OSError) as error:
         bad_input = isinstance(error, InputError) and not isinstance(error, OracleError)
-        message, code = str(error) or "out of memory", BAD_INPUT if bad_input else FAILURE
+        message = str(error) or "out of memory"
+        code = BAD_INPUT if bad_input else FAILURE
     finally:
         signal.signal(signal.SIGTERM, usual)
     say(message, speaks)

@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 
 from gpuqp import __version__
 
-_SOLVE_TOL, _DEMO_TOL = 1e-6, 1e-3
+_SOLVE_TOL = 1e-6
+_DEMO_TOL = 1e-3
 
 
 class _Parser(argparse.ArgumentParser):

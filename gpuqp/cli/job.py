@@ -83,7 +83,8 @@ class Job(ABC):
 
     def _deliver(self, outcome: report.Outcome) -> None:
         """One failure must not lose the other results."""
-        arguments, faults = self.arguments, []
+        arguments = self.arguments
+        faults = []
         steps: list[Callable[[], None]] = [partial(report.show, outcome.facts, arguments.json)]
         if outcome.failure is not None:
             steps.append(partial(stderr.say, f"{arguments.file}: {outcome.failure}"))

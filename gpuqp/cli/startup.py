@@ -11,7 +11,8 @@ _PIVOTS = "from gpuqp.precompile import precompile_pivots; precompile_pivots()"
 
 def compile_pivots_elsewhere() -> None:
     """They are half of all compiling and are needed last, so another core can have them ready."""
-    command, quiet = [sys.executable, "-P", "-c", _PIVOTS], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", _PIVOTS]
+    quiet = subprocess.DEVNULL
     try:
         helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
     except OSError:

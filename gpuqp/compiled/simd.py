@@ -43,7 +43,7 @@ def add_four(out: Floats, weights: tuple[float, ...], rows: tuple[Array, ...]) -
 
 
 @step
-def fill(out: Floats, value: float) -> None:
+def fill(out: Array, value: float) -> None:
     for j in range(len(out)):
         out[j] = value
 
@@ -65,7 +65,9 @@ def add_rows(out: Floats, weights: Floats, matrix: Floats, first_column: int) ->
             )
             add_four(out, (weights[a], weights[b], weights[c], weights[i]), rows)
             waiting = 0
-        a, b, c = b, c, i
+        a = b
+        b = c
+        c = i
     for _ in range(waiting):
         add_one(out, weights[c], matrix[c, first_column:])
         b, c = a, b

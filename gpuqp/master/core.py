@@ -57,13 +57,18 @@ class Master:
         components: int,
         max_variables: int,
     ) -> None:
-        self.backend, self.ranks, self.max_variables = backend, ranks, max_variables
+        self.backend = backend
+        self.ranks = ranks
+        self.max_variables = max_variables
         self.host = DualSolver(max_items, components, ranks)
-        self.first_item, self.max_items = self.host.first_item, max_items
+        self.first_item = self.host.first_item
+        self.max_items = max_items
         store = ItemStore(backend, self.first_item + max_items, max_variables)
         self.bundle = Bundle(backend, ranks, Variables(backend, *bounds, ranks.rank << 40), store)
         self.split = Split(self.bundle, self.host)
-        self.t, self.lower_bound, self.settings = 1.0, -math.inf, Settings()
+        self.t = 1.0
+        self.lower_bound = -math.inf
+        self.settings = Settings()
         self.solved: Solved | None = None
         self.readings: Readings | None = None  # only if the caller has asked for them
         self.paused: tuple[Rounds, Generator[None, None, Outcome]] | None = None
@@ -78,7 +83,8 @@ class Master:
         self.bundle.close()
 
     def note_change(self) -> None:
-        self.paused, self.version = None, self.version + 1
+        self.paused = None
+        self.version = self.version + 1
 
     def drop_solution(self) -> None:
         if self.readings is not None:
@@ -88,11 +94,13 @@ class Master:
 
     def set_t(self, t: float) -> None:
         if t != self.t:
-            self.t, self.paused = t, None
+            self.t = t
+            self.paused = None
 
     def configure(self, settings: Settings) -> None:
         if settings != self.settings:
-            self.settings, self.paused = settings, None
+            self.settings = settings
+            self.paused = None
 
     def resize(self, max_items: int) -> None:
         if max_items > self.max_items:
@@ -118,7 +126,7 @@ class Master:
     @property
     def components(self) -> Ints:
         """0 for a constraint, and −1 for no item."""
-        return self.groups + (self.groups < LINEAR)
+        return np.where(self.groups < LINEAR, self.groups + 1, self.groups)
 
     @property
     def errors(self) -> Floats:
@@ -144,7 +152,8 @@ class Master:
 
     def find_identical(self, item: Inspection, group: int) -> int | None:
         """The first name in a group whose item equals this one in every entry."""
-        (row,), names = self.refreshed(item).table, np.flatnonzero(self.groups == group)
+        (row,) = self.refreshed(item).table
+        names = np.flatnonzero(self.groups == group)
         apart = abs(self.host.dual.probes[self.first_item + names] - row[DOT_PROBE])
         alike = names[apart <= tolerances.SAME_PROBE * math.sqrt(row[SQUARED_NORM])]
         return next((name for name in alike.tolist() if self.is_identical(name, item)), None)
@@ -158,9 +167,10 @@ class Master:
         self, items: Inspection, errors: Floats, groups: Ints, names: Ints | None, reuse: bool
     ) -> Ints:
         """With `reuse`, an item that its group has already only lowers that one's error."""
-        host, store = self.host, self.bundle.store
+        host = self.host
+        store = self.bundle.store
         items = items if items.version == self.version else self.refreshed(items)
-        slots = groups * 0 - 1 if names is None else names + self.first_item
+        slots = np.full(groups.size, -1) if names is None else names + self.first_item
         twins, top = host.place(items.table, groups, slots, reuse)
         new = slots >= 0 if twins else slice(None)
         if twins < slots.size:
@@ -171,14 +181,16 @@ class Master:
                 self.ranks.check_in()  # all ranks have the rows, or none keeps them
             store.assign(slots[new], block)
         host.insert(items.table, slots, groups, errors, slots.size - twins, top)
-        self.paused, self.version = None, self.version + 1
+        self.paused = None
+        self.version = self.version + 1
         return (np.maximum(slots, ~slots) if twins else slots) - self.first_item
 
     def set_linear(self, linear: Inspection) -> None:
         slots = np.array([LINEAR])
         if self.readings is not None:
             self.readings.note_departure(slots)
-        linear, store = self.refreshed(linear), self.bundle.store
+        linear = self.refreshed(linear)
+        store = self.bundle.store
         block = store.write(linear.rows.handles, linear.local_table, self.bundle.variables.size)
         self.ranks.check_in()
         store.release(slots)
@@ -201,7 +213,8 @@ class Master:
 
     def merge(self, names: Ints) -> Floats:
         """Replace weighted items of one group by their average. Returns their shares in it."""
-        slots, solved = names + self.first_item, self.feasible_solution("merge")
+        slots = names + self.first_item
+        solved = self.feasible_solution("merge")
         total = math.fsum(solved.weights[slots])
         shares = solved.weights[slots] / total
         block = self.bundle.write_average(slots, shares)
@@ -218,17 +231,22 @@ class Master:
         return shares
 
     def set_errors(self, names: Ints, errors: Floats | float) -> None:
-        dual, slots = self.host.dual, names + self.first_item
-        dual.errors[slots], dual.magnitude[slots], self.paused = errors, np.abs(errors), None
+        dual = self.host.dual
+        slots = names + self.first_item
+        dual.magnitude[slots] = np.abs(errors)
+        dual.errors[slots] = errors
+        self.paused = None
 
     def cap_errors(self, names: Ints) -> None:
         """At zero."""
-        errors, slots = self.host.dual.errors, names + self.first_item
+        errors = self.host.dual.errors
+        slots = names + self.first_item
         errors[slots] = np.minimum(errors[slots], 0.0)
 
     def note_rounding(self, names: Ints, terms: Floats) -> None:
         """These constraints' errors were summed from terms of this size."""
-        magnitude, slots = self.host.dual.magnitude, names + self.first_item
+        magnitude = self.host.dual.magnitude
+        slots = names + self.first_item
         magnitude[slots] = np.maximum(magnitude[slots], terms)
 
     def lower_bound_of(self, component: int | None) -> float:
@@ -258,10 +276,12 @@ class Master:
                 next(steps)
                 if self.ranks.any(stop()):
                     trial = evaluate_current(self.bundle, self.host, rounds.model_weight * self.t)
-                    outcome, self.paused = Outcome(MasterStatus.STOPPED, trial), (rounds, steps)
+                    outcome = Outcome(MasterStatus.STOPPED, trial)
+                    self.paused = (rounds, steps)
                     break
         except StopIteration as end:
-            outcome, self._model_weight = end.value, rounds.model_weight
+            outcome = end.value
+            self._model_weight = rounds.model_weight
         self.solved = Solved(self.bundle, self.host, outcome, rounds, self.t, self.lower_bound)
         return self.solved
 
@@ -293,8 +313,10 @@ class Master:
         self, fraction: float, changes: Floats, total_change: float | None = None
     ) -> None:
         """Move the centre by fraction·d, which changes the components' values by `changes`."""
-        solved, variables = self.feasible_solution("a move along d"), self.bundle.variables
-        products, held_share = solved.products(), 1.0
+        solved = self.feasible_solution("a move along d")
+        variables = self.bundle.variables
+        products = solved.products()
+        held_share = 1.0
         if variables.bounded or self.ranks.size > 1:
             self.backend.shift_box(variables.box, solved.d, fraction)
             held_share = 1 - fraction
@@ -315,4 +337,5 @@ class Master:
         self.host.note_move(length, 0.0 if self.solved is None else self.solved.step_terms)
         if self.lower_bound > -math.inf:
             self.lower_bound -= float(math.fsum(changes) + linear if total is None else total)
-        self.paused, self.version = None, self.version + 1
+        self.paused = None
+        self.version = self.version + 1

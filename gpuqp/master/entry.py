@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Ints
-from gpuqp.backend import Ranks, select_backend
+from gpuqp.backend import Ranks, forms, select_backend
 from gpuqp.errors import GpuqpError, InputError, OutOfMemoryError
 from gpuqp.master.core import Master
 from gpuqp.master.items import capacity
@@ -27,7 +27,8 @@ def open_master(
 
     The bounds are asked for only once it is known to fit.
     """
-    (max_items, max_variables, components), (backend, reason) = sizes, select_backend(device, ranks)
+    max_items, max_variables, components = sizes
+    backend, reason = select_backend(device, ranks)
     capacity.require_room(backend, ranks, *sizes)
     with backend.scope():
         return Master(backend, ranks, bounds(), max_items, components, max_variables), reason
@@ -74,7 +75,7 @@ def item_rows(vectors: Any, size: int, what: str) -> Any:
     if array.ndim not in (1, 2) or array.shape[-1] != size or array.shape[:-1] == (0,):
         raise InputError(f"{what} must have shape ({size},) or (k, {size}), not {array.shape}")
     if sparse:
-        return arrays.item_rows(array, what)
+        return forms.item_rows(array, what)
     return array[None] if array.ndim == 1 else array
 
 

@@ -81,7 +81,7 @@ class MethodMaster(Master):
     # Solving
 
     def hasten(self, base_size: float) -> None:
-        """From a base of this size on, a solve enters only the items that its first pricing finds."""
+        """From a base of this size on, a solve enters only what its first pricing finds."""
         self.host.hasty_from = base_size
 
     def accept_gap(self, share: float) -> None:
@@ -123,7 +123,8 @@ class MethodMaster(Master):
 
     def rows(self, names: Ints) -> Any:
         """Unscaled, on the host, and dense if all of them are."""
-        store, slots = self.bundle.store, names + self.first_item
+        store = self.bundle.store
+        slots = names + self.first_item
         with self.backend.scope():
             if not store.is_dense(slots).all():
                 return self.bundle.sparse_copy(slots)

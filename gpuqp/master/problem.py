@@ -56,7 +56,9 @@ class MasterProblem:
                 device, ranks, sizes, lambda: entry.step_bounds(bounds, size)
             )
         self._open: Master | None = master
-        self.device, self._xp, self._identity = master.backend.name, xp, object()
+        self.device = master.backend.name
+        self._xp = xp
+        self._identity = object()
 
     @property
     def _master(self) -> Master:
@@ -151,7 +153,8 @@ class MasterProblem:
     @_framed
     def find_identical(self, item: Array | Candidates, component: int = 1) -> int | None:
         """The name of an item of this component that equals `item` in every entry."""
-        master, inspected = self._master, self._inspected(item)
+        master = self._master
+        inspected = self._inspected(item)
         if len(inspected.table) != 1:
             raise InputError(f"find_identical takes one item, not {len(inspected.table)}")
         return master.find_identical(inspected, entry.groups_of(master, component, 1)[0])
@@ -171,7 +174,8 @@ class MasterProblem:
         `components` is by default 1, or 1..K for K items. With `reuse`, an item that its
         component already has is not stored again: the old one gets the smaller of the errors.
         """
-        master, inspected = self._master, self._inspected(items)
+        master = self._master
+        inspected = self._inspected(items)
         count = len(inspected.table)
         errors = arrays.host_floats(errors, count, "errors")
         groups = entry.groups_of(master, components, count)
@@ -255,7 +259,8 @@ class MasterProblem:
         `value_changes` has each component's new value minus its old. `total_change`, by default
         their sum plus the linear part's, is for the global lower bound.
         """
-        master, fraction = self._master, arrays.number(fraction, "fraction")
+        master = self._master
+        fraction = arrays.number(fraction, "fraction")
         changes = arrays.host_floats(value_changes, master.host.components, "value_changes")
         total = None if total_change is None else arrays.number(total_change, "total_change")
         if step is None:
@@ -290,7 +295,8 @@ class MasterProblem:
         self, count: int, entries: Any = None, *, linear: Any = None, bounds: Any = None
     ) -> None:
         """Append variables, of size 1. `entries` has a row for each of `names`."""
-        master, count = self._master, arrays.integer(count, "count")
+        master = self._master
+        count = arrays.integer(count, "count")
         if self.num_variables + count > master.max_variables:
             raise InputError(
                 f"there is room for {master.max_variables} variables, not "

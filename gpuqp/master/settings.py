@@ -19,7 +19,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in ("optimality", "feasibility", "pricing"):
-            value = number(getattr(self, name), name, allow=(math.inf,) * (name == "pricing"))
+            allowed = (math.inf,) if name == "pricing" else ()
+            value = number(getattr(self, name), name, allow=allowed)
             if value < 0:
                 raise InputError(f"{name} must not be negative, and is {value}")
             object.__setattr__(self, name, value)

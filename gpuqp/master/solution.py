@@ -56,11 +56,19 @@ class MasterSolution:
     """
 
     def __init__(self, readings: Readings, xp: ModuleType) -> None:
-        solved, self._readings, self._xp = readings.solved, readings, xp
-        self.status, self.t, self.slope = solved.status, solved.t, solved.slope
-        self.model_value, self.sigma = solved.model_value, solved.sigma
-        self.step_norm, self.mass = solved.step_norm, solved.mass
-        self.pivots, self.rounds, self.repairs = readings.pivots, solved.rounds, readings.repairs
+        solved = readings.solved
+        self._readings = readings
+        self._xp = xp
+        self.status = solved.status
+        self.t = solved.t
+        self.slope = solved.slope
+        self.model_value = solved.model_value
+        self.sigma = solved.sigma
+        self.step_norm = solved.step_norm
+        self.mass = solved.mass
+        self.pivots = readings.pivots
+        self.rounds = solved.rounds
+        self.repairs = readings.repairs
         self.multipliers = readings.theta[readings.first_item :].copy()
 
     @property
@@ -116,7 +124,8 @@ class MasterSolution:
 
     def is_cut_off(self, item: Candidates, error: float, component: int = 1) -> bool:
         """Whether an inspected item, with this error, is violated by more than rounding."""
-        product, level = float(item.products[0]), 0.0
+        product = float(item.products[0])
+        level = 0.0
         if component:
             values = self.component_values
             if math.isinf(values[component]):

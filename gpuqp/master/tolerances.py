@@ -44,7 +44,8 @@ SIGNIFICANT = 1e-7  # of the predicted decrease; errors in g·d below it need no
 # Continuation in t
 PATIENT_SEARCHES = 6  # line searches, after which a smaller t is tried
 T_RISE = 4.0  # from one level to the next
-LEVELS_DOWN, MAX_LEVEL = 4, 32
+LEVELS_DOWN = 4
+MAX_LEVEL = 32
 
 # The global lower bound
 LEAST_MODEL_WEIGHT = 1e-18  # stands for a weight of zero, for which there is no proximal problem

@@ -20,7 +20,8 @@ _MOST_UPDATED = 0.3  # of the variables; if more are rescaled, Q is built anew
 
 
 def _hold_at_zero(master: Master, chosen: Ints) -> None:
-    xp, box = master.backend.xp, master.bundle.variables.box
+    xp = master.backend.xp
+    box = master.bundle.variables.box
     moving = xp.asarray(np.sort(chosen))
     moving = moving[box.free[moving] | (box.held[moving] != 0)]
     master.split.assign(Moves(moving, xp.zeros(len(moving), bool), xp.zeros(len(moving))))
@@ -34,7 +35,8 @@ def _measures(master: Master, values: Array, chosen: Ints) -> Floats:
 def _measure_afresh(master: Master, slots: Ints) -> None:
     dual = master.host.dual
     table = master.ranks.sum(master.bundle.measure(master.bundle.store.handles[slots]))
-    dual.squared_norms[slots], dual.probes[slots] = table[:, SQUARED_NORM], table[:, DOT_PROBE]
+    dual.squared_norms[slots] = table[:, SQUARED_NORM]
+    dual.probes[slots] = table[:, DOT_PROBE]
     dual.held_products[slots] = table[:, DOT_HELD]
 
 
@@ -49,7 +51,8 @@ def _account(master: Master, slots: Ints, change: Floats) -> None:
 
 
 def _with_linear(master: Master, names: Ints, entries: Array, linear: Array) -> tuple[Ints, Array]:
-    slots, values = names + master.first_item, master.backend.copy_in(entries)
+    slots = names + master.first_item
+    values = master.backend.copy_in(entries)
     if linear is None:
         return slots, values
     rows = master.backend.copy_in(linear)[None], values
@@ -71,7 +74,9 @@ def set_active(master: Master, indices: Ints, active: bool) -> None:
 
 def append(master: Master, bounds: tuple[Array, Array], entries: Array, linear: Array) -> None:
     """`entries` has a row for each item."""
-    bundle, size, count = master.bundle, master.bundle.variables.size, len(bounds[0])
+    bundle = master.bundle
+    size = master.bundle.variables.size
+    count = len(bounds[0])
     linear = np.zeros(count) if linear is None else linear
     slots, values = _with_linear(master, master.names, entries, linear)
     added = bundle.variables.new_box(*bounds, free=np.zeros(count, bool))
@@ -86,7 +91,8 @@ def append(master: Master, bounds: tuple[Array, Array], entries: Array, linear: 
 
 
 def set_entries(master: Master, indices: Ints, names: Ints, entries: Array, linear: Array) -> None:
-    bundle, chosen = master.bundle, master.bundle.variables.columns_of(indices)
+    bundle = master.bundle
+    chosen = master.bundle.variables.columns_of(indices)
     slots, values = _with_linear(master, names, entries, linear)
     rewrite = columns.Rewrite(bundle, slots, chosen, values, bundle.variables.size)
     change = _measures(master, values, chosen)
@@ -100,10 +106,14 @@ def set_entries(master: Master, indices: Ints, names: Ints, entries: Array, line
 
 
 def remove(master: Master, indices: Ints) -> None:
-    bundle, variables, slots = master.bundle, master.bundle.variables, np.arange(master.host.top)
-    chosen, (holes, fillers) = variables.columns_of(indices), variables.plan_removal(indices)
+    bundle = master.bundle
+    variables = master.bundle.variables
+    slots = np.arange(master.host.top)
+    chosen = variables.columns_of(indices)
+    holes, fillers = variables.plan_removal(indices)
     change = -_measures(master, columns.read(bundle, slots, chosen), chosen)
-    moved, size = columns.read(bundle, slots, fillers), variables.size - len(indices)
+    moved = columns.read(bundle, slots, fillers)
+    size = variables.size - len(indices)
     rewrite = columns.Rewrite(bundle, slots, holes, moved, size)
     master.drop_solution()
     master.layout += 1
@@ -116,7 +126,9 @@ def remove(master: Master, indices: Ints) -> None:
 
 def set_scale(master: Master, sizes: Floats) -> None:
     """The last step is kept in the caller's units, so the centre can still move along it."""
-    variables, backend, ranks = master.bundle.variables, master.backend, master.ranks
+    variables = master.bundle.variables
+    backend = master.backend
+    ranks = master.ranks
     new = variables.to_columns(sizes)
     old = backend.download(variables.box.scale)
     box = variables.box

@@ -97,7 +97,8 @@ def dual_bound(
 
 
 def _bound_of(model: Any, relax: Any, request: Request) -> Bound:
-    ranks, time_limit = request.ranks, request.options.time_limit
+    ranks = request.ranks
+    time_limit = request.options.time_limit
     try:
         with ranks.together():
             problem = ranks.on_root(lambda: decompose(model, relax, request.deadline, time_limit))

@@ -8,6 +8,7 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class _Search:
         return self._bound(verdict)
 
     def _run_phases(self) -> Verdict:
-        context, request = self._context, self._context.request
+        context = self._context
+        request = self._context.request
         self._start = start = LinearStart(context)
         start.begin()
         if start.verdict is not None:
@@ -136,8 +138,9 @@ class _Search:
 
     def _verdict(self) -> Verdict:
         """The dual's statuses are the model's the other way round."""
-        context, record = self._context, self._context.record
-        ending = self._ascent and self._ascent.ending
+        context = self._context
+        record = self._context.record
+        ending = None if self._ascent is None else self._ascent.ending
         status = ending.status if ending else Status.TIME_LIMIT
         if status is Status.UNBOUNDED or record.bound >= proof_level(context.problem.ceiling):
             return infeasible("its bound has no limit")
@@ -165,7 +168,8 @@ class _Search:
 
     def _margin_matters(self) -> bool:
         assert self._ascent is not None
-        context, record = self._context, self._context.record
+        context = self._context
+        record = self._context.record
         cost = context.ranks.broadcast(typical_cost(self._ascent.oracle.own.costs))
         return record.margin > max(context.request.options.tol * abs(record.bound), _ZERO * cost)
 
@@ -179,7 +183,7 @@ class _Search:
         return self._ascent.oracle.own.own_primal(self._ascent.result.primal)
 
     def _whole(self, own: Floats | None) -> Floats | None:
-        parts = self._context.ranks.all_gather(own)
+        parts: list[Any] = self._context.ranks.all_gather(own)
         return None if any(part is None for part in parts) else np.concatenate(parts)
 
     def _arrays(self) -> dict[str, Array]:
@@ -198,11 +202,9 @@ class _Search:
         return found
 
     def _bound(self, verdict: Verdict) -> Bound:
-        context, record, sign = (
-            self._context,
-            self._context.record,
-            self._context.problem.named.sign,
-        )
+        context = self._context
+        record = self._context.record
+        sign = self._context.problem.named.sign
         extremes = {Status.INFEASIBLE: math.inf, Status.UNBOUNDED: -math.inf}
         found = Bound(
             bound=sign * extremes.get(verdict.status, record.bound) + 0.0,

@@ -25,11 +25,13 @@ class Changes(ItemProtocol):
         self, Tau: Any = _ABSENT, DFi: Any = None, *, DLambda: Any = _ABSENT
     ) -> None:
         """Move by (Tau/t)·d*, or by the vector DLambda. DFi[0] is the whole function's change."""
-        now, move = self._now, arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
+        now = self._now
+        move = arrays.real_array(_first_given(Tau, DLambda), "Tau or DLambda")
         changes = arrays.host_floats(
             arrays.vector(DFi, now.components + 1, "DFi"), now.components + 1, "DFi"
         )
-        total, changes = float(changes[0]), changes[1:]
+        total = float(changes[0])
+        changes = changes[1:]
         if move.ndim:
             now.master.move_by(arrays.finite_vector(move, now.size, "DLambda"), changes, total)
         else:
@@ -47,7 +49,8 @@ class Changes(ItemProtocol):
     ) -> None:
         """ChgAlfa(DeltaAlfa) adds to each component's errors, ChgAlfa(NewAlfa, wFi) takes them
         from a vector by name, and ChgAlfa(i, Ai) sets one."""
-        now, second = self._now, _first_given(Ai, wFi)
+        now = self._now
+        second = _first_given(Ai, wFi)
         first = arrays.to_host(arrays.real_array(_first_given(i, DeltaAlfa, NewAlfa), "the errors"))
         if second is _ABSENT:
             deltas = arrays.vector(first, now.components + 1, "DeltaAlfa")
@@ -55,7 +58,8 @@ class Changes(ItemProtocol):
             names = np.flatnonzero(components > 0)
             errors = now.master.errors[names] + deltas[components[names]]
         elif first.ndim == 0:
-            names, errors = np.array([now.used_name(i)]), np.array([arrays.number(second, "Ai")])
+            names = np.array([now.used_name(i)])
+            errors = np.array([arrays.number(second, "Ai")])
         else:
             names = now.names_of(second)
             if first.ndim != 1 or len(first) < self.MaxName(second):
@@ -65,7 +69,8 @@ class Changes(ItemProtocol):
 
     def _fetch(self, names: Ints, start: int, stop: int, linear: bool) -> tuple[Array, Array]:
         """The entries of the named items, and of the linear part if asked, from the oracle."""
-        oracle, entries = self._now.oracle, self._now.xp.zeros((len(names), stop - start))
+        oracle = self._now.oracle
+        entries = self._now.xp.zeros((len(names), stop - start))
         for row, name in enumerate(names.tolist()):
             entries[row] = fetch_entries(oracle, name, start, stop)
         of_linear = fetch_entries(oracle, None, start, stop) if linear else None
@@ -74,10 +79,12 @@ class Changes(ItemProtocol):
     @framed
     def ChgSubG(self, strt: int, stp: int | None, wFi: int | None) -> None:
         """Read entries strt:stp of component wFi's items from the oracle again."""
-        now, size = self._now, self._now.size
+        now = self._now
+        size = self._now.size
         start = arrays.integer(strt, "strt", 0, size + 1)
         stop = size if stp is None else min(arrays.integer(stp, "stp", start), size)
-        names, with_linear = now.names_of(wFi), wFi == 0 or (wFi is None and now.has_linear_part)
+        names = now.names_of(wFi)
+        with_linear = wFi == 0 or (wFi is None and now.has_linear_part)
         if start < stop:
             entries, linear = self._fetch(names, start, stop, with_linear)
             variables.set_entries(now.master, np.arange(start, stop), names, entries, linear)
@@ -86,7 +93,8 @@ class Changes(ItemProtocol):
     @framed
     def AddVars(self, NNwVrs: int) -> None:
         """Append variables, which the oracle must already count, at the value 0."""
-        now, count = self._now, arrays.integer(NNwVrs, "NNwVrs")
+        now = self._now
+        count = arrays.integer(NNwVrs, "NNwVrs")
         start, stop = now.size, now.size + count
         if stop > now.max_variables:
             raise InputError(
@@ -103,13 +111,15 @@ class Changes(ItemProtocol):
     @framed
     def RmvVars(self, whch: Any = None) -> None:
         """Remove variables, or all for None. The others keep their order and close ranks."""
-        now, size = self._now, self._now.size
+        now = self._now
+        size = self._now.size
         removed = np.arange(size) if whch is None else arrays.index_set(whch, size, "whch")
         if now.active is not None and len(both := np.intersect1d(removed, now.active)):
             raise InputError(f"variable {both[0]} is active; take it out with RmvActvSt first")
         variables.remove(now.master, removed)
         kept = np.delete(np.arange(size), removed)
-        now.has_lower, now.has_bound = now.has_lower[kept], now.has_bound[kept]
+        now.has_lower = now.has_lower[kept]
+        now.has_bound = now.has_bound[kept]
         if now.active is not None:
             now.active = now.active - np.searchsorted(removed, now.active)
         now.solution = now.new_item = None
@@ -119,20 +129,24 @@ class Changes(ItemProtocol):
 
     @framed
     def SetActvSt(self, AVrs: Any = None) -> None:
-        now, old = self._now, self._now.active_set()
+        now = self._now
+        old = self._now.active_set()
         new = self._variables(() if AVrs is None else AVrs, "AVrs")
         variables.set_active(now.master, old, False)
         variables.set_active(now.master, new, True)
-        now.active, now.solution = new, None
+        now.active = new
+        now.solution = None
 
     def AddActvSt(self, Addd: Any) -> None:
-        old, added = self._now.active_set(), self._variables(Addd, "Addd")
+        old = self._now.active_set()
+        added = self._variables(Addd, "Addd")
         if len(both := np.intersect1d(old, added)):
             raise InputError(f"variable {both[0]} is already active; leave it out of Addd")
         self.SetActvSt(np.union1d(old, added))
 
     def RmvActvSt(self, Rmvd: Any) -> None:
-        old, removed = self._now.active_set(), self._variables(Rmvd, "Rmvd")
+        old = self._now.active_set()
+        removed = self._variables(Rmvd, "Rmvd")
         if len(missing := np.setdiff1d(removed, old)):
             raise InputError(f"variable {missing[0]} is not active; leave it out of Rmvd")
         self.SetActvSt(np.setdiff1d(old, removed))

@@ -56,18 +56,23 @@ class ItemProtocol(Readings):
     def _accept(
         self, checked: Inspection, component: int, error: float
     ) -> tuple[int | None, float, float]:
-        item, master, twin = self._new_item(), self._now.master, None
+        item = self._new_item()
+        master = self._now.master
+        twin = None
         if self._check_identical:
             twin = master.find_identical(checked, component or CONSTRAINT)
-        item.checked, item.component = checked, component
+        item.checked = checked
+        item.component = component
         item.error = arrays.number(error, "the error at the centre")
         return twin, error, float(checked.products[0])
 
     @framed
     def CheckSubG(self, DFi: float, Tau: float, Ai: float) -> tuple[int | None, float, float]:
         """Return the identical item's name or None, the error at the centre, and g·d*."""
-        now, item = self._now, self._new_item()
-        DFi, Tau = arrays.number(DFi, "DFi"), arrays.number(Tau, "Tau")
+        now = self._now
+        item = self._new_item()
+        DFi = arrays.number(DFi, "DFi")
+        Tau = arrays.number(Tau, "Tau")
         error = arrays.number(Ai, "Ai")
         if item.wFi == 0:
             raise StateError("the linear part takes no CheckSubG; call SetItem() at once")
@@ -82,9 +87,12 @@ class ItemProtocol(Readings):
     @framed
     def CheckCnst(self, Ai: float, CrrPnt: Array) -> tuple[int | None, float, float]:
         """Return the identical constraint's name or None, Ai − g·CrrPnt, and g·d*."""
-        now, item = self._now, self._new_item()
-        bound, centre = arrays.number(Ai, "Ai"), now.point(CrrPnt, "CrrPnt")
-        checked, entries = self._inspect(item), item.buffer
+        now = self._now
+        item = self._new_item()
+        bound = arrays.number(Ai, "Ai")
+        centre = now.point(CrrPnt, "CrrPnt")
+        checked = self._inspect(item)
+        entries = item.buffer
         if item.places is not None:
             entries = now.xp.zeros(now.size)
             entries[item.places] = item.buffer[: len(item.places)]
@@ -93,7 +101,8 @@ class ItemProtocol(Readings):
     @framed
     def ChangesMPSol(self) -> bool:
         """Whether the checked item cuts off the present solution."""
-        (item, checked), solution = self._checked_item(), self._now.solved()
+        item, checked = self._checked_item()
+        solution = self._now.solved()
         if solution.status is MasterStatus.INFEASIBLE:
             return False
         candidates = Candidates(self._now.master.refreshed(checked), (None, 0))
@@ -101,7 +110,8 @@ class ItemProtocol(Readings):
 
     @framed
     def SetItem(self, Nm: int | None = None) -> None:
-        now, item = self._now, self._new_item()
+        now = self._now
+        item = self._new_item()
         if item.wFi == 0 and item.checked is None and Nm is None:
             now.master.set_linear(self._inspect(item))
             now.has_linear_part = True
@@ -122,7 +132,8 @@ class ItemProtocol(Readings):
     @framed
     def SubstItem(self, Nm: int) -> None:
         """Give the identical item `Nm` the checked item's error."""
-        now, (item, checked) = self._now, self._checked_item()
+        now = self._now
+        item, checked = self._checked_item()
         name = now.used_name(Nm)
         same_kind = now.master.components[name] == item.component
         if not same_kind or not now.master.is_identical(name, checked):

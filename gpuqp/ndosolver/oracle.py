@@ -49,7 +49,9 @@ class FiOracle:
 
 def fetch_entries(oracle: FiOracle, name: int | None, start: int, stop: int) -> Array:
     """The answer of `GetGi` as a dense vector of the oracle's module."""
-    answer, what, xp = oracle.GetGi(name, start, stop), f"GetGi({name}, {start}, {stop})", oracle.xp
+    answer = oracle.GetGi(name, start, stop)
+    what = f"GetGi({name}, {start}, {stop})"
+    xp = oracle.xp
     if not (isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) == 1):
         return xp.array(arrays.vector(answer, stop - start, what), np.float64)
     places = arrays.index_set(answer[0], stop, f"the indices from {what}")

@@ -32,7 +32,8 @@ class Readings:
 
     def ReadFiBLambda(self, wFi: int | None = None) -> float:
         """The model's predicted change at d*. It is infinite if there is no subgradient."""
-        solution, component = self._now.solved(), self._now.one_component(wFi)
+        solution = self._now.solved()
+        component = self._now.one_component(wFi)
         if component is not None:
             return float(solution.component_values[component])
         if not self._solved_subgradients.any():
@@ -44,7 +45,8 @@ class Readings:
 
     def ReadSigma(self, wFi: int | None = None) -> float:
         """The aggregate error of one component, or of all with the bounds and constraints."""
-        solution, component = self._now.solved(), self._now.one_component(wFi)
+        solution = self._now.solved()
+        component = self._now.one_component(wFi)
         return solution.sigma if component is None else float(solution.component_sigmas[component])
 
     def ReadDt(self, tt: float = 1) -> float:
@@ -64,7 +66,8 @@ class Readings:
 
     def ReadMult(self, wFi: int | None = None, IncldCnst: bool = False) -> tuple[Ints, Floats]:
         """Names and values of the positive multipliers; after kUnfsbl, of the dual ray."""
-        solution, component = self._now.solved(), self._now.one_component(wFi)
+        solution = self._now.solved()
+        component = self._now.one_component(wFi)
         chosen = solution.multipliers > 0
         if not IncldCnst and solution.status is not MasterStatus.INFEASIBLE:
             chosen &= self._solved_subgradients
@@ -85,7 +88,8 @@ class Readings:
 
     def MakeLambda1(self, Lmbd: Array, Tau: float) -> Array:
         """Lmbd + (Tau/t)·d*, on the active variables if an active set is in use."""
-        now, solution = self._now, self._now.solved(feasible=True)
+        now = self._now
+        solution = self._now.solved(feasible=True)
         fraction = arrays.number(Tau, "Tau") / solution.t
         return now.point(Lmbd, "Lmbd") + fraction * now.restricted(solution.d)
 
@@ -128,7 +132,8 @@ class Readings:
         return int(self._now.names_of(wFi).max(initial=-1)) + 1
 
     def WComponent(self, i: int) -> int | None:
-        name, owners = self._now.name(i), self._now.owners()
+        name = self._now.name(i)
+        owners = self._now.owners()
         return int(owners[name]) if name < len(owners) and owners[name] >= 0 else None
 
     def IsSubG(self, i: int) -> bool:

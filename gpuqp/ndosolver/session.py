@@ -33,7 +33,8 @@ class Session:
     def __init__(self, max_items: int, oracle: FiOracle, use_active_set: bool, device: str) -> None:
         if not isinstance(oracle, FiOracle):
             raise InputError(f"Oracle must be a gpuqp.FiOracle, not {type(oracle).__name__}")
-        self.oracle, self.xp = oracle, oracle.xp
+        self.oracle = oracle
+        self.xp = oracle.xp
         size = arrays.integer(oracle.GetNumVar(), "GetNumVar()")
         self.max_variables = arrays.integer(oracle.GetMaxNumVar(), "GetMaxNumVar()", size)
         self.components = arrays.integer(oracle.GetNrFi(), "GetNrFi()", 1)
@@ -61,7 +62,8 @@ class Session:
         """Ask the oracle for those of the variables start:stop, which are to be the last."""
         bounds = entry.step_bounds(self.oracle.GetBounds(), self.oracle.GetNumVar())
         lower, upper = (side[start:stop] for side in bounds)
-        has_lower, has_upper = arrays.to_host(lower > -np.inf), arrays.to_host(upper < np.inf)
+        has_lower = arrays.to_host(lower > -np.inf)
+        has_upper = arrays.to_host(upper < np.inf)
         self.has_lower = np.append(self.has_lower[:start], has_lower)
         self.has_bound = np.append(self.has_bound[:start], has_lower | has_upper)
         return lower, upper
@@ -89,7 +91,8 @@ class Session:
 
     def names_of(self, wFi: int | None) -> Ints:
         """The items of component wFi, of all but the 0-th if it is larger, or of all for None."""
-        owners, component = self.owners(), self.one_component(wFi)
+        owners = self.owners()
+        component = self.one_component(wFi)
         if component is not None:
             return np.flatnonzero(owners == component)
         return np.flatnonzero(owners >= (wFi is not None))
@@ -98,7 +101,8 @@ class Session:
         return arrays.integer(Nm, "the name", 0, self.master.max_items)
 
     def used_name(self, Nm: Any) -> int:
-        name, components = self.name(Nm), self.master.components
+        name = self.name(Nm)
+        components = self.master.components
         if name >= len(components) or components[name] < 0:
             raise InputError(f"there is no item named {name}; add it with SetItem first")
         return name

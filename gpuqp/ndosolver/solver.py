@@ -48,7 +48,8 @@ class QPPenaltyMP(Changes):
         device: str = "auto",
     ) -> None:
         """Start a problem; or with only a size, resize the bundle; or with nothing, free all."""
-        size, old = arrays.integer(MxBSz, "MxBSz"), self._session
+        size = arrays.integer(MxBSz, "MxBSz")
+        old = self._session
         if size and Oracle is None:
             if old is None:
                 raise StateError("there is no bundle to resize; pass an oracle to SetDim")
@@ -116,7 +117,8 @@ class QPPenaltyMP(Changes):
         """Level 1 logs failed solves. Level 2 logs every solve, with its effort."""
         if outs is not None and not hasattr(outs, "write"):
             raise InputError("outs must be a text stream or None")
-        self._log_level, self._log = arrays.integer(lvl, "lvl"), outs
+        self._log_level = arrays.integer(lvl, "lvl")
+        self._log = outs
 
     def SetMPTime(self, TimeIt: bool = True) -> None:
         """Start the clock of `MPTime` from zero, or switch it off."""
@@ -128,10 +130,12 @@ class QPPenaltyMP(Changes):
 
     @framed
     def SolveMP(self) -> MPStatus:
-        now, start = self._now, time.perf_counter()
+        now = self._now
+        start = time.perf_counter()
         now.solution = None
         now.solution = MasterSolution(now.master.solve_and_read(self._time_limit), now.xp)
-        self._solved_owners, self._solved_subgradients = now.owners(), now.master.components > 0
+        self._solved_owners = now.owners()
+        self._solved_subgradients = now.master.components > 0
         if self._seconds is not None:
             self._seconds += time.perf_counter() - start
         self._write_log(now.solution)

@@ -45,7 +45,9 @@ def parse(
         "triples": covering.read_triples,
         "spp": covering.read_partitioning,
     }
-    numbers, fits, faults = numbers_after_title(text), {}, {}
+    numbers = numbers_after_title(text)
+    fits = {}
+    faults = {}
     for name in [format] if format else [name for name in readers if name != "spp"]:
         numbers.resemblance = Resemblance.NONE
         try:

@@ -22,7 +22,8 @@ class Numbers:
     """The numbers in a stretch of text. Errors name the line of the number at fault."""
 
     def __init__(self, text: Text, start: int, stop: int) -> None:
-        self.text, self._start = text, start
+        self.text = text
+        self._start = start
         self.resemblance = Resemblance.NONE  # a reader keeps it up to date, for its errors
         self._body = body = text.content[start:stop]
         if "#" in body:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
-from gpuqp.bundle.answers import BorrowingOracle
 
 
 @dataclass(frozen=True)
@@ -33,10 +32,11 @@ class Instance(ABC):
         return digest.hexdigest()
 
 
-class Relaxation(BorrowingOracle, ABC):
+class Relaxation(ABC):
     """An oracle for `minimize`, with the other arguments that it needs. The bound is −fun."""
 
     xp: ModuleType = np  # of the oracle's points
+    borrows_point = True  # it neither changes nor keeps a point, and so needs no copy
     start: Floats
     bounds: tuple[float, float] | None = None
     linear: Floats | None = None

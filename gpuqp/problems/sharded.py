@@ -14,8 +14,10 @@ class Sharded(Relaxation):
     return slices of different subgradients."""
 
     def __init__(self, whole: Relaxation, ranks: Ranks) -> None:
-        self._whole, self._ranks = whole, ranks
-        self.bounds, self.ceiling = whole.bounds, whole.ceiling
+        self._whole = whole
+        self._ranks = ranks
+        self.bounds = whole.bounds
+        self.ceiling = whole.ceiling
         self.start = self._slices(whole.start)[ranks.rank]
         self.linear = None if whole.linear is None else self._slices(whole.linear)[ranks.rank]
 
@@ -23,7 +25,9 @@ class Sharded(Relaxation):
         return np.array_split(to_host(array), self._ranks.size, axis=-1)
 
     def __call__(self, x: Floats) -> tuple[Any, ...]:
-        slices, replies, solution = self._ranks.gather(x), [], []
+        slices = self._ranks.gather(x)
+        replies = []
+        solution = []
         if slices:
             value, subgradient, *solution = self._whole(
                 self._whole.xp.asarray(np.concatenate(slices))

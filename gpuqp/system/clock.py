@@ -12,7 +12,9 @@ class Compilation:
     """Enter it for as long as something compiles. Loading from a cache does not count."""
 
     def __init__(self) -> None:
-        self.seconds, self.depth, self._start = 0.0, 0, 0.0
+        self.seconds = 0.0
+        self.depth = 0
+        self._start = 0.0
         self.announce: Callable[[str], object] | None = None  # hears once of each kind of code
         self._announced: set[str] = set()
 
@@ -33,7 +35,8 @@ class Compilation:
             self.seconds += time.perf_counter() - self._start
 
 
-SOLVER, GPU_KERNELS = "the solver", "the GPU's kernels"
+SOLVER = "the solver"
+GPU_KERNELS = "the GPU's kernels"
 compilation = Compilation()
 
 

@@ -46,7 +46,8 @@ class FormatError(InputError):
 def _read_capped(
     stream: IO[bytes] | gzip.GzipFile, name: str, limit: int, deadline: Deadline
 ) -> bytes:
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     while piece := stream.read(1 << 24):
         deadline.check()
         pieces.append(piece)

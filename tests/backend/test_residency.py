@@ -97,7 +97,7 @@ def test_a_sparse_cupy_matrix_sums_repeats_and_is_checked(xp):
         [4, 0, 0, 0],
     ]
     matrix.indices[0] = 4
-    with pytest.raises(ValueError, match="(?i)nan"):
+    with pytest.raises(ValueError, match=r"(?i)nan"):
         problem.add(matrix, 0.0)
 
 

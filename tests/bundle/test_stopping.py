@@ -1,4 +1,4 @@
-"""`optimal` is true in long valleys and under rounding, and rounding is not blamed on the oracle."""
+"""`optimal` is true in long valleys and under rounding, which is not blamed on the oracle."""
 
 from collections import Counter
 

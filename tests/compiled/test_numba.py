@@ -14,7 +14,7 @@ from tests.support.processes import python
 pytestmark = pytest.mark.host
 
 PROBE = """
-import llvmlite.binding, numba
+import numba.core.caching
 {damage}
 import numpy as np
 from gpuqp.backend.cpu import rows
@@ -28,7 +28,7 @@ print(jit.private is None, out.ravel().tolist())
 @pytest.mark.parametrize(
     "damage",
     [
-        "del llvmlite.binding.Linkage",
+        "import numba.experimental.function_type; del numba.core.caching.NullCache",
         "from gpuqp.compiled import private; private.entry_point = lambda kernel: None",
         "from gpuqp.compiled import private; private.OPTIONS['withdrawn'] = True",
     ],

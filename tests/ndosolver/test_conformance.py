@@ -21,7 +21,8 @@ def assert_matches(found, recorded, where):
         for pair in zip(found, recorded, strict=True):
             assert_matches(*pair, where)
     elif isinstance(recorded, str):
-        assert recorded == "*" or found.name == recorded, where
+        if recorded != "*":
+            assert found.name == recorded, where
     elif recorded is None or isinstance(recorded, bool):
         assert found is recorded, where
     else:

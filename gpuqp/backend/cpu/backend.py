@@ -169,7 +169,8 @@ class CpuBackend(Backend):
         """Products of int8 with int8 are exact, and several times faster than in floats."""
         vector = self._scratch.small_integers
         is_small = (every != 0) & (every & tables.FORM_BITS == tables.INT8)
-        others, small = np.where(is_small, 0, every), every[is_small]
+        others = np.where(is_small, 0, every)
+        small = every[is_small]
         self._write_products(others, weighted, _NO_COLUMNS, table, tables.GRAM)
         products = np.empty(small.size)
 
@@ -182,7 +183,8 @@ class CpuBackend(Backend):
     def _multiply_in_groups(self, every: Ints, new: Ints, box: Box, table: Floats) -> None:
         room = np.empty((min(len(new), _VECTORS_AT_ONCE), len(box.held)))
         ignored = np.empty((len(room), tables.GRAM))
-        rule, nonzeros = new_items.PeakRule.of(_NO_PEAKS), self._scratch.nonzeros
+        rule = new_items.PeakRule.of(_NO_PEAKS)
+        nonzeros = self._scratch.nonzeros
         for first in range(0, len(new), len(room)):
             group = slice(first, first + len(room))
             weighted = room[: len(new[group])]
@@ -321,7 +323,7 @@ class CpuBackend(Backend):
 
 def _looks_like_a_sparse_row(vectors: Floats) -> bool:
     sample = vectors[0, ::_SAMPLE_STRIDE]
-    return len(vectors) == 1 and np.count_nonzero(sample) * _SPARSE_RATIO <= sample.size
+    return len(vectors) == 1 and int(np.count_nonzero(sample)) * _SPARSE_RATIO <= sample.size
 
 
 def _is_ready(vectors: Array) -> bool:

@@ -13,7 +13,8 @@ _SPARSE_RATIO = 6  # a column with at most one nonzero in this many is multiplie
 @step
 def _add_sparse_column(out: Floats, sign: float, column: Floats, places: Ints) -> None:
     for p in range(len(places)):
-        row, weight = out[places[p]], sign * column[places[p]]
+        row = out[places[p]]
+        weight = sign * column[places[p]]
         for other in places[p:]:
             row[np.uint64(other)] += weight * column[np.uint64(other)]
 
@@ -27,9 +28,12 @@ def add_columns(
     `dense` is scratch like the block. It collects the columns for BLAS, those to add from the
     front and those to subtract from the back.
     """
-    (signs, shifts, scales), front, back = moves, 0, len(block)
+    signs, shifts, scales = moves
+    front = 0
+    back = len(block)
     for c in range(len(block)):
-        column, count = block[c], 0
+        column = block[c]
+        count = 0
         for i in range(len(column)):
             column[i] *= scales[c]
             places[count] = i
@@ -50,7 +54,8 @@ def add_columns(
 def pack_triangle(square: Floats, out: Floats) -> None:
     place = 0
     for i in range(len(square)):
-        row, target = square[i, i:], out[place:]
+        row = square[i, i:]
+        target = out[place:]
         for j in range(len(row)):
             target[j] = row[j]
         place += len(row)

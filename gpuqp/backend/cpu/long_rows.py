@@ -62,7 +62,8 @@ def _raise_peaks(row: Floats, rule: PeakRule, scale: Floats, largest: Floats) ->
     weight = rule.weights[0] if len(rule.weights) else 1.0
     misfits = 0
     for j in range(len(largest)):
-        seen, old = abs(weight * row[j]), largest[j]
+        seen = abs(weight * row[j])
+        old = largest[j]
         is_sighted = seen > tables.LEAST_SIGHTING * rule.memory * old
         most = rule.growth * old if old > rule.noise else np.inf
         peak = max(rule.memory * old, min(seen, most))
@@ -95,7 +96,7 @@ def _describe(
 def describe(
     handle: int, box: Box, d: Floats, rule: PeakRule, weighted: Floats, threads: int
 ) -> Floats:
-    """Of a dense row. Returns the columns of `inspect` before GRAM, and writes all of `weighted`."""
+    """The columns of `inspect` before GRAM, for a dense row. It writes all of `weighted`."""
     parts = np.array(host.by_chunks(_describe, d.size, threads, handle, box, d, rule, weighted))
     columns = parts.sum(axis=0)
     columns[tables.ROW_TYPE] = parts[:, tables.ROW_TYPE].max()

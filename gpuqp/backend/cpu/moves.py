@@ -12,7 +12,8 @@ def list_moves(step: Step, moves: Moves) -> None:
     for j in range(len(step.verdicts)):
         if step.verdicts[j] != tables.STAYS:
             free = step.verdicts[j] == tables.FREE
-            moves.columns[count], moves.free[count] = j, free
+            moves.columns[count] = j
+            moves.free[count] = free
             moves.held[count] = 0.0 if free else step.d[j]
             count += 1
 
@@ -24,5 +25,5 @@ def complete_table(moves: Moves, box: Box, table: Floats) -> None:
         entries = table[c, tables.ENTRIES :]
         for i in range(len(entries)):
             entries[i] *= box.scale[j]
-        table[c, tables.SIGN] = 1.0 * moves.free[c] - box.free[j]
+        table[c, tables.SIGN] = int(moves.free[c]) - int(box.free[j])
         table[c, tables.SHIFT] = moves.held[c] - box.held[j]

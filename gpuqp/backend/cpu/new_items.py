@@ -180,7 +180,8 @@ def _add_matches(handle: int, lists: ByColumn, sums: Floats) -> None:
     for e in range(len(columns)):
         j = columns[e]
         if lists.marks[j >> 3] >> (j & 7) & 1:
-            link, value = lists.heads[j], entry(values, e)
+            link = lists.heads[j]
+            value = entry(values, e)
             while link:
                 sums[lists.items[link - 1]] += value * lists.values[link - 1]
                 link = lists.links[link - 1]

@@ -6,6 +6,7 @@ over the panel's columns, and a sparse row with the rest. The stored row stays a
 wherever there is no copy.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +65,10 @@ def _rest_at(address: int, copies: _Copies) -> int:
 @step
 def _copy(handle: int, copies: _Copies, address: int) -> bool:
     """Returns whether the rest had room."""
-    columns, values, rest, count = sparse_columns(handle), _values(handle), copies.rest, 0
+    columns = sparse_columns(handle)
+    values = _values(handle)
+    rest = copies.rest
+    count = 0
     dense = view(address, np.int16(0), copies.dense_bytes // 2)
     for place in range(len(dense)):
         dense[place] = 0
@@ -74,7 +78,8 @@ def _copy(handle: int, copies: _Copies, address: int) -> bool:
         elif count == len(rest.columns):
             return False
         else:
-            rest.columns[count], rest.values[count] = columns[e], values[e]
+            rest.columns[count] = columns[e]
+            rest.values[count] = values[e]
             count += 1
     write_sparse(_rest_at(address, copies), rest.columns[:count], rest.values[:count])
     return True
@@ -84,15 +89,18 @@ def _copy(handle: int, copies: _Copies, address: int) -> bool:
 def _split(handles: Ints, known: int, copies: _Copies, parts: Ints) -> None:
     """Write each row's two handles. Those of the first `known` that are new get copied first."""
     for slot, handle in enumerate(handles):
-        parts[0, slot], parts[1, slot] = 0, handle
+        parts[0, slot] = 0
+        parts[1, slot] = handle
         if slot >= len(copies.sources):
             continue
         address = np.int64(copies.memory.ctypes.data) + slot * copies.memory.shape[1]
         if slot < known and copies.sources[slot] != handle:
             copied = _has_small_integers(handle) and _copy(handle, copies, address)
-            copies.sources[slot], copies.is_copied[slot] = handle, copied
+            copies.sources[slot] = handle
+            copies.is_copied[slot] = copied
         if copies.sources[slot] == handle and copies.is_copied[slot]:
-            parts[0, slot], parts[1, slot] = address | INT16, _rest_at(address, copies)
+            parts[0, slot] = address | INT16
+            parts[1, slot] = _rest_at(address, copies)
 
 
 @hot_kernel
@@ -100,7 +108,8 @@ def _forget(copies: _Copies, handles: Ints) -> None:
     for handle in handles:
         for slot in range(len(copies.sources)):
             if copies.sources[slot] == handle:
-                copies.sources[slot], copies.is_copied[slot] = 0, False
+                copies.sources[slot] = 0
+                copies.is_copied[slot] = False
 
 
 @hot_kernel
@@ -127,20 +136,24 @@ class Panel:
 
     def review(self, stored: Ints) -> None:
         """Choose the columns anew."""
-        self.until_review, self._wait = self._wait, min(2 * self._wait, _LONGEST_WAIT)
-        self.columns, self._copies = self.columns[:0], None
+        self.until_review = self._wait
+        self._wait = min(2 * self._wait, _LONGEST_WAIT)
+        self.columns = self.columns[:0]
+        self._copies = None
         if not (stored & FORM_BITS == SPARSE | FLOAT32).any():
             return
         counts = np.zeros(self._size, np.int32)
-        rows, nonzeros = _count_by_column(stored, counts), int(counts.sum())
+        rows = _count_by_column(stored, counts)
+        nonzeros = int(counts.sum())
         if nonzeros < _LEAST_NONZEROS:
             return
         columns = np.flatnonzero(counts >= _SHARED * rows)
-        dense_bytes = -(-len(columns) // 4) * 8
+        dense_bytes = math.ceil(len(columns) / 4) * 8
         room = (_BYTES_A_NONZERO * nonzeros // rows - dense_bytes - _HEADER) // 8
         if room >= _HEADROOM * (nonzeros - counts[columns].sum()) / rows:
             self._copies = self._allocate(columns, len(stored) + self._wait, dense_bytes, room)
-            self.columns, self.sums = columns, np.empty(len(columns))
+            self.sums = np.empty(len(columns))
+            self.columns = columns
 
     def _allocate(self, columns: Ints, slots: int, dense_bytes: int, room: int) -> _Copies:
         """With room for so many nonzeros in the rest of a row."""

@@ -52,7 +52,8 @@ def _dense_products_typed(
     witness: Any, row_type: int, handles: Ints, vectors: Floats, out: Floats
 ) -> None:
     """Each piece of four rows is read once, and meets all the vectors while in cache."""
-    size, tile = vectors.shape[1], TILE if len(vectors) == 1 else TILE // 8
+    size = vectors.shape[1]
+    tile = TILE if len(vectors) == 1 else TILE // 8
     for start in range(0, size, tile):
         stop = min(start + tile, size)
         count, a, b, c, d = _next_four(handles, row_type, variable(0))
@@ -97,7 +98,8 @@ def _entries_before(columns: Array, start: int, column: int) -> slice:
 
 @step
 def _sparse_row_product(handle: int, x: Floats, at: slice) -> float:
-    columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
+    columns = sparse_columns(handle)
+    address = sparse_values(handle) & ~FORM_BITS
     if handle & TYPE_BITS == FLOAT32:
         return _dot_at(columns[at], view(address, np.float32(0), len(columns))[at], x)
     return _dot_at(columns[at], view(address, np.float64(0), len(columns))[at], x)
@@ -206,7 +208,8 @@ def _add_at(out: Floats, weight: float, columns: Array, values: Array) -> None:
 
 @step
 def _add_sparse_row(out: Floats, weight: float, handle: int, at: slice) -> None:
-    columns, address = sparse_columns(handle), sparse_values(handle) & ~FORM_BITS
+    columns = sparse_columns(handle)
+    address = sparse_values(handle) & ~FORM_BITS
     if handle & TYPE_BITS == FLOAT32:
         _add_at(out, weight, columns[at], view(address, np.float32(0), len(columns))[at])
     else:

@@ -44,7 +44,8 @@ def sparse_values(handle: int) -> int:
 @step
 def entry(handle: int, j: Any) -> float:
     """Of a dense row."""
-    address, row_type = handle & ~FORM_BITS, handle & TYPE_BITS
+    address = handle & ~FORM_BITS
+    row_type = handle & TYPE_BITS
     if row_type == FLOAT64:
         return view(address + 8 * j, np.float64(0), 1)[0]
     if row_type == FLOAT32:
@@ -56,7 +57,8 @@ def entry(handle: int, j: Any) -> float:
 
 @step
 def _set_entry(handle: int, j: Any, value: float) -> None:
-    address, row_type = handle & ~FORM_BITS, handle & TYPE_BITS
+    address = handle & ~FORM_BITS
+    row_type = handle & TYPE_BITS
     if row_type == INT8:
         view(address + j, np.int8(0), 1)[0] = value
     elif row_type == INT16:

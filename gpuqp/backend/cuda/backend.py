@@ -27,7 +27,8 @@ class _Buffers:
     """Work space by name, which grows and is reused."""
 
     def __init__(self, allocate: Any) -> None:
-        self._allocate, self._memory = allocate, dict[str, Array]()
+        self._allocate = allocate
+        self._memory = dict[str, Array]()
 
     def get(self, name: str, count: int, dtype: Any = np.float64) -> Array:
         if name not in self._memory or len(self._memory[name]) < count:
@@ -47,7 +48,9 @@ class CudaBackend(Backend):
     work_per_slice = 5e10
 
     def __init__(self, index: int) -> None:
-        self.name, self.index, self._scope = f"cuda:{index}", index, Scope(index)
+        self.name = f"cuda:{index}"
+        self.index = index
+        self._scope = Scope(index)
         attribute = cupy.cuda.runtime.cudaDevAttrMultiProcessorCount
         self._blocks_to_fill = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.runtime.deviceGetAttribute(
             attribute, index
@@ -56,7 +59,8 @@ class CudaBackend(Backend):
         self._forget_buffers()
 
     def _forget_buffers(self) -> None:
-        self._device, self._pinned = _Buffers(cupy.empty), _Buffers(cupyx.empty_pinned)
+        self._device = _Buffers(cupy.empty)
+        self._pinned = _Buffers(cupyx.empty_pinned)
         self._zeros = _Buffers(cupy.zeros)  # kernels leave them so
 
     # Memory
@@ -74,10 +78,12 @@ class CudaBackend(Backend):
 
     def available_bytes(self) -> int:
         with self._scope:
-            (available, total), pool = cupy.cuda.runtime.memGetInfo(), _pool()
+            available, total = cupy.cuda.runtime.memGetInfo()
+            pool = _pool()
             if pool is None:  # another library's, or managed memory: what it holds is unknown
                 return available if cupy.cuda.get_allocator() is None else total
-            available, limit = available + pool.free_bytes(), pool.get_limit()
+            available = available + pool.free_bytes()
+            limit = pool.get_limit()
             return min(available, limit - pool.used_bytes()) if 0 < limit < total else available
 
     def release_memory(self) -> None:
@@ -168,11 +174,15 @@ class CudaBackend(Backend):
         peaks: Peaks | None,
         products: bool = True,
     ) -> Floats:
-        count, size, rows = len(new), len(step), len(stored) + len(new)
-        width = tables.GRAM + rows * products
+        count = len(new)
+        size = len(step)
+        rows = len(stored) + len(new)
+        width = tables.GRAM + rows if products else tables.GRAM
         weights = np.zeros(0) if peaks is None else peaks.weights
         every, on_device = self._upload(np.concatenate([stored, new]), weights)
-        table, fresh, weighted = self._results(count * width), every[len(stored) :], _NULL
+        table = self._results(count * width)
+        fresh = every[len(stored) :]
+        weighted = _NULL
         if products and count == 1:
             weighted = self._device.get("weighted", size)
             if new[0] & tables.SPARSE:
@@ -207,7 +217,8 @@ class CudaBackend(Backend):
     def _multiply_one(
         self, handles: Array, aligned: int, vector: Array, scale: Array, out: Array
     ) -> None:
-        rows, size = len(handles), len(vector)
+        rows = len(handles)
+        size = len(vector)
         groups = blocks_for(rows, _ROWS_PER_BLOCK)
         parts = self._parts(size // _COLUMNS_PER_BLOCK, groups)
         threads = min(BLOCK, 32 * max(1, size // (parts * 512)))
@@ -227,7 +238,8 @@ class CudaBackend(Backend):
         )
 
     def _multiply_many(self, every: Array, count: int, box: Box, out: Array, pitch: int) -> None:
-        tiles, size = (blocks_for(len(every), _TILE), blocks_for(count, _TILE)), len(box.free)
+        tiles = (blocks_for(len(every), _TILE), blocks_for(count, _TILE))
+        size = len(box.free)
         parts = self._parts(size // (8 * _TILE), math.prod(tiles))
         room = self._reduction(parts, math.prod(tiles) * _TILE**2)
         arguments = every, len(every), count, box.free, box.scale, size, *room, out, pitch
@@ -288,7 +300,8 @@ class CudaBackend(Backend):
 
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
         rows = len(handles)
-        tiles, out = blocks_for(rows + 1, _TILE), self._results(rows + rows * (rows + 1) // 2)
+        tiles = blocks_for(rows + 1, _TILE)
+        out = self._results(rows + rows * (rows + 1) // 2)
         # Each part needs room for a whole square, which must stay small beside what it reads.
         most = len(moves.columns) // max(8 * _TILE, 8 * rows)
         parts = self._parts(most, tiles * (tiles + 1) // 2)

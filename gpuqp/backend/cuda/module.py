@@ -63,7 +63,7 @@ def launcher(package: str) -> Callable[..., None]:
 
 
 def blocks_for(threads: int, block: int = BLOCK) -> int:
-    return -(-threads // block)
+    return (threads + block - 1) // block
 
 
 def launcher_for_threads(package: str) -> Callable[..., None]:

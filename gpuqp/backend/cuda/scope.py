@@ -25,7 +25,9 @@ class Scope:
     """
 
     def __init__(self, index: int) -> None:
-        self._index, self._stream, self._changed_streams = index, None, False
+        self._index = index
+        self._stream = None
+        self._changed_streams = False
         self._earlier_devices: list[int] = []
 
     def __enter__(self) -> None:

@@ -18,9 +18,13 @@ def spread(matrix: Any) -> Array:
         dense = cupy.zeros(matrix.shape)
         values = cupy.ascontiguousarray(matrix.data, np.float64)
         if matrix.format == "coo":
-            starts, major, minor = _NULL, _as_indices(matrix.row), _as_indices(matrix.col)
+            starts = _NULL
+            major = _as_indices(matrix.row)
+            minor = _as_indices(matrix.col)
         else:
-            starts, major, minor = _as_indices(matrix.indptr), _NULL, _as_indices(matrix.indices)
+            starts = _as_indices(matrix.indptr)
+            major = _NULL
+            minor = _as_indices(matrix.indices)
         is_by_column = int(matrix.format == "csc")
         arguments = starts, major, minor, values, len(values), rows, columns, is_by_column, dense
         launcher(__package__)("spread", (blocks_for(len(values)),), BLOCK, *arguments)

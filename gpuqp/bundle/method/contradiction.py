@@ -23,13 +23,14 @@ class Contradiction:
     tol: float
     size: float = 0.0  # relative; 0 if it is within the tolerance
     is_gross: bool = False
+    may_be_gross: bool = True  # not once the run has shown that the oracle is exact
     _warned: bool = False
 
     def note(self, excess: float, scale: float, fall: float) -> None:
         self.size = 0.0
         if excess > self.tol * scale:
             self.size = excess / scale if scale else math.inf
-        self.is_gross = self.size > 0 and excess > _GROSS * max(scale, fall)
+        self.is_gross = self.may_be_gross and self.size > 0 and excess > _GROSS * max(scale, fall)
         if self.is_gross and not self._warned:
             self._warned = True
             warnings.warn(f"gpuqp: {self.message}", stacklevel=2)

@@ -39,7 +39,8 @@ def bundle_size(region: Region, groups: int, asked: int | None) -> int:
         if asked < least:
             raise InputError(f"max_bundle must be at least {least} for {groups} components")
         return asked + _DOMAIN_ROOM
-    variables, reserved = region.total_size, len(region.limits)
+    variables = region.total_size
+    reserved = len(region.limits)
     wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
     fitting = items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
     return max(least, fitting - reserved) + _DOMAIN_ROOM
@@ -121,7 +122,8 @@ class Cuts:
     def make_room(self) -> None:
         """Begin an iteration, with a free name for each group."""
         self._clock += 1
-        groups, room = self._master.num_groups, self.limit
+        groups = self._master.num_groups
+        room = self.limit
         if self._master.num_constraints > self.reserved:
             room += 1  # for their aggregate
         if self._clock % _SWEEP_EVERY == 0:
@@ -153,7 +155,8 @@ class Cuts:
 
     def _merge_oldest(self, lack: int) -> None:
         """Merge the oldest cuts within their groups. Recent ones describe the centre best."""
-        names, groups = self.names, self._master.groups.tolist()
+        names = self.names
+        groups = self._master.groups.tolist()
         chosen: dict[int, list[int]] = {}
         for name in names[np.argsort(self._entered[names], kind="stable")].tolist():
             members = chosen.setdefault(groups[name], [])

@@ -31,7 +31,8 @@ def _means(groups: Array, values: Floats, size: int, ranks: Ranks) -> tuple[Floa
 
 def _sweep(entries: Any, logs: Floats, known: Array, ranks: Ranks) -> tuple[Floats, Array]:
     """From some columns' log units, every column's that shares a row with one of them."""
-    (rows, size), used = entries.shape, known[entries.col]
+    rows, size = entries.shape
+    used = known[entries.col]
     levels, reached = _means(
         entries.row[used], (entries.data - logs[entries.col])[used], rows, ranks
     )
@@ -42,7 +43,8 @@ def _sweep(entries: Any, logs: Floats, known: Array, ranks: Ranks) -> tuple[Floa
 def column_sizes(matrices: list[Any], ranks: Ranks) -> Floats:
     """Powers of two that make the columns alike, by geometric scaling; ones if they are so."""
     entries = _log_entries(matrices)
-    logs, present = np.zeros(entries.shape[1]), np.ones(entries.shape[1], bool)
+    logs = np.zeros(entries.shape[1])
+    present = np.ones(entries.shape[1], bool)
     for _ in range(_SWEEPS):
         logs, present = _sweep(entries, logs, present, ranks)
     ends = ranks.all_gather((logs.min(initial=0), logs.max(initial=0)))
@@ -51,11 +53,15 @@ def column_sizes(matrices: list[Any], ranks: Ranks) -> Floats:
 
 def infer_peaks(peaks: Floats, known: Array, matrix: Any, ranks: Ranks) -> Floats:
     """Give each variable without a peak the one that its rows suggest, if they suggest any."""
-    entries, known = _log_entries([matrix]), known.copy()
-    peaks, logs = peaks.copy(), np.log2(np.where(known, peaks, 1.0))
+    entries = _log_entries([matrix])
+    known = known.copy()
+    logs = np.log2(np.where(known, peaks, 1.0))
+    peaks = peaks.copy()
     for _ in range(_SWEEPS):
         suggested, reached = _sweep(entries, logs, known, ranks)
         if not ranks.any(bool((new := reached & ~known).any())):
             break
-        logs[new], peaks[new], known[new] = suggested[new], np.exp2(suggested[new]), True
+        peaks[new] = np.exp2(suggested[new])
+        logs[new] = suggested[new]
+        known[new] = True
     return peaks

@@ -67,7 +67,7 @@ class Method:
         self.least_value = math.inf  # as the cuts have it
         self.nit = 0
         self.largest_terms = 0.0  # of a value so far
-        self._small_bundle = (options.max_bundle or math.inf) <= region.total_size
+        self.has_small_bundle = (options.max_bundle or math.inf) <= region.total_size
 
     def offer(self, x: Array, proven: float, fun: float) -> None:
         if proven < self.fun or self.best is None:
@@ -129,7 +129,7 @@ class Method:
         slope = float(np.linalg.norm(self.ranks.all_gather(own_slope)))
         distance = math.sqrt(self._survey(solved, 0.0).centre_squared)
         self.stopping = Stopping(
-            self.options.tol, self._small_bundle, Origin(self.centre.fun, slope)
+            self.options.tol, self.has_small_bundle, Origin(self.centre.fun, slope)
         )
         t = proximal.first_weight(self.centre.fun, distance, slope)
         self.proximity = Proximity(t, self.groups.count)
@@ -138,12 +138,13 @@ class Method:
         shift = to_host(self.centre.x) - to_host(earlier.centre)
         restore_cuts(earlier, self.master, self.cuts, shift, self.centre.values)
         origin = Origin(earlier.first_value, earlier.first_slope)
-        self.stopping = Stopping(self.options.tol, self._small_bundle, origin, earlier.age)
+        self.stopping = Stopping(self.options.tol, self.has_small_bundle, origin, earlier.age)
         t = self.metric.weight_for(earlier.t, earlier.sizes)
         self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=False)
 
     def snapshot(self) -> Snapshot:
-        names, master = self.cuts.by_usefulness(), self.master
+        names = self.cuts.by_usefulness()
+        master = self.master
         return Snapshot(
             centre=self.centre.x,
             values=self.centre.values,
@@ -211,12 +212,14 @@ class Method:
         if not self.stopping.is_optimal(estimate, self.least_value, self.metric.alike):
             return False
         # What the oracle leaves unproven may still fit within tol, if our own gap shrinks.
-        gap, tol = self.stopping.gap, self.options.tol
+        gap = self.stopping.gap
+        tol = self.options.tol
         return not self.unproven or gap + self.unproven <= tol or gap <= 0.1 * tol
 
     def _accepts_prediction(self, solved: Solved) -> bool:
         """If it is lost in the master's rounding, t falls. If in the oracle's noise, t rises."""
-        predicted, stagnation = -solved.model_value, self.stopping.stagnation
+        predicted = -solved.model_value
+        stagnation = self.stopping.stagnation
         rounding = _RESOLVED * NOISE * solved.t * solved.mass**2
         if solved.status is MasterStatus.STALLED or abs(predicted) < rounding:
             stagnation.note_futile_step()
@@ -292,13 +295,16 @@ class Method:
 
     def _follow_rounded_trial(self) -> None:
         """Far from the origin, the trial point is not quite where the step leads."""
-        solved, fraction = self.solved, self.proximity.fraction
+        solved = self.solved
+        fraction = self.proximity.fraction
         if EPSILON * self.stopping.estimate.terms > -(SIGNIFICANT**0.5) * solved.model_value:
             made = (self._trial - self.centre.x) / (fraction * self.master.scale)
             self.master.correct_step(solved, made)
 
     def _take_in(self, reply: Reply) -> None:
-        solved, centre, fraction = self.solved, self.centre, self.proximity.fraction
+        solved = self.solved
+        centre = self.centre
+        fraction = self.proximity.fraction
         predicted = -solved.model_value
         items = self._inspect(reply)
         self.metric.peaks.memory = 1.0

@@ -63,7 +63,8 @@ class Lifting:
         return x.clip(*self._bounds) if base.bounded else x
 
     def hidden_distance(self, point: Array, scale: Array) -> float:
-        x, own_scale = self.lowered(point), scale[: self.base.size]
+        x = self.lowered(point)
+        own_scale = scale[: self.base.size]
         (squared,) = self.base.ranks.sum_list([float(((x / own_scale) ** 2).sum())])
         return max(squared**0.5, self._oracle.hidden_distance(x, own_scale))
 
@@ -71,7 +72,8 @@ class Lifting:
 
     def _lifted_rows(self, rows: Any) -> Any:
         """Dense ones of either module, or CSR."""
-        ranks, xp = self.base.ranks, self._xp
+        ranks = self.base.ranks
+        xp = self._xp
         if is_sparse(rows):
             added = ranks.sum(rows @ self._on_host.T)[:, : self._added]
             return sparse.hstack([rows, sparse.csr_array(added)], format="csr")
@@ -88,13 +90,14 @@ class Lifting:
         answer = self._oracle.ask(self.lowered(point))
         if isinstance(answer, Reply):
             return self._lifted_reply(answer)
-        cuts = answer.cuts and self._lifted_reply(answer.cuts)
+        cuts = None if answer.cuts is None else self._lifted_reply(answer.cuts)
         return replace(answer, rows=self._lifted_rows(answer.rows), cuts=cuts)
 
     def region(self) -> Region:
         base = self.base
         lower, upper = self.lifted(base.lower, -np.inf), self.lifted(base.upper, np.inf)
-        lower[self._moved], upper[self._moved] = -np.inf, np.inf
+        lower[self._moved] = -np.inf
+        upper[self._moved] = np.inf
         linear = base.linear
         if linear is not None:
             linear = to_host(self._lifted_rows(linear[None]))[0]

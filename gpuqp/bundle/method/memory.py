@@ -24,7 +24,8 @@ class Memory:
 
     def collapse(self, centre: float) -> float:
         """The factor by which |f| has fallen, if that is by orders of magnitude, and else 1."""
-        size, height = abs(centre), self._height
+        size = abs(centre)
+        height = self._height
         if size >= _COLLAPSE * height:
             self._height = max(size, height)
             return 1.0

@@ -104,10 +104,12 @@ class Metric:
         """
         if self._rows is not None:
             self.infer_from(self._rows)
-        peaks, ranks = self._host_peaks(), self._master.ranks
+        peaks = self._host_peaks()
+        ranks = self._master.ranks
         known = peaks > self.peaks.noise
         logs = np.log2(peaks[known] * (1.0 if self.sizes is None else self.sizes[known]))
-        mean, level = self._mean(logs), self._mean(logs[self._reviewed[known]])
+        mean = self._mean(logs)
+        level = self._mean(logs[self._reviewed[known]])
         rescaled = self._reviewed[known] & self._unlike
         self._reviewed = known
         self.alike = 0
@@ -121,10 +123,12 @@ class Metric:
         self._unlike |= unlikeness > self._limit
         if not self._unlike:
             self.alike = sum(ranks.all_gather(len(peaks))) if unlikeness <= 1 else 0
-            self.peaks.low, self.peaks.high = 2 ** (ends.min() - _SLACK), 2 ** (ends.max() + _SLACK)
+            self.peaks.low = 2 ** (ends.min() - _SLACK)
+            self.peaks.high = 2 ** (ends.max() + _SLACK)
             return False
         if not self._adaptive:
-            self.peaks.low, self.peaks.high = 0.0, math.inf
+            self.peaks.low = 0.0
+            self.peaks.high = math.inf
             return False
         return self._rescale(known, logs, mean if level is None else level, rescaled)
 
@@ -139,7 +143,8 @@ class Metric:
         """Bring the known variables' scaled peaks, whose binary logarithms are given, to a level.
         Those that were `rescaled` before stay if they are near it."""
         ranks = self._master.ranks
-        self.peaks.low, self.peaks.high = 2 ** (level - _BAND), 2 ** (level + _BAND)
+        self.peaks.low = 2 ** (level - _BAND)
+        self.peaks.high = 2 ** (level + _BAND)
         if self._few and ranks.any(not known.all()):
             self.peaks.high = 0.0  # looking is cheap, and a first peak may fit the band by chance
         offsets = np.where(rescaled & (abs(logs - level) <= _KEPT), 0.0, logs - level)

@@ -35,7 +35,8 @@ def first_weight(fun: float, x_norm: float, slope: float) -> float:
     """A guess from the only scales there are. The first steps correct it tenfold at a time."""
     if slope == 0:
         return 1.0
-    return (_FIRST_STEP * max(abs(fun) / slope, x_norm) or 1.0) / slope
+    length = _FIRST_STEP * max(abs(fun) / slope, x_norm)
+    return length / slope if length else 1.0 / slope
 
 
 def slope_term(estimate: Estimate, value: float, first_slope: float) -> float:

@@ -46,7 +46,8 @@ class Region:
         return MethodMaster(self.backend, self.ranks, bounds, items, components, self.size)
 
     def points(self, centre: Floats, average: Any) -> Points:
-        copy_in, nothing = self.backend.copy_in, np.zeros(0)
+        copy_in = self.backend.copy_in
+        nothing = np.zeros(0)
         return Points(
             centre=copy_in(centre),
             average=copy_in(average),
@@ -79,7 +80,9 @@ class Region:
             systems.append((self.matrix, self.limits))
         if limits is not None:
             systems.append((rows, limits))
-        for _ in range(2 if systems else 0):  # the second pass removes the rounding of a long step
+        if not systems:
+            return x.clip(self.lower, self.upper)
+        for _ in range(2):  # the second pass removes the rounding of a long step
             master = self.empty_master(x, 0 if limits is None else len(limits), 1)
             sizes = equilibration.column_sizes([system[0] for system in systems], self.ranks)
             master.set_scale(sizes)
@@ -101,7 +104,8 @@ def _inequalities(constraints: Any, size: int) -> tuple[Any, Floats]:
         return None, np.zeros(0)
     from scipy import sparse
 
-    rows, limits = [], []
+    rows = []
+    limits = []
     for number, constraint in enumerate(listed):
         what = f"constraint {number}"
         if not all(hasattr(constraint, name) for name in ("A", "lb", "ub")):

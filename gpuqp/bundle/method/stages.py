@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gpuqp.arrays import Array, to_host
 from gpuqp.bundle.method.iteration import Method
+from gpuqp.bundle.method.probe import are_chance
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle.calls import Oracle, Reply
@@ -68,28 +69,16 @@ class Stages:
         one that the run has reached."""
         method = self.method
         method.check_cuts()
-        is_zero = method.stopping.scale != abs(method.least_value)
-        if (
-            is_zero
-            or method.contradiction.is_gross
-            or method.solved.status is MasterStatus.INFEASIBLE
-        ):
-            return status
-        if not self._liftings:
-            self._is_exact = method.contradiction.size == 0
-        elif self._is_rounded_too_coarsely():
-            method.contradiction.excuse()
-            self.has_open_valley = True
-            return Status.STALLED
-        if status is Status.STALLED and self._restores_claim():
-            return Status.OPTIMAL
+        if (verdict := self._verdict_without_valleys(status)) is not None:
+            return verdict
         valleys = find_valleys(method.master, method.solved, status is Status.STALLED)
         if valleys is None:
             return status
-        passing_slope = min(_LEVEL, method.options.tol / LEAST_RADIUS)
-        if status is Status.OPTIMAL and valleys.violation <= passing_slope:
-            return status  # it would be optimal in the lifted variables too
         if status is Status.OPTIMAL:
+            if valleys.violation <= min(_LEVEL, method.options.tol / LEAST_RADIUS):
+                return status  # it would be optimal in the lifted variables too
+            if limit is None and are_chance(method, valleys):
+                return status
             self._claim = _Claim(method.least_value, method.stopping.estimate.gap)
         self.has_open_valley = True
         if limit is not None:
@@ -98,6 +87,24 @@ class Stages:
             return Status.STALLED
         self.has_open_valley = False
         return None
+
+    def _verdict_without_valleys(self, status: Status) -> Status | None:
+        method = self.method
+        is_zero = method.stopping.scale != abs(method.least_value)
+        is_infeasible = method.solved.status is MasterStatus.INFEASIBLE
+        if is_zero or is_infeasible or method.contradiction.is_gross:
+            return status
+        if not self._liftings:
+            self._is_exact = method.contradiction.size == 0
+        elif self._is_rounded_too_coarsely():
+            if method.stopping.is_rounded_zero():
+                return Status.OPTIMAL
+            method.contradiction.excuse()
+            self.has_open_valley = True
+            return Status.STALLED
+        # The few cuts of a small bundle always have some thin direction, so one try must do.
+        is_last = status is Status.STALLED or method.has_small_bundle
+        return Status.OPTIMAL if is_last and self._restores_claim() else None
 
     def _is_rounded_too_coarsely(self) -> bool:
         """Whether the lifted points' rounding changes the values by more than `tol`."""
@@ -118,7 +125,8 @@ class Stages:
     def _lift(self, valleys: Valleys) -> bool:
         from gpuqp.bundle.method.lifting import Lifting  # it imports scipy.sparse, which is slow
 
-        old, copy_in = self.method, self.method.region.backend.copy_in
+        old = self.method
+        copy_in = self.method.region.backend.copy_in
         lifting = Lifting(old.asked, old.region, valleys.directions, old.master.scale)
         if not lifting.is_affordable:
             return False
@@ -135,6 +143,7 @@ class Stages:
         new.nit = old.nit
         new.largest_terms = max(new.largest_terms, old.largest_terms)
         new.contradiction = old.contradiction
+        new.contradiction.may_be_gross = not self._is_exact
         self.method = new
         self._liftings.append(lifting)
         return True

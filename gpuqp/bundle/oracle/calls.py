@@ -10,7 +10,8 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
-from gpuqp.bundle.answers import Answer, BorrowingOracle, OutsideDomain
+from gpuqp.backend import forms
+from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle import solutions
 from gpuqp.errors import InputError, OracleError
@@ -56,7 +57,9 @@ class Oracle:
         self._region = region
         self._xp = xp
         self._interrupts = interrupts
-        self._may_borrow = isinstance(function, BorrowingOracle) and xp is region.backend.xp
+        self._may_borrow = (
+            getattr(function, "borrows_point", False) is True and xp is region.backend.xp
+        )
         self.calls = 0
         self.seconds = 0.0
         self.shape: tuple[int, ...] | None = None  # of the values: () or (K,)
@@ -142,7 +145,7 @@ class Oracle:
             expected = (count, size) if self.shape else (size,)
             raise InputError(f"the subgradient has shape {rows.shape}, not {expected}")
         if arrays.is_sparse(rows):
-            return arrays.item_rows(rows, "the subgradient")
+            return forms.item_rows(rows, "the subgradient")
         return rows[None] if rows.ndim == 1 else rows
 
     def _solutions(self, given: Any) -> list[Any]:

@@ -39,7 +39,7 @@ class Domain:
             self._oracle.refuse("x satisfies rows @ x <= limits, which must exclude it")
         if shares.max() <= _ROUNDING:
             self.margin = max(_MARGIN_GROWTH * self.margin, _LEAST_MARGIN, 2 * abs(shares.max()))
-            limits = limits - self.margin * terms * (shares >= -_FLOAT32_ROUNDING)
+            limits = limits - np.where(shares >= -_FLOAT32_ROUNDING, self.margin * terms, 0.0)
         order = np.argsort(-shares, kind="stable")
         return Refusal(refusal.rows[order], limits[order], [refusal.rays[k] for k in order])
 

@@ -255,7 +255,8 @@ class Checkpoint:
 
         if is_dense:
             return csr_array(self._read(name)[None].astype(np.float64))
-        places, values = self._read(f"{name}/places"), self._read(f"{name}/values")
+        places = self._read(f"{name}/places")
+        values = self._read(f"{name}/values")
         if places.shape != values.shape or places.max(initial=0) >= sum(self._sizes):
             self.refuse(f"the checkpoint is damaged ({name})")
         entries = values.astype(np.float64), places.astype(np.int64), [0, len(places)]

@@ -79,13 +79,18 @@ class Stopping:
 
     def _has_vanished(self) -> bool:
         """A small minimum looks like zero from a far start, so the value must fall very far. A
-        small bundle cannot get there, and after many iterations `tol` of the variation has to do."""
-        gap, variation = self.estimate.gap, self.variation
+        small bundle cannot get there, so in the end `tol` of the variation has to do."""
+        gap = self.estimate.gap
+        variation = self.variation
         if self._small_bundle and self.stagnation.age > 2 * MOST_IDLE:
             return self._counts_as_zero(gap)
         zero = EPSILON if self._small_bundle else EPSILON**2
         has_fallen = abs(self._best) <= zero * variation
         return has_fallen and gap <= ROUNDING * variation and self._counts_as_zero(gap)
+
+    def is_rounded_zero(self) -> bool:
+        is_lost = abs(self._best) <= ROUNDING * self.estimate.terms
+        return is_lost and self._counts_as_zero(self.estimate.gap)
 
     def _counts_as_zero(self, gap: float) -> bool:
         """If so, the gap is relative to the variation from now on."""
@@ -100,7 +105,8 @@ class Stopping:
         """If it has settled, or if the cuts that count are level but for rounding. Else the value
         must be a rounded zero, and the cuts must allow zero as far as they agree with the oracle's
         values, which they exceed by `contradiction`."""
-        estimate, size = self.estimate, abs(self._best)
+        estimate = self.estimate
+        size = abs(self._best)
         if self.stagnation.settled_at < math.inf:
             estimate.gap = self._settled_gap
             return True

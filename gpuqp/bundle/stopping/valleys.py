@@ -26,12 +26,18 @@ _THIN = 0.01  # of the least thickness that as many random cuts would have in an
 _ROUNDING = 1e-13  # of a sum's terms: if less is left of it, its direction is chance
 _SWEEPS, _MARGIN = 5, 30.0  # each sweep of the filter divides what is not thin by at least this
 _HELD_OUT = 4  # one idle cut in so many
+_SPARE_VECTORS = 8
 _MOST_ENTRIES = 1 << 23  # in all the directions together
 
 
 class Valleys(NamedTuple):
-    directions: Array  # rows, in the caller's units, along which the cuts are as steep as usual
+    """The directions are in the caller's units."""
+
+    directions: Array  # rows, the thinnest last, scaled so that the cuts are as steep as usual
     peaks: Floats  # the cuts' largest slope along each
+    slopes: Floats  # of z
+    usual_slopes: Floats  # of a cut, along a random direction of the same length
+    is_undersampled: bool  # there are fewer cuts than free variables
     violation: float  # the largest slope of z along one, over the cuts' largest
 
 
@@ -99,9 +105,16 @@ class _Search:
         if not master.ranks.broadcast(self._is_thin(first)):
             return None
         all_variables = sum(master.ranks.all_gather(master.num_variables))
-        count = min(self._count, self._size, _MOST_ENTRIES // all_variables)
-        vectors = [first, *(self._random_thin_vector() for _ in range(count - 1))]
-        return self._principal_directions(self._orthonormal(master.backend.xp.stack(vectors)))
+        most = min(self._count, self._size, _MOST_ENTRIES // all_variables)
+        vectors = [first]
+        while True:  # until further vectors bring no further directions
+            more = min(len(vectors), most - len(vectors))
+            vectors += [self._random_thin_vector() for _ in range(more)]
+            basis = self._orthonormal(master.backend.xp.stack(vectors))
+            valleys = self._principal_directions(basis)
+            found = 0 if valleys is None else len(valleys.peaks)
+            if len(vectors) >= min(most, 2 * found + _SPARE_VECTORS):
+                return valleys
 
     def _orthonormal(self, vectors: Array) -> Array:
         """A basis of what they span beyond rounding."""
@@ -117,7 +130,8 @@ class _Search:
         slopes = np.column_stack([self._all.slopes(vector) for vector in basis])
         rotation = master.ranks.on_root(lambda: np.linalg.svd(slopes, full_matrices=False)[2])
         slopes = slopes @ rotation.T
-        descents = abs(rotation @ self._total(basis @ self._z))
+        z_slopes = rotation @ self._total(basis @ self._z)
+        descents = abs(z_slopes)
         peaks = np.maximum(abs(slopes * self._all.lengths[:, None]).max(axis=0), descents)
         thickness = np.maximum(_root_mean_square(slopes), descents / self._mass)
         # Once a run is lifted, it may as well have the directions that are nearly thin.
@@ -129,7 +143,14 @@ class _Search:
         mixes = master.ranks.broadcast(rotation[is_valley] * stretch[:, None])
         directions = master.backend.xp.asarray(mixes) @ basis * master.scale
         violation = master.ranks.broadcast(float((descents / peaks)[is_valley].max()))
-        return Valleys(directions, stretch * peaks[is_valley], violation)
+        return Valleys(
+            directions=directions,
+            peaks=stretch * peaks[is_valley],
+            slopes=master.ranks.broadcast(stretch * z_slopes[is_valley]),
+            usual_slopes=stretch * self._mass / math.sqrt(self._size),
+            is_undersampled=self._count < self._size,
+            violation=violation,
+        )
 
 
 def _root_mean_square(slopes: Floats) -> Floats:

@@ -34,7 +34,10 @@ class Bundle:
     def __init__(
         self, backend: Backend, ranks: Ranks, variables: Variables, store: ItemStore
     ) -> None:
-        self.backend, self.ranks, self.variables, self.store = backend, ranks, variables, store
+        self.backend = backend
+        self.ranks = ranks
+        self.variables = variables
+        self.store = store
         self.renew_work_space()
 
     def renew_work_space(self) -> None:
@@ -59,7 +62,8 @@ class Bundle:
         return float(self.total((vector * vector).sum(keepdims=True))[0])
 
     def new_step(self) -> Step:
-        xp, size = self.backend.xp, self.variables.size
+        xp = self.backend.xp
+        size = self.variables.size
         return Step(xp.empty(size), xp.empty(size), xp.empty(size, np.int8))
 
     def combine(self, weights: Floats) -> Array:
@@ -68,7 +72,8 @@ class Bundle:
         return out
 
     def products(self, vector: Array, top: int) -> Floats:
-        handles, scale = self.store.handles[:top], self.variables.box.scale
+        handles = self.store.handles[:top]
+        scale = self.variables.box.scale
         return self.ranks.sum(self.backend.products(handles, vector, scale))
 
     # New items
@@ -88,7 +93,8 @@ class Bundle:
         self, rows: Rows, top: int, step: Array, peaks: Peaks | None, version: int
     ) -> Inspection:
         """The items must be finite. Without a step, their products with it are zero."""
-        box, stored = self.variables.box, self.store.handles[:top]
+        box = self.variables.box
+        stored = self.store.handles[:top]
         local = self.backend.inspect(
             stored, rows.handles, box, box.held if step is None else step, peaks
         )
@@ -116,13 +122,15 @@ class Bundle:
         return self.backend.inspect(_NO_ROWS, handles, box, box.held, peaks, products=False)
 
     def write_average(self, slots: Ints, weights: Floats) -> Block:
-        size, backend = self.variables.size, self.backend
+        size = self.variables.size
+        backend = self.backend
         if self._sum is None:
             self._sum = self._new_row()
         backend.combine(self.store.handles[slots], weights, self._sum.memory[:0], self._sum.memory)
         table = np.zeros((1, NONZEROS + 1))
         # A sparse row needs its exact count. This one is so large that the row is stored dense.
-        table[0, ROW_TYPE], table[0, NONZEROS] = FLOAT64, self.store.width
+        table[0, ROW_TYPE] = FLOAT64
+        table[0, NONZEROS] = self.store.width
         if self.store.nonzeros[slots].max() < _SURELY_DENSE * size:  # counting costs a wait
             table = self.measure(self._sum.handles)
         return self.store.write(self._sum.handles, table, size)
@@ -135,7 +143,8 @@ class Bundle:
 
     def dense_copy(self, handle: int) -> Array:
         """A row in float64, by column."""
-        row, size = self._new_row(), self.variables.size
+        row = self._new_row()
+        size = self.variables.size
         self.backend.copy_rows(np.array([handle]), row.handles, np.array([size]), size)
         return row.memory
 
@@ -143,7 +152,8 @@ class Bundle:
         """Rows as a CSR matrix on the host, by column."""
         from scipy.sparse import csr_array
 
-        rows, size = [], self.variables.size
+        rows = []
+        size = self.variables.size
         for slot in slots.tolist():
             if self.store.is_dense(slot):
                 dense = self.backend.download(self.store.dense_row(slot, size))

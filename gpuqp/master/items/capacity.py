@@ -19,7 +19,8 @@ def _shortfall(
     backend: Backend, sizes: tuple[int, int, int], free: tuple[int, int]
 ) -> tuple[str, int, int] | None:
     """The place that lacks memory, with the bytes needed and available there."""
-    (on_device, on_host), (device_free, host_free) = _needs(*sizes), free
+    on_device, on_host = _needs(*sizes)
+    device_free, host_free = free
     places = [(backend.name, on_device, device_free), ("the host", on_host, host_free)]
     if backend.name == "cpu":
         places = [("the host", on_device + on_host, host_free)]

@@ -20,7 +20,8 @@ def read(bundle: Bundle, slots: Ints, columns: Ints) -> Array:
 
 def measures(bundle: Bundle, values: Array, scale: Array, probe: Array) -> Floats:
     """What these entries add to their rows' squared norms and probes."""
-    scaled, xp = values * scale, bundle.backend.xp
+    scaled = values * scale
+    xp = bundle.backend.xp
     return bundle.total(xp.stack([(scaled * scaled).sum(axis=1), (scaled * probe).sum(axis=1)]))
 
 
@@ -39,7 +40,8 @@ def _widen(bundle: Bundle, slots: Ints, row_types: Ints) -> None:
     narrow = row_types > store.handles[slots] & TYPE_BITS
     for slot, row_type in zip(slots[narrow, None], row_types[narrow], strict=True):
         table = np.zeros((1, NONZEROS + 1))
-        table[0, ROW_TYPE], table[0, NONZEROS] = row_type, store.width
+        table[0, ROW_TYPE] = row_type
+        table[0, NONZEROS] = store.width
         block = store.write(store.handles[slot], table, bundle.variables.size)
         store.release(slot)
         store.assign(slot, block)
@@ -48,7 +50,8 @@ def _widen(bundle: Bundle, slots: Ints, row_types: Ints) -> None:
 def _rebuilt(bundle: Bundle, slots: Ints, columns: Ints, values: Floats, size: int) -> Block:
     from scipy.sparse import coo_array
 
-    old, new = bundle.sparse_copy(slots).tocoo(), coo_array(values)
+    old = bundle.sparse_copy(slots).tocoo()
+    new = coo_array(values)
     kept = (old.col < size) & ~np.isin(old.col, columns)
     places = np.r_[old.row[kept], new.row], np.r_[old.col[kept], columns[new.col]]
     matrix = coo_array((np.r_[old.data[kept], new.data], places), (len(slots), size)).tocsr()
@@ -69,14 +72,18 @@ class Rewrite:
     def __init__(
         self, bundle: Bundle, slots: Ints, columns: Ints, values: Array, size: int
     ) -> None:
-        backend, dense = bundle.backend, bundle.store.is_dense(slots)
-        self._bundle, self._columns = bundle, backend.xp.asarray(columns)
-        self._dense, self._sparse = slots[dense], slots[~dense]
+        backend = bundle.backend
+        dense = bundle.store.is_dense(slots)
+        self._bundle = bundle
+        self._columns = backend.xp.asarray(columns)
+        self._dense = slots[dense]
+        self._sparse = slots[~dense]
         self._values = backend.xp.ascontiguousarray(values[np.flatnonzero(dense)])
         _widen(bundle, self._dense, _narrowest_types(self._values))
         others = backend.download(values[np.flatnonzero(~dense)])
         changed = (bundle.store.handles[self._sparse] != 0) | others.any(axis=1)
-        self._sparse, self._block = self._sparse[changed], None
+        self._sparse = self._sparse[changed]
+        self._block = None
         if changed.any():
             self._block = _rebuilt(bundle, self._sparse, columns, others[changed], size)
 

@@ -1,5 +1,6 @@
 """The items' entries on the device, each row in the smallest form that holds it exactly."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -45,9 +46,11 @@ class ItemStore:
     def __init__(self, backend: Backend, slots: int, max_variables: int) -> None:
         self.backend = backend
         self.nbytes = 0
-        self.width = max(1, -(-max_variables // forms.ALIGNMENT)) * forms.ALIGNMENT
-        self._in_use, self._checked = 0, _CHECK_EVERY
-        self._rows, self._blocks = np.zeros((3, 0), np.int64), np.empty(0, object)
+        self.width = max(1, math.ceil(max_variables / forms.ALIGNMENT)) * forms.ALIGNMENT
+        self._in_use = 0
+        self._checked = _CHECK_EVERY
+        self._rows = np.zeros((3, 0), np.int64)
+        self._blocks = np.empty(0, object)
         self.resize(slots)
 
     def __reduce__(self) -> NoReturn:
@@ -57,7 +60,8 @@ class ItemStore:
         more = max(0, slots - len(self._blocks))
         self._rows = np.ascontiguousarray(np.pad(self._rows[:, :slots], ((0, 0), (0, more))))
         self._blocks = np.append(self._blocks[:slots], [None] * more)
-        self.handles, self.nonzeros = self._rows[_HANDLE], self._rows[_NONZEROS]
+        self.handles = self._rows[_HANDLE]
+        self.nonzeros = self._rows[_NONZEROS]
 
     def _require_room(self, nbytes: int) -> None:
         if nbytes + 2 * _CHECK_EVERY > self.backend.available_bytes():
@@ -90,17 +94,21 @@ class ItemStore:
                 block.in_use -= nbytes
                 self._in_use -= nbytes
                 self.nbytes -= 0 if block.in_use else block.memory.size
-        self._rows[:, slots], self._blocks[slots] = 0, None
+        self._rows[:, slots] = 0
+        self._blocks[slots] = None
 
     def compact(self, size: int) -> None:
         """Empty the least used blocks into a new one, once they waste a good share of memory."""
         if (self.nbytes - self._in_use) * _WASTE_RATIO <= self._in_use:
             return
         blocks = dict.fromkeys(block for block in self._blocks.tolist() if block is not None)
-        waste, moved, chosen = self.nbytes - self._in_use, 0, set()
+        waste = self.nbytes - self._in_use
+        moved = 0
+        chosen = set()
         for block in sorted(blocks, key=lambda block: block.in_use / block.memory.size):
             chosen.add(block)
-            waste, moved = waste - (block.memory.size - block.in_use), moved + block.in_use
+            waste = waste - (block.memory.size - block.in_use)
+            moved = moved + block.in_use
             if 2 * waste * _WASTE_RATIO <= self._in_use or moved > _MOVED_AT_ONCE:
                 break
         slots = np.flatnonzero([block in chosen for block in self._blocks.tolist()])
@@ -121,7 +129,8 @@ class ItemStore:
         self.assign(slots, Block(memory, address, memory.size, plan))
 
     def _content(self, slot: int) -> Array:
-        (handle, _, nbytes), block = self._rows[:, slot].tolist(), self._blocks[slot]
+        handle, _, nbytes = self._rows[:, slot].tolist()
+        block = self._blocks[slot]
         return block.memory[(handle & ~FORM_BITS) - block.address :][:nbytes]
 
     def is_dense(self, slots: Any) -> Any:

@@ -30,10 +30,17 @@ class Variables:
         serial = np.arange(self._probes_made, self._probes_made + len(lower), dtype=np.float64)
         self._probes_made += len(lower)
         self._note_bounds(lower, upper)
-        copy_in, ones = self.backend.copy_in, np.ones(len(lower))
-        flags = copy_in(ones, bool), copy_in(free, bool)
-        vectors = 0 * ones, np.sin(1e4 * np.sqrt(serial + 2)), ones
-        return Box(copy_in(lower), copy_in(upper), *flags, *map(copy_in, vectors))
+        copy_in = self.backend.copy_in
+        ones = np.ones(len(lower))
+        return Box(
+            lower=copy_in(lower),
+            upper=copy_in(upper),
+            active=copy_in(ones, bool),
+            free=copy_in(free, bool),
+            held=copy_in(np.zeros(len(lower))),
+            probe=copy_in(np.sin(1e4 * np.sqrt(serial + 2))),
+            scale=copy_in(ones),
+        )
 
     def _note_bounds(self, lower: Array, upper: Array) -> None:
         self.bounded |= bool((lower > -np.inf).any() or (upper < np.inf).any())
@@ -48,9 +55,11 @@ class Variables:
 
     def rescale(self, scale: Floats) -> None:
         """`scale` is by column. The variables whose scale changes must be held at zero."""
-        box, new = self.box, self.backend.copy_in(scale)
+        box = self.box
+        new = self.backend.copy_in(scale)
         lower, upper = _divide_inwards(box.lower * box.scale, box.upper * box.scale, new)
-        self.box, self.scaled = box._replace(lower=lower, upper=upper, scale=new), True
+        self.box = box._replace(lower=lower, upper=upper, scale=new)
+        self.scaled = True
 
     def shift(self, step: Array, held: Array) -> None:
         """Follow a move of the centre."""
@@ -83,7 +92,9 @@ class Variables:
     def _adopt(self, box: Box, columns: Ints) -> None:
         in_order = bool((columns == np.arange(len(columns))).all())
         self._device_columns = None if in_order else self.backend.xp.asarray(columns)
-        self.box, self.columns, self.size = box, None if in_order else columns, len(columns)
+        self.size = len(columns)
+        self.box = box
+        self.columns = None if in_order else columns
 
     def extend(self, added: Box) -> None:
         xp = self.backend.xp
@@ -93,13 +104,16 @@ class Variables:
 
     def plan_removal(self, variables: Ints) -> tuple[Ints, Ints]:
         """The holes that the variables leave, and the columns that will move into them."""
-        removed, size = self.columns_of(variables), self.size - len(variables)
+        removed = self.columns_of(variables)
+        size = self.size - len(variables)
         return np.sort(removed[removed < size]), np.setdiff1d(np.arange(size, self.size), removed)
 
     def remove(self, variables: Ints) -> None:
         holes, fillers = self.plan_removal(variables)
-        sources, targets = np.arange(self.size - len(variables)), np.arange(self.size)
-        sources[holes], targets[fillers] = fillers, holes
+        sources = np.arange(self.size - len(variables))
+        targets = np.arange(self.size)
+        sources[holes] = fillers
+        targets[fillers] = holes
         kept = self.backend.xp.asarray(sources)
         columns = targets[np.delete(self.columns_of(np.arange(self.size)), variables)]
         self._adopt(Box(*(field[kept] for field in self.box)), columns)
@@ -107,7 +121,9 @@ class Variables:
 
 def _divide_inwards(lower: Array, upper: Array, scale: Array) -> tuple[Array, Array]:
     """Scaled bounds that, multiplied back, are still within the caller's."""
-    xp, low, high = module_of(scale), lower / scale, upper / scale
+    xp = module_of(scale)
+    low = lower / scale
+    high = upper / scale
     low = xp.where(low * scale < lower, xp.nextafter(low, np.inf), low)
     high = xp.where(high * scale > upper, xp.nextafter(high, -np.inf), high)
     return low, xp.maximum(low, high)

@@ -63,11 +63,13 @@ def _normalise(dual: Dual, base: Base, top: int, t: float) -> None:
     for slot in range(top):
         group = dual.group[slot]
         if group >= LINEAR and sums[group] <= 0.0:
-            best, least = slot, np.inf
+            best = slot
+            least = np.inf
             for other in range(slot, top):
                 value = dual.errors[other] + 0.5 * t * dual.gram[other, other]
                 if dual.group[other] == group and value < least:
-                    best, least = other, value
+                    best = other
+                    least = value
             dual.theta[best] = sums[group] = 1.0
         if group >= LINEAR:
             dual.theta[slot] /= sums[group]
@@ -86,14 +88,17 @@ def _adopt_multipliers(dual: Dual, base: Base, top: int) -> None:
 
 @step
 def _price(dual: Dual, pricing: Pricing, rules: Rules, top: int) -> None:
-    gradient, mass, t = dual.gradient[:top], 0.0, rules.t
+    gradient = dual.gradient[:top]
+    mass = 0.0
+    t = rules.t
     objective = -0.5 * rules.held_norm**2 / t
     fill(gradient, 0.0)
     add_rows(gradient, dual.theta[:top], dual.gram, variable(0))
     for slot in range(top):
         mass += dual.theta[slot] * dual.peak_norms[slot]
     for slot in range(top):
-        error, held = dual.errors[slot] + dual.relaxation[slot], dual.held_products[slot]
+        error = dual.errors[slot] + dual.relaxation[slot]
+        held = dual.held_products[slot]
         gradient[slot] = t * gradient[slot] + (error - held)
         pricing.noise[slot] = t * mass * dual.peak_norms[slot] + abs(error) + abs(held)
         objective += 0.5 * dual.theta[slot] * (gradient[slot] + error - held)
@@ -127,7 +132,8 @@ def _assess(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) ->
         violation = dual.gradient[key] - dual.gradient[slot]
         excess = violation / (_threshold(dual, pricing, rules, slot, key) + 1e-300)
         if base.position[slot] != NOWHERE:
-            residual, pricing.scores[slot] = max(residual, abs(excess)), 0.0
+            residual = max(residual, abs(excess))
+            pricing.scores[slot] = 0.0
             base.rhs[base.position[slot]] = -violation
         elif pricing.scores[slot] == _BARRED:
             barred = max(barred, excess)
@@ -152,15 +158,18 @@ def _newton_direction(dual: Dual, base: Base, t: float) -> None:
 @step
 def _ratio_test(dual: Dual, base: Base) -> tuple[float, int]:
     """The longest step up to 1 that keeps θ ≥ 0, and the slot that ends it."""
-    length, blocking = 1.0, NOWHERE
+    length = 1.0
+    blocking = NOWHERE
     for p in range(base.state[SIZE]):
         slot = base.members[p]
         if dual.theta[slot] + length * base.direction[p] < 0.0:
-            length, blocking = -dual.theta[slot] / base.direction[p], slot
+            length = -dual.theta[slot] / base.direction[p]
+            blocking = slot
     for group in range(len(base.keys) - 1):
         key = base.keys[group]
         if key != NOWHERE and dual.theta[key] + length * base.by_group[group] < 0.0:
-            length, blocking = -dual.theta[key] / base.by_group[group], key
+            length = -dual.theta[key] / base.by_group[group]
+            blocking = key
     return length, blocking
 
 
@@ -234,7 +243,8 @@ def _enter_violated(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top:
         if not first:
             violation = _gradient_at(dual, key, top, rules.t)
             violation -= _gradient_at(dual, slot, top, rules.t)
-        first, score = False, _score(dual, slot, key, violation)
+        first = False
+        score = _score(dual, slot, key, violation)
         pricing.tally[WORK] += 4 * top
         pricing.scores[slot] = 0.0
         if violation <= _threshold(dual, pricing, rules, slot, key):
@@ -259,7 +269,8 @@ def _enlist_block(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: i
         slot, _ = _next_candidate(dual, base, pricing, rules, top)
         if slot == NOWHERE:
             return
-        pricing.scores[slot], group = 0.0, dual.group[slot]
+        pricing.scores[slot] = 0.0
+        group = dual.group[slot]
         if group != CONSTRAINT and not factor.imbalanced(dual, base.keys[group], slot):
             factor.enlist(base, slot)
 
@@ -269,7 +280,8 @@ def _prune_block(base: Base, first: int) -> None:
     """Drop the new members that the Newton step would make negative. They come last in R, so their
     part of the step needs only its corner."""
     while base.state[SIZE] > first:
-        size, worst = base.state[SIZE], first
+        size = base.state[SIZE]
+        worst = first
         for p in range(size - 1, first - 1, -1):
             known = dot(base.factor[p, p + 1 : size], base.direction[p + 1 : size])
             base.direction[p] = (-base.rhs[p] - known) / base.factor[p, p]
@@ -318,13 +330,15 @@ def _complete_factor(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top
 @step
 def _moving_part(dual: Dual, base: Base) -> float:
     """The squared distance of the keys' sum from the members' span; NaN with no constraint."""
-    members, keys = base.members[: base.state[SIZE]], base.keys[:CONSTRAINT]
+    members = base.members[: base.state[SIZE]]
+    keys = base.keys[:CONSTRAINT]
     constrained = False
     for slot in members:
         constrained |= dual.group[slot] == CONSTRAINT
     if not constrained:
         return np.nan
-    squared, products = 0.0, base.scratch[: len(members)]
+    squared = 0.0
+    products = base.scratch[: len(members)]
     fill(products, 0.0)
     for key in keys:
         if key != NOWHERE:
@@ -341,7 +355,8 @@ def _moving_part(dual: Dual, base: Base) -> float:
 def _summarise(dual: Dual, base: Base, top: int) -> tuple[float, float, float]:
     """The model's value; the squared length of the part of d that does not grow with t; and
     `_moving_part`."""
-    value, offsets = 0.0, base.scratch[: base.state[SIZE]]
+    value = 0.0
+    offsets = base.scratch[: base.state[SIZE]]
     for slot in range(top):
         dual.products[slot] = dual.errors[slot] - dual.gradient[slot]
         if dual.group[slot] >= LINEAR:
@@ -362,7 +377,10 @@ def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) 
     fill(pricing.scores[:top], 0.0)
     _normalise(dual, base, top, rules.t)
     _adopt_multipliers(dual, base, top)
-    refinements, sweeps, refactored, ending = 0, 0, False, _GOING
+    refinements = 0
+    sweeps = 0
+    refactored = False
+    ending = _GOING
     accepted = tolerances.ACCEPTED_NOISE / rules.noise
     while ending == _GOING:
         if not _complete_factor(dual, base, pricing, rules, top):
@@ -376,7 +394,9 @@ def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) 
             ending = _descend(dual, base, pricing, rules)
             refinements += base.state[SIZE] == size
         elif max(residual, barred) > np.sqrt(accepted) and not refactored:
-            base.state[STALE], refinements, refactored = 1, 0, True
+            base.state[STALE] = 1
+            refinements = 0
+            refactored = True
             fill(pricing.scores[:top], 0.0)
         elif violated and sweeps < rules.sweeps:
             sweeps += 1
@@ -393,13 +413,13 @@ def _optimise(dual: Dual, base: Base, pricing: Pricing, rules: Rules, top: int) 
 
 @hot_kernel
 def pivot(
-    dual: Dual, base: Base, pricing: Pricing, top: int, settings: tuple[float, ...]
+    dual: Dual, base: Base, pricing: Pricing, top: int, rules: Rules
 ) -> tuple[int, float, float, float, float]:
     """Improve θ until it is optimal, a ray is in `base.direction`, or the work is used up.
 
     Returns how it ended, the pivots, and, unless it paused or found a ray, `_summarise`'s results.
     """
-    ending = _optimise(dual, base, pricing, Rules(*settings), top)
+    ending = _optimise(dual, base, pricing, rules, top)
     value = bend = moving = 0.0
     if ending in (OPTIMAL, STUCK):
         value, bend, moving = _summarise(dual, base, top)

@@ -48,8 +48,22 @@ def square_matrix(size: int) -> Floats:
 
 
 def empty_dual(slots: int, order: int, counts: Ints) -> Dual:
-    integers = np.full(slots, EMPTY), np.zeros(slots, np.int64)
-    return Dual(square_matrix(order), counts, *integers, *np.zeros((len(Dual._fields) - 4, slots)))
+    return Dual(
+        gram=square_matrix(order),
+        counts=counts,
+        group=np.full(slots, EMPTY),
+        stamp=np.zeros(slots, np.int64),
+        theta=np.zeros(slots),
+        errors=np.zeros(slots),
+        relaxation=np.zeros(slots),
+        held_products=np.zeros(slots),
+        gradient=np.zeros(slots),
+        products=np.zeros(slots),
+        peak_norms=np.zeros(slots),
+        magnitude=np.zeros(slots),
+        squared_norms=np.zeros(slots),
+        probes=np.zeros(slots),
+    )
 
 
 @step
@@ -74,17 +88,21 @@ def place(
 ) -> tuple[int, int]:
     """Give the items whose `slots` are −1 the lowest empty ones. With `reuse`, an item that is
     here already gets ~(its twin's slot). Returns their count, and the new top (−1 if full)."""
-    twins, vacant, new_top = 0, first, top
+    twins = 0
+    vacant = first
+    new_top = top
     for k in range(len(slots)):
         twin = _twin(dual, first, top, table[k], groups[k]) if reuse else -1
         if twin >= 0:
-            slots[k], twins = ~twin, twins + 1
+            slots[k] = ~twin
+            twins += 1
         elif slots[k] < 0:
             while vacant < len(dual.group) and dual.group[vacant] != EMPTY:
                 vacant += 1
             if vacant == len(dual.group):
                 return 0, -1
-            slots[k], vacant = vacant, vacant + 1
+            slots[k] = vacant
+            vacant += 1
         new_top = max(new_top, slots[k] + 1)
     return twins, new_top
 
@@ -110,11 +128,16 @@ def insert(
             if slots[j] >= 0:
                 dual.gram[slot, slots[j]] = table[k, GRAM + stored + j]
         _mirror_row(dual.gram, slot, top)
-        dual.group[slot], dual.stamp[slot], dual.theta[slot] = groups[k], stamp + k, 0.0
-        dual.errors[slot], dual.magnitude[slot] = errors[k], abs(errors[k])
-        dual.held_products[slot], dual.products[slot] = table[k, DOT_HELD], table[k, DOT_STEP]
+        dual.group[slot] = groups[k]
+        dual.stamp[slot] = stamp + k
+        dual.theta[slot] = 0.0
+        dual.errors[slot] = errors[k]
+        dual.magnitude[slot] = abs(errors[k])
+        dual.held_products[slot] = table[k, DOT_HELD]
+        dual.products[slot] = table[k, DOT_STEP]
         dual.peak_norms[slot] = np.sqrt(dual.gram[slot, slot])
-        dual.squared_norms[slot], dual.probes[slot] = table[k, SQUARED_NORM], table[k, DOT_PROBE]
+        dual.squared_norms[slot] = table[k, SQUARED_NORM]
+        dual.probes[slot] = table[k, DOT_PROBE]
     return woken
 
 
@@ -166,7 +189,8 @@ def shift_errors(
     """Move the centre by Δ, with G·Δ = fraction·products. `changes` is by component, from 1."""
     dual.held_products[LINEAR] *= held_share
     for slot in range(1, top):
-        group, moved = dual.group[slot], fraction * products[slot]
+        group = dual.group[slot]
+        moved = fraction * products[slot]
         dual.held_products[slot] *= held_share
         if slot <= len(changes):  # a lower bound follows even while its component is empty
             dual.errors[slot] += changes[slot - 1]
@@ -211,7 +235,8 @@ def weigh(dual: Dual, theta: Floats) -> tuple[float, float, float, float, float]
             size += weight * (abs(dual.errors[slot]) + abs(dual.held_products[slot]))
             mass += weight * dual.peak_norms[slot]
             present_mass += weight * np.sqrt(max(dual.gram[slot, slot], 0.0))
-            model_mass += weight * dual.peak_norms[slot] * (dual.group[slot] >= LINEAR)
+            if dual.group[slot] >= LINEAR:
+                model_mass += weight * dual.peak_norms[slot]
     return error, size, mass, present_mass, model_mass
 
 

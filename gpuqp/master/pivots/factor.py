@@ -83,7 +83,9 @@ def scale_of(dual: Dual, base: Base, slot: int) -> float:
 
 @step
 def _write_hessian(dual: Dual, base: Base, slot: int, members: Ints, out: Floats) -> None:
-    row, key_row, at_keys = dual.gram[slot], dual.gram[base.keys[dual.group[slot]]], base.by_group
+    row = dual.gram[slot]
+    key_row = dual.gram[base.keys[dual.group[slot]]]
+    at_keys = base.by_group
     for group in range(len(base.keys)):
         at_keys[group] = row[base.keys[group]] - key_row[base.keys[group]]
     for p in range(len(members)):
@@ -102,7 +104,10 @@ def solve_forward(factor: Floats, x: Floats) -> None:
         xb = (rest[1] - xa * a[1]) * (1 / b[1])
         xc = (rest[2] - xa * a[2] - xb * b[2]) * (1 / c[2])
         xd = (rest[3] - xa * a[3] - xb * b[3] - xc * c[3]) * (1 / d[3])
-        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
+        rest[0] = xa
+        rest[1] = xb
+        rest[2] = xc
+        rest[3] = xd
         add_four(rest[4:], (-xa, -xb, -xc, -xd), (a[4:], b[4:], c[4:], d[4:]))
     for i in range(whole, len(x)):
         for j in range(whole, i):
@@ -126,7 +131,10 @@ def solve_backward(factor: Floats, x: Floats) -> None:
         xc = (rest[2] - known[2] - c[3] * xd) * (1 / c[2])
         xb = (rest[1] - known[1] - b[3] * xd - b[2] * xc) * (1 / b[1])
         xa = (rest[0] - known[0] - a[3] * xd - a[2] * xc - a[1] * xb) * (1 / a[0])
-        rest[0], rest[1], rest[2], rest[3] = xa, xb, xc, xd
+        rest[0] = xa
+        rest[1] = xb
+        rest[2] = xc
+        rest[3] = xd
 
 
 @step
@@ -139,7 +147,8 @@ def choose_base(dual: Dual, base: Base, top: int) -> None:
     """Start from the positive multipliers. A key is heavy, so that it stays, and not too long."""
     shortest = base.by_group
     for group in range(len(base.keys) - 1):
-        base.keys[group], shortest[group] = NOWHERE, np.inf
+        base.keys[group] = NOWHERE
+        shortest[group] = np.inf
     for slot in range(top):
         if dual.theta[slot] > 0.0 and dual.peak_norms[slot] > 0.0:
             shortest[dual.group[slot]] = min(shortest[dual.group[slot]], dual.peak_norms[slot])
@@ -154,16 +163,21 @@ def choose_base(dual: Dual, base: Base, top: int) -> None:
     for slot in range(len(base.position)):
         base.position[slot] = NOWHERE
         if slot < top and dual.theta[slot] > 0.0 and slot != base.keys[dual.group[slot]]:
-            base.members[size], base.position[slot] = slot, size
+            base.members[size] = slot
+            base.position[slot] = size
             size += 1
-    base.state[SIZE], base.state[FACTORED], base.state[STALE] = size, 0, 0
+    base.state[SIZE] = size
+    base.state[FACTORED] = 0
+    base.state[STALE] = 0
     base.ridge[0] = max(tolerances.RIDGE, base.ridge[0] / 2)
 
 
 @step
 def factor_columns(dual: Dual, base: Base, count: int) -> None:
     """So many more columns of R. If rounding has outgrown the ridge, start again with a larger."""
-    factor, members, known = base.factor, base.members, base.state[FACTORED]
+    factor = base.factor
+    members = base.members
+    known = base.state[FACTORED]
     size = known + count
     for i in range(size):
         first = max(i, known)
@@ -186,7 +200,8 @@ def factor_columns(dual: Dual, base: Base, count: int) -> None:
 @step
 def enlist(base: Base, slot: int) -> None:
     """Make `slot` a member. Its column of R is still to come."""
-    base.members[base.state[SIZE]], base.position[slot] = slot, base.state[SIZE]
+    base.members[base.state[SIZE]] = slot
+    base.position[slot] = base.state[SIZE]
     base.state[SIZE] += 1
 
 
@@ -194,13 +209,16 @@ def enlist(base: Base, slot: int) -> None:
 def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
     """Make `slot` a member, while the other members' reduced gradients are zero."""
     size = base.state[SIZE]
-    base.members[size], base.position[slot] = slot, size
+    base.members[size] = slot
+    base.position[slot] = size
     _write_hessian(dual, base, slot, base.members[: size + 1], base.scratch)
-    column, ridge = base.scratch[:size], base.ridge[0] * scale_of(dual, base, slot)
+    column = base.scratch[:size]
+    ridge = base.ridge[0] * scale_of(dual, base, slot)
     solve_forward(base.factor, column)
     pivot = base.scratch[size] - dot(column, column) + ridge
     for i in range(size):
-        base.factor[i, size], base.rhs[i] = column[i], 0.0
+        base.factor[i, size] = column[i]
+        base.rhs[i] = 0.0
     # Too large a pivot only shortens the step, so a failed one is raised and renewed later.
     base.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
     base.rhs[size] = reduced_gradient / base.factor[size, size]
@@ -213,13 +231,17 @@ def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
 def _rotate_and_shift(upper: Floats, lower: Floats, c: float, s: float) -> None:
     """A Givens rotation of two rows that also moves the upper one a place to the left."""
     for j in range(len(lower)):
-        a, b = upper[j + 1], lower[j]
-        upper[j], lower[j] = c * a + s * b, c * b - s * a
+        a = upper[j + 1]
+        b = lower[j]
+        upper[j] = c * a + s * b
+        lower[j] = c * b - s * a
 
 
 @step
 def delete_member(base: Base, place: int) -> None:
-    factor, rhs, size = base.factor, base.rhs, base.state[SIZE]
+    factor = base.factor
+    rhs = base.rhs
+    size = base.state[SIZE]
     base.position[base.members[place]] = NOWHERE
     for i in range(place):
         tail = factor[i, place:size]
@@ -228,7 +250,8 @@ def delete_member(base: Base, place: int) -> None:
     for i in range(place, size - 1):
         a, b = factor[i, i + 1], factor[i + 1, i + 1]
         inverse = 1.0 / np.sqrt(a * a + b * b)
-        c, s = a * inverse, b * inverse
+        c = a * inverse
+        s = b * inverse
         _rotate_and_shift(factor[i, i:size], factor[i + 1, i + 1 : size], c, s)
         rhs[i], rhs[i + 1] = c * rhs[i] + s * rhs[i + 1], c * rhs[i + 1] - s * rhs[i]
         base.members[i] = base.members[i + 1]
@@ -239,14 +262,16 @@ def delete_member(base: Base, place: int) -> None:
 @step
 def _promote_first_member(dual: Dual, base: Base, group: int) -> int:
     """Replace the group's key. Subtracting the earliest column from the rest keeps R triangular."""
-    old_key, first = base.keys[group], NOWHERE
+    old_key = base.keys[group]
+    first = NOWHERE
     base.keys[group] = NOWHERE
     for p in range(base.state[SIZE]):
         member = base.members[p]
         if dual.group[member] != group:
             continue
         if first == NOWHERE:
-            first, base.keys[group] = p, member
+            first = p
+            base.keys[group] = member
         else:
             for i in range(first + 1):
                 base.factor[i, p] -= base.factor[i, first]
@@ -281,12 +306,14 @@ def vacate(dual: Dual, base: Base, slots: Ints) -> None:
                 drop(dual, base, slot)
             else:
                 base.state[STALE] = 1
-        dual.group[slot], dual.theta[slot] = EMPTY, 0.0
+        dual.group[slot] = EMPTY
+        dual.theta[slot] = 0.0
 
 
 @vectorised
 def _rotate_in(row: Floats, x: Floats, c: float, s: float, sign: float) -> None:
-    inverse, signed = 1.0 / c, sign * s
+    inverse = 1.0 / c
+    signed = sign * s
     for j in range(len(row)):
         row[j] = (row[j] + signed * x[j]) * inverse
         x[j] = c * x[j] - s * row[j]
@@ -302,7 +329,9 @@ def _write_differences(dual: Dual, base: Base, moves: Floats, out: Floats) -> in
     for sign in (1.0, -1.0):
         for c in range(len(moves)):
             if moves[c, SIGN] == sign:
-                column, x, out[count, SIGN] = moves[c, ENTRIES:], out[count, ENTRIES:], sign
+                column = moves[c, ENTRIES:]
+                x = out[count, ENTRIES:]
+                out[count, SIGN] = sign
                 for p in range(base.state[SIZE]):
                     x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
                 count += 1
@@ -324,7 +353,9 @@ def _add_outer_products(dual: Dual, base: Base, differences: Floats) -> None:
             if pivot < least:
                 base.state[STALE] = 1
                 return
-            c, s, row[0] = np.sqrt(pivot) / row[0], x[0] / row[0], np.sqrt(pivot)
+            c = np.sqrt(pivot) / row[0]
+            s = x[0] / row[0]
+            row[0] = np.sqrt(pivot)
             _rotate_in(row[1:], x[1:], c, s, sign)
 
 

@@ -12,7 +12,7 @@ from gpuqp.errors import StateError
 from gpuqp.master import tolerances
 from gpuqp.master.pivots import active_set, factor
 from gpuqp.master.pivots import dual as edits
-from gpuqp.master.pivots.active_set import PAUSED, RAY, STUCK, Pricing
+from gpuqp.master.pivots.active_set import PAUSED, RAY, STUCK, Pricing, Rules
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY, LINEAR, empty_dual
 from gpuqp.master.settings import Settings
 
@@ -36,7 +36,8 @@ class DualSolver:
     split the ranks."""
 
     def __init__(self, max_items: int, components: int, ranks: Ranks) -> None:
-        self.components, self.ranks = components, ranks
+        self.components = components
+        self.ranks = ranks
         self.first_item = self.top = components + 2  # slots from `top` on are empty
         self.size = 0  # the caller's items
         self.counts = np.zeros(components + 2, np.int64)  # of those, by group
@@ -44,7 +45,8 @@ class DualSolver:
         self.pivots = self.repairs = 0  # in the present solve
         self.centre_noise = 0.0  # how far rounding may have carried the centre, in all its moves
         self.needed_cancellation = 1.0  # of the constraints, from a fresh start; see repair.py
-        self._stamp, self.relaxed = 0, False
+        self._stamp = 0
+        self.relaxed = False
         self._work = _LONGEST_SLICE
         # From a base of this size on, a solve enters only the items that its first pricing finds.
         self.hasty_from = math.inf
@@ -119,12 +121,15 @@ class DualSolver:
     def insert(
         self, table: Floats, slots: Ints, groups: Ints, errors: Floats, new: int, top: int
     ) -> None:
-        self.top, self.size, self._stamp = top, self.size + new, self._stamp + slots.size
+        self.top = top
+        self.size += new
+        self._stamp += slots.size
         if edits.insert(self.dual, top, table, slots, groups, errors, self._stamp):
             self.switch_implicit_items()
 
     def remove(self, slots: Ints) -> None:
-        emptied, self.size = edits.count_out(self.dual, slots), self.size - slots.size
+        emptied = edits.count_out(self.dual, slots)
+        self.size = self.size - slots.size
         factor.vacate(self.dual, self.base, slots)
         while self.top > self.first_item and self.dual.group[self.top - 1] == EMPTY:
             self.top -= 1
@@ -141,10 +146,12 @@ class DualSolver:
 
     def merge(self, slots: Ints, weights: Floats) -> None:
         """Put the convex combination in the first slot, with all of their multipliers."""
-        group, theta = self.dual.group[slots[0]], sum(self.dual.theta[slots].tolist())
+        group = self.dual.group[slots[0]]
+        theta = sum(self.dual.theta[slots].tolist())
         factor.vacate(self.dual, self.base, slots)
         edits.merge(self.dual, self.top, slots, weights)
-        self.dual.group[slots[0]], self.dual.theta[slots[0]] = group, theta
+        self.dual.group[slots[0]] = group
+        self.dual.theta[slots[0]] = theta
         self.counts[group] -= len(slots) - 1
         self.size -= len(slots) - 1
 
@@ -202,18 +209,21 @@ class DualSolver:
         self.relaxed = True
 
     def forget_relaxation(self) -> None:
-        self.dual.relaxation[:], self.relaxed = 0, False
+        self.dual.relaxation[:] = 0
+        self.relaxed = False
 
     def pace(self, seconds: float) -> None:
         """Pause often enough for a time limit of `seconds`."""
         self._work = min(_LONGEST_SLICE, max(_SHORTEST_SLICE, seconds * _WORK_PER_SECOND))
 
-    def _pivot(self, rules: tuple[float, ...]) -> DualSolution:
-        ending, *summary = active_set.pivot(self.dual, self.base, self._pricing, self.top, rules)
-        theta = self._ray() if ending == RAY else +self.dual.theta[: self.top]
-        return DualSolution(ending, theta, *summary)
+    def _pivot(self, rules: Rules) -> DualSolution:
+        ending, pivots, value, bend, moving = active_set.pivot(
+            self.dual, self.base, self._pricing, self.top, rules
+        )
+        theta = self._ray() if ending == RAY else self.dual.theta[: self.top].copy()
+        return DualSolution(ending, theta, pivots, value, bend, moving)
 
-    def _pivot_on_root(self, rules: tuple[float, ...]) -> DualSolution:
+    def _pivot_on_root(self, rules: Rules) -> DualSolution:
         theta, products = self.dual.theta[: self.top], self.dual.products[: self.top]
         found, theta[:], products[:] = self.ranks.on_root(
             lambda: (self._pivot(rules), theta, products)
@@ -221,7 +231,8 @@ class DualSolver:
         return found
 
     def _ray(self) -> Floats:
-        size, ray = self.base.state[factor.SIZE], np.zeros(self.top)
+        size = self.base.state[factor.SIZE]
+        ray = np.zeros(self.top)
         ray[self.base.members[:size]] = self.base.direction[:size]
         return ray / ray.max()
 
@@ -242,18 +253,23 @@ class DualSolver:
 
         Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.
         """
-        optimality, pricing = 0.5 * settings.optimality / self.components, settings.pricing
-        feasibility, growth = settings.least_feasibility, tolerances.RAY_GROWTH[vain_rays]
         pivot = self._pivot if self.ranks.size == 1 else self._pivot_on_root
-        enough = 8.0 * self.top * (self.top + 16) ** 2
-        work = enough if enough < self._work else self._work
-        sweeps = 1.0 if float(self.base.state[factor.SIZE]) >= self.hasty_from else math.inf
+        is_hasty = self.base.state[factor.SIZE] >= self.hasty_from
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
+            rules = Rules(
+                t=t,
+                noise=noise,
+                optimality=0.5 * settings.optimality / self.components,
+                feasibility=settings.least_feasibility,
+                early_break=settings.pricing,
+                held_norm=held_norm,
+                ray_growth=tolerances.RAY_GROWTH[vain_rays],
+                work=min(self._work, 8.0 * self.top * (self.top + 16) ** 2),
+                sweeps=1.0 if is_hasty else math.inf,
+            )
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:
-                found = pivot(
-                    (t, noise, optimality, feasibility, pricing, held_norm, growth, work, sweeps)
-                )
+                found = pivot(rules)
                 self.pivots += int(found.pivots)
                 if found.ending not in (PAUSED, STUCK):
                     return found

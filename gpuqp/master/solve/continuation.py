@@ -23,7 +23,8 @@ def solve(rounds: Rounds, t: float, level: int = 0) -> Generator[None, None, Out
     while outcome.status is MasterStatus.STOPPED:
         patience = math.inf
         if level < tolerances.MAX_LEVEL and _depends_on_t(rounds, outcome.trial):
-            level, patience = level + tolerances.LEVELS_DOWN, tolerances.PATIENT_SEARCHES
+            level = level + tolerances.LEVELS_DOWN
+            patience = tolerances.PATIENT_SEARCHES
         outcome = yield from rounds.iterate(t / tolerances.T_RISE**level, patience)
     while level and outcome.status is not MasterStatus.INFEASIBLE:
         yield

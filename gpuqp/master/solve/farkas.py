@@ -35,27 +35,32 @@ class Ray(NamedTuple):
 def examine(bundle: Bundle, host: DualSolver, weights: Floats, feasibility: float) -> Ray:
     """Hold the ray against the items themselves."""
     y, mass = bundle.combine(weights), host.mass(weights)
-    significant = y * (abs(y) > tolerances.RAY_RESIDUAL * mass)
+    significant = bundle.backend.xp.where(abs(y) > tolerances.RAY_RESIDUAL * mass, y, 0.0)
     least, size, residual = _measure_over_box(bundle, y, significant)
     if least == -math.inf:
         return Ray(weights, y, significant)
-    per_mass, margin = 1 / mass if mass else 0.0, least - host.error_along(weights)
+    per_mass = 1 / mass if mass else 0.0
+    margin = least - host.error_along(weights)
     scales = host.dual.magnitude[: host.top] + size * per_mass * host.norms
     allowances = _allowances(host, scales, feasibility)
     excess = margin + math.fsum(weights * (host.dual.relaxation[: host.top] - allowances))
-    radius, scale = 0.0, math.fsum(weights * scales)
+    radius = 0.0
+    scale = math.fsum(weights * scales)
     if excess > 0:
         radius = excess / (residual + tolerances.NOISE * mass) if mass else math.inf
         allowances += excess * per_mass * host.norms
-    wanted, allowed = margin + tolerances.FEASIBILITY * scale, math.fsum(weights * allowances)
+    wanted = margin + tolerances.FEASIBILITY * scale
+    allowed = math.fsum(weights * allowances)
     relaxation = allowances * (wanted / allowed) if min(wanted, allowed) > 0 else 0.0
     return Ray(weights, y, significant, margin, radius, scale * per_mass, relaxation)
 
 
 def _measure_over_box(bundle: Bundle, y: Array, significant: Array) -> tuple[float, float, float]:
     """The least significant·d, the size of its terms, and the length of the rest of y."""
-    xp, box = bundle.backend.xp, bundle.variables.box
-    kept, rest = significant * box.active, (y - significant) * box.active
+    xp = bundle.backend.xp
+    box = bundle.variables.box
+    kept = significant * box.active
+    rest = (y - significant) * box.active
     terms = kept * xp.where(kept > 0, box.lower, xp.where(kept < 0, box.upper, 0))
     sums = xp.stack([terms.sum(), abs(terms).sum(), (rest * rest).sum()])
     least, size, rest_squared = bundle.total(sums).tolist()

@@ -46,11 +46,14 @@ def best_step(
 
     `error_slope` is α·p.
     """
-    xp, box, t = bundle.backend.xp, bundle.variables.box, start.t
+    xp = bundle.backend.xp
+    box = bundle.variables.box
+    t = start.t
     line = _Line(start.step.z, y * box.active, box.lower, box.upper)
     with np.errstate(all="ignore"):  # kinks that don't exist are infinite or NaN
         kinks = xp.stack([-(bound / t + line.z) / line.y for bound in (box.lower, box.upper)])
-    steps, waits = [0.0, longest if longest < math.inf else _last_kink(bundle, kinks)], 2
+    steps = [0.0, longest if longest < math.inf else _last_kink(bundle, kinks)]
+    waits = 2
     slopes = error_slope + line.slopes(bundle, t, steps)
     low, high = map(_Point, steps, slopes.tolist())
     if low.slope >= 0:
@@ -59,11 +62,13 @@ def best_step(
         return longest if longest < math.inf else _root_beyond(bundle, t, line, high), waits + 1
     while True:
         inside = (low.step < kinks) & (kinks < high.step)
-        steps, waits = _sample(bundle, kinks[inside]), waits + _WAITS_PER_SAMPLE
+        steps = _sample(bundle, kinks[inside])
+        waits = waits + _WAITS_PER_SAMPLE
         if not steps:
             return low.step + (high.step - low.step) * (low.slope / (low.slope - high.slope)), waits
         kept = xp.flatnonzero(inside[0] | inside[1])
-        line, kinks = _Line(*(field[kept] for field in line)), kinks[:, kept]
+        line = _Line(*(field[kept] for field in line))
+        kinks = kinks[:, kept]
         low, high = _narrow(low, high, steps, line.slopes(bundle, t, [low.step, *steps, high.step]))
 
 
@@ -84,7 +89,8 @@ def _narrow(low: _Point, high: _Point, steps: list[float], parts: Floats) -> tup
     """`parts` has, at both ends and at the steps, the slope of the variables that have a kink
     between the ends. The rest of the slope is linear there."""
     first, *middle, last = parts.tolist()
-    rest, rise = low.slope - first, (high.slope - last) - (low.slope - first)
+    rest = low.slope - first
+    rise = (high.slope - last) - (low.slope - first)
     below = low
     for step, part in zip(steps, middle, strict=True):
         point = _Point(step, part + rest + rise * ((step - low.step) / (high.step - low.step)))

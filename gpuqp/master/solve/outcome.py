@@ -33,14 +33,16 @@ class Outcome:
         self, status: MasterStatus, trial: Trial, priced: float | None = None, slope: float = 0.0
     ) -> None:
         """`priced` is the model's value by the items' products. It counts if it cancels less."""
-        self.status, self.trial, self.slope = status, trial, slope
-        self.from_host, self.ray = False, None
+        self.status = status
+        self.trial = trial
+        self.slope = slope
+        self.from_host = False
+        self.ray = None
         self.sigma = trial.error + trial.bound_term
         self.product_noise = tolerances.NOISE * trial.t * trial.mass * trial.model_mass
         self.model_value = -self.sigma - trial.step_squared / trial.t
         if priced is not None and (
-            math.hypot(trial.error, trial.bound_term)
-            > _CANCELS * (priced if priced > 0 else -priced)
+            math.hypot(trial.error, trial.bound_term) > _CANCELS * abs(priced)
             or trial.mass > _CANCELS * trial.model_mass
         ):
             self.model_value = priced
@@ -49,11 +51,11 @@ class Outcome:
 def optimal(trial: Trial, found: DualSolution, priced: float | None = None) -> Outcome:
     """The slope is minus the squared length of the part of z that the base leaves free to move."""
     moving = (trial.free_squared - found.bend) / trial.t / trial.t
-    constrained = found.moving == found.moving  # else it is NaN
+    constrained = not math.isnan(found.moving)
     if constrained and trial.free_squared**0.5 > trial.t * trial.model_mass:
         moving = found.moving  # constraints make up most of d, so the difference above cancels
     value = found.model_value if priced is None else priced
-    outcome = Outcome(MasterStatus.OPTIMAL, trial, value, -moving if moving > 0 else 0.0)
+    outcome = Outcome(MasterStatus.OPTIMAL, trial, value, min(0.0, -moving))
     outcome.from_host = priced is None
     return outcome
 

@@ -33,7 +33,9 @@ def polish(bundle: Bundle, host: DualSolver, outcome: Outcome) -> Outcome:
         new_miss = _miss(host, theta, new_slack)
         if not (new_miss < miss and polished.moves <= trial.moves):
             break
-        trial, slack, miss = polished, new_slack, new_miss
+        trial = polished
+        slack = new_slack
+        miss = new_miss
     value = -math.fsum((trial.theta * slack)[~host.is_constraint])
     return Outcome(outcome.status, trial, value, outcome.slope)
 

@@ -29,11 +29,18 @@ class Solved:
         bound: float,
     ) -> None:
         trial = outcome.trial
-        self._bundle, self._host, self.trial = bundle, host, trial
-        self.status, self.t, self.slope = outcome.status, t, outcome.slope
-        self.rounds, self.model_weight = rounds.count, rounds.model_weight
-        self.model_value, self.sigma = outcome.model_value, outcome.sigma
-        self.d, self.step_norm = trial.step.d, trial.step_squared**0.5
+        self._bundle = bundle
+        self._host = host
+        self.trial = trial
+        self.status = outcome.status
+        self.t = t
+        self.slope = outcome.slope
+        self.rounds = rounds.count
+        self.model_weight = rounds.model_weight
+        self.model_value = outcome.model_value
+        self.sigma = outcome.sigma
+        self.d = trial.step.d
+        self.step_norm = trial.step_squared**0.5
         self.weights = trial.theta  # by slot, of the rows as they now are
         self.mass = self.model_weight * trial.mass
         self.step_terms = t * self.mass if self.status is MasterStatus.OPTIMAL else 0.0
@@ -46,18 +53,23 @@ class Solved:
         self.products_known = exact and outcome.product_noise <= significant
 
     def _scale_to_bound(self, bound: float) -> None:
-        weight, self.weights = self.model_weight, self.model_weight * self.weights
+        weight = self.model_weight
+        self.weights = self.model_weight * self.weights
         self.sigma = weight * self.sigma - (1 - weight) * bound
-        self.model_value, self.slope = bound, 0.0
+        self.model_value = bound
+        self.slope = 0.0
         if weight == tolerances.LEAST_MODEL_WEIGHT:
             self.weights[~self._host.is_constraint] = self.model_weight = 0.0
 
     def _describe_ray(self, ray: Ray) -> None:
-        box, wanted, self.weights = self._bundle.variables.box, -ray.significant, ray.weights
+        box = self._bundle.variables.box
+        wanted = -ray.significant
+        self.weights = ray.weights
         helps = ~box.active & (((wanted > 0) & (box.upper > 0)) | ((wanted < 0) & (box.lower < 0)))
         self.d = self._bundle.backend.xp.where(helps, wanted, 0.0)
         self.step_norm = math.sqrt(self._bundle.squared_norm(self.d))
-        self.model_value, self.sigma = math.inf, -math.inf
+        self.model_value = math.inf
+        self.sigma = -math.inf
 
     def products(self) -> Floats:
         """g·d by slot: from Q where that is accurate enough, else from a pass over the items."""
@@ -72,9 +84,12 @@ class Readings:
     """The rest, in the caller's units. The master reports each change of a row before making it."""
 
     def __init__(self, bundle: Bundle, host: DualSolver, solved: Solved) -> None:
-        self.backend, self.first_item = bundle.backend, host.first_item
-        self.pivots, self.repairs = host.pivots, host.repairs
-        self.theta, self.model_weight = solved.weights.copy(), solved.model_weight
+        self.backend = bundle.backend
+        self.first_item = host.first_item
+        self.pivots = host.pivots
+        self.repairs = host.repairs
+        self.theta = solved.weights.copy()
+        self.model_weight = solved.model_weight
         self._groups = host.dual.group[: host.top].copy()
         self._errors = host.dual.errors[: host.top].copy()
         self._departed: dict[int, Array] = {}  # by group: the share of z of rows that have gone
@@ -94,7 +109,8 @@ class Readings:
     def expire(self) -> None:
         """Keep only the step, since the next solve overwrites its work space."""
         self._kept_step = self.backend.copy_in(self.step())
-        self._departed, self._live = {}, None
+        self._departed = {}
+        self._live = None
 
     def step(self) -> Array:
         if self._live is None:
@@ -105,7 +121,8 @@ class Readings:
         solved, _, bundle = self._parts()
         if solved.status is MasterStatus.INFEASIBLE:
             return self.step()
-        box, wanted = bundle.variables.box, -solved.trial.t * solved.trial.step.z
+        box = bundle.variables.box
+        wanted = -solved.trial.t * solved.trial.step.z
         full = self.backend.xp.where(box.active, solved.d, wanted.clip(box.lower, box.upper))
         return bundle.variables.callers_step(full)
 
@@ -128,10 +145,12 @@ class Readings:
 
     def component_values(self) -> Floats:
         if self._values is None:
-            slots, products = np.flatnonzero(self._groups > LINEAR), self.solved.products()
+            slots = np.flatnonzero(self._groups > LINEAR)
+            products = self.solved.products()
             values = np.full(self.first_item - 1, -math.inf)
             np.maximum.at(values, self._groups[slots], products[slots] - self._errors[slots])
-            values[np.isneginf(values)], values[LINEAR] = math.inf, products[LINEAR]
+            values[np.isneginf(values)] = math.inf
+            values[LINEAR] = products[LINEAR]
             self._values = values
         return self._values
 
@@ -152,10 +171,12 @@ class Readings:
         self.component_values()
         departed = dict(self._departed)
         for group in set(self._groups[weighty].tolist()) - {CONSTRAINT}:
-            weights, mine = np.zeros(len(solved.weights)), weighty[self._groups[weighty] == group]
+            weights = np.zeros(len(solved.weights))
+            mine = weighty[self._groups[weighty] == group]
             weights[mine] = solved.weights[mine]
             departed[group] = bundle.combine(weights) + departed.get(group, 0.0)
-        self._departed, solved.weights[weighty] = departed, 0.0
+        self._departed = departed
+        solved.weights[weighty] = 0.0
 
     def note_rewrite(self, slots: Ints) -> None:
         self.note_departure(slots)
@@ -165,5 +186,6 @@ class Readings:
     def note_merge(self, slots: Ints, shares: Floats, total: float) -> None:
         """The merged item is as active as its parts, so it can stand for them in every reading."""
         self._errors[slots[0]] = math.fsum(shares * self._errors[slots])
-        self.theta[slots], self._groups[slots[1:]] = 0.0, EMPTY
+        self.theta[slots] = 0.0
+        self._groups[slots[1:]] = EMPTY
         self.theta[slots[0]] = total

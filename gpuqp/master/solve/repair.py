@@ -78,7 +78,8 @@ def _solve_and_polish(rounds: Rounds, t: float, level: int = 0) -> Generator[Non
 
 def _modest_level(host: DualSolver, spoilt: Trial) -> int:
     """The level of t whose steps reach no further than this one, or than the constraints."""
-    weights, natural = spoilt.theta * host.is_constraint, _natural_length(host, spoilt)
+    weights = spoilt.theta * host.is_constraint
+    natural = _natural_length(host, spoilt)
     magnitude = math.fsum(weights * host.dual.magnitude[: host.top])
     distance = min(math.sqrt(spoilt.step_squared), magnitude / host.mass(weights))
     if tolerances.INFLATED * distance >= natural:
@@ -102,5 +103,6 @@ def _cancellation(host: DualSolver, trial: Trial) -> float:
 def _hides_violation(rounds: Rounds, trial: Trial, cancellation: float, tolerance: float) -> bool:
     if cancellation <= tolerances.INFLATED:
         return False
-    host, slack = rounds.host, slack_at(rounds.bundle, rounds.host, trial)
+    host = rounds.host
+    slack = slack_at(rounds.bundle, rounds.host, trial)
     return not is_feasible(host, rounds.settings, slack, tolerance * _natural_length(host, trial))

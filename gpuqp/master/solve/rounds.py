@@ -19,13 +19,25 @@ from gpuqp.master import tolerances
 from gpuqp.master.items.bundle import Bundle
 from gpuqp.master.pivots.active_set import RAY, STUCK
 from gpuqp.master.pivots.dual import CONSTRAINT
-from gpuqp.master.pivots.solver import DualSolver
+from gpuqp.master.pivots.solver import DualSolution, DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.master.solve import farkas, line_search
 from gpuqp.master.solve.outcome import Outcome, good_enough, infeasible, judge, optimal
 from gpuqp.master.solve.split import Split
 from gpuqp.master.solve.trial import Trial, evaluate, evaluate_current
 from gpuqp.master.status import MasterStatus
+
+
+@dataclass(slots=True)
+class _State:
+    """Of the rounds for one t."""
+
+    t: float
+    patience: float
+    best: Trial | None = None
+    settled: bool = False  # whether the split is all that the last trial asked for
+    idle: int = 0
+    vain_rays: int = 0
 
 
 @dataclass(slots=True)
@@ -43,46 +55,65 @@ class Rounds:
     def iterate(self, t: float, patience: float = math.inf) -> Generator[None, None, Outcome]:
         """It ends as `stopped` once more than `patience` Newton steps have needed a search."""
         bundle, host, split, settings = self.bundle, self.host, self.split, self.settings
-        best: Trial | None = None
-        idle = vain_rays = 0
-        settled = False  # whether the split is all that the last trial asked for
+        state = _State(t, patience)
         limited = settings.max_held or settings.max_freed
         for _ in range(self._longer_limit() if limited else tolerances.MAX_ROUNDS):
             self.count += 1
-            found = yield from host.solve(t, settings, split.held_peak, vain_rays)
-            if found.ending == RAY:
-                start = best or evaluate_current(bundle, host, t)
-                ray = farkas.examine(bundle, host, found.theta, settings.least_feasibility)
-                if ray.rules_out(start, tolerances.RADIUS_AT_ONCE):
-                    return infeasible(start, ray)
-                trial = self._follow_ray(start, ray)
-                vain_rays = 0 if trial.moves or ray.margin > 0 else vain_rays + 1
-            else:
-                spare = bundle.steps[best is not None and best.step is bundle.steps[0]]
-                trial, vain_rays = evaluate(bundle, host, found.theta, t, spare), 0
-                if not -math.inf < trial.objective + found.model_value < math.inf:
-                    host.forget_multipliers()  # t·‖g‖² is out of range
-                    return Outcome(MasterStatus.STALLED, trial)
-                if found.ending == STUCK:
-                    return judge(bundle, host, settings, trial, found)
-                if self._fits_split(trial, settled):
-                    if split.held_peak and split.refresh_if_degraded(trial):
-                        continue
-                    return optimal(trial, found)
-                if best is not None:
-                    newton = trial
-                    trial, gained = self._no_worse(best, newton)
-                    if settled and trial is not newton and (patience := patience - 1) < 0:
-                        return Outcome(MasterStatus.STOPPED, trial)
-                    idle = 0 if gained or not settled else idle + 1
-                    if idle >= tolerances.MAX_IDLE_ROUNDS:
-                        return judge(bundle, host, settings, trial, found)
-            best = trial
-            settled = yield from split.adapt(trial, settings.max_held, settings.max_freed)
-            if settled and (rough := good_enough(bundle, host, trial, host.rough_gap)):
+            found = yield from host.solve(t, settings, split.held_peak, state.vain_rays)
+            trial = self._try_ray(state, found) if found.ending == RAY else self._try(state, found)
+            if isinstance(trial, Outcome):
+                return trial
+            if trial is None:
+                continue
+            state.best = trial
+            state.settled = yield from split.adapt(trial, settings.max_held, settings.max_freed)
+            if state.settled and (rough := good_enough(bundle, host, trial, host.rough_gap)):
                 return rough
             yield
-        return judge(bundle, host, settings, evaluate(bundle, host, trial.theta, t), found)
+        theta = found.theta if state.best is None else state.best.theta
+        return judge(bundle, host, settings, evaluate(bundle, host, theta, t), found)
+
+    def _try_ray(self, state: _State, found: DualSolution) -> Trial | Outcome:
+        start = state.best or evaluate_current(self.bundle, self.host, state.t)
+        ray = farkas.examine(self.bundle, self.host, found.theta, self.settings.least_feasibility)
+        if ray.rules_out(start, tolerances.RADIUS_AT_ONCE):
+            return infeasible(start, ray)
+        trial = self._follow_ray(start, ray)
+        state.vain_rays = 0 if trial.moves or ray.margin > 0 else state.vain_rays + 1
+        return trial
+
+    def _try(self, state: _State, found: DualSolution) -> Trial | Outcome | None:
+        """The trial that the split is to follow, or the end. None asks for the round again."""
+        bundle, host = self.bundle, self.host
+        first, second = bundle.steps
+        is_first_in_use = state.best is not None and state.best.step is first
+        trial = evaluate(bundle, host, found.theta, state.t, second if is_first_in_use else first)
+        state.vain_rays = 0
+        if not math.isfinite(trial.objective + found.model_value):
+            host.forget_multipliers()  # t·‖g‖² is out of range
+            return Outcome(MasterStatus.STALLED, trial)
+        if found.ending == STUCK:
+            return judge(bundle, host, self.settings, trial, found)
+        if self._fits_split(trial, state.settled):
+            if self.split.held_peak and self.split.refresh_if_degraded(trial):
+                return None
+            return optimal(trial, found)
+        if state.best is None:
+            return trial
+        return self._safeguard(state, state.best, trial, found)
+
+    def _safeguard(
+        self, state: _State, best: Trial, newton: Trial, found: DualSolution
+    ) -> Trial | Outcome:
+        trial, gained = self._no_worse(best, newton)
+        if state.settled and trial is not newton:
+            state.patience -= 1
+            if state.patience < 0:
+                return Outcome(MasterStatus.STOPPED, trial)
+        state.idle = 0 if gained or not state.settled else state.idle + 1
+        if state.idle >= tolerances.MAX_IDLE_ROUNDS:
+            return judge(self.bundle, self.host, self.settings, trial, found)
+        return trial
 
     def _longer_limit(self) -> int:
         variables = sum(self.bundle.ranks.all_gather(self.bundle.variables.size))
@@ -90,7 +121,8 @@ class Rounds:
 
     def _fits_split(self, trial: Trial, settled: bool) -> bool:
         """Whether the step is the one that the host assumed, to rounding or as near as asked."""
-        mismatch, host = trial.mismatch_squared**0.5, self.host
+        mismatch = trial.mismatch_squared**0.5
+        host = self.host
         if settled and mismatch <= tolerances.NOISE * trial.t * trial.mass:
             return True
         # Until then even slightly wrong variables move: they may be what makes the rounding large.
@@ -107,7 +139,8 @@ class Rounds:
         gain = best.objective - trial.objective
         if gain >= -noise:
             return trial, gain > noise
-        direction, y = trial.theta - best.theta, trial.step.z - best.step.z
+        direction = trial.theta - best.theta
+        y = trial.step.z - best.step.z
         trial = self._advance(best, direction, y, self._search(best, direction, y, 1.0))
         return trial, trial.moves > 0 or trial.objective < best.objective - _objective_noise(best)
 

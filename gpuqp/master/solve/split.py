@@ -18,18 +18,23 @@ _GATHER_COST = 20  # multiply-adds that take as long as reading one entry of a c
 
 class Split:
     def __init__(self, bundle: Bundle, host: DualSolver) -> None:
-        self._bundle, self._host = bundle, host
+        self._bundle = bundle
+        self._host = host
         self._work_per_slice = min(bundle.ranks.all_gather(bundle.backend.work_per_slice))
         self.held_peak = 0.0  # the largest ‖held‖ that has passed through the held products
 
     def follow_shift(self, shift: Array) -> tuple[Floats, float]:
         """Move the centre by any vector. Return the items' products with it, and its length."""
-        bundle, box, top = self._bundle, self._bundle.variables.box, self._host.top
+        bundle = self._bundle
+        box = self._bundle.variables.box
+        top = self._host.top
         held = box.held - shift * (box.active & ~box.free)
-        products, held_products = bundle.products(shift, top), bundle.products(held, top)
+        products = bundle.products(shift, top)
+        held_products = bundle.products(held, top)
         held_norm, length = (math.sqrt(bundle.squared_norm(vector)) for vector in (held, shift))
         bundle.variables.shift(shift, held)
-        self._host.dual.held_products[:top], self.held_peak = held_products, held_norm
+        self._host.dual.held_products[:top] = held_products
+        self.held_peak = held_norm
         return products, length
 
     def clear(self) -> None:
@@ -63,7 +68,8 @@ class Split:
         length = trial.step_squared**0.5 + trial.t * trial.mass
         if self.held_peak <= tolerances.DEGRADED_HELD * length:
             return False
-        held, top = self._bundle.variables.box.held, self._host.top
+        held = self._bundle.variables.box.held
+        top = self._host.top
         self._host.dual.held_products[:top] = self._bundle.products(held, top)
         self.held_peak = math.sqrt(trial.bound_squared)
         return True
@@ -83,7 +89,8 @@ class Split:
         if total <= _FEW_COLUMNS and total <= self._host.top:
             self._follow(moves, few=True)
             return
-        slices, count = self._slices(total), len(moves.columns)
+        slices = self._slices(total)
+        count = len(moves.columns)
         for number in range(slices):
             if number:
                 yield
@@ -91,7 +98,8 @@ class Split:
             self._follow(Moves(*(field[part] for field in moves)), few=False)
 
     def _slices(self, total: int) -> int:
-        bundle, top = self._bundle, self._host.top
+        bundle = self._bundle
+        top = self._host.top
         if total * top * top <= self._work_per_slice:
             return 1
         sizes = bundle.store.nonzeros[:top].sum(), bundle.variables.size
@@ -100,7 +108,9 @@ class Split:
         return math.ceil(work / self._work_per_slice)
 
     def _follow(self, moves: Moves, few: bool) -> None:
-        backend, ranks, box = self._bundle.backend, self._bundle.ranks, self._bundle.variables.box
+        backend = self._bundle.backend
+        ranks = self._bundle.ranks
+        box = self._bundle.variables.box
         handles = self._bundle.store.handles[: self._host.top]
         try:
             if few:

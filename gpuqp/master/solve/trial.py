@@ -52,7 +52,8 @@ def evaluate(
     z: Array = None,
 ) -> Trial:
     """The vectors are new unless `into` has some to overwrite. z is summed unless it is given."""
-    backend, box = bundle.backend, bundle.variables.box
+    backend = bundle.backend
+    box = bundle.variables.box
     step = into or bundle.new_step()
     if z is None:
         backend.combine(bundle.store.handles, theta, bundle.variables.scale_if_any, step.z)

@@ -16,7 +16,8 @@ from gpuqp.system.clock import NEVER, Deadline, clock
 T = TypeVar("T")
 _LOOK_EVERY = 0.05  # seconds
 _PATIENCE = 0.5  # seconds for a solve to end once the whole run must; then it is left behind
-_ROW_WISE, _MINIMISE = 2, 1
+_ROW_WISE = 2
+_MINIMISE = 1
 # A silent HiGHS that drops and refuses as few entries as it can.
 _OPTIONS = {
     "output_flag": False,
@@ -109,7 +110,7 @@ class Workers:
         return solver.getModelStatus()
 
     def map(self, work: Callable[[int], T], count: int) -> list[T | None]:
-        """work(0), ..., work(count − 1). Once `cancelled`, solves end early and the rest is None."""
+        """work(0) to work(count − 1). Once `cancelled`, solves end early and the rest is None."""
         results: list[T | None] = [None] * count
         tasks = iter(range(count))
 

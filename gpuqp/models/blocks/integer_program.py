@@ -60,7 +60,8 @@ class IntegerProgram:
             found = self._solve_capped(costs, effort, best.x, reference)
             best.cut_short = found.cut_short
             if found.bound - found.margin > best.bound - best.margin and self._is_resolved:
-                best.bound, best.margin = found.bound, found.margin
+                best.bound = found.bound
+                best.margin = found.margin
             if found.x is None:
                 break
             if best.x is None or costs.values @ found.x <= costs.values @ best.x:
@@ -93,7 +94,8 @@ class IntegerProgram:
         pass_model(solver, self._model, costs, integer=True)
         if start is not None:
             solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        status, statuses = self._workers.run(solver), self._statuses
+        status = self._workers.run(solver)
+        statuses = self._statuses
         if status == statuses.kInfeasible and start is None:
             return Found(bound=math.inf)
         if status not in (statuses.kOptimal, statuses.kSolutionLimit, statuses.kTimeLimit):

@@ -56,7 +56,9 @@ class LinearProgram:
 
     def solve(self, costs: Costs, verify_infeasible: bool = True) -> LinearSolution:
         """Each further attempt follows the costs in use, or else takes a finer unit."""
-        best, afresh, fineness = LinearSolution(), False, 1.0
+        best = LinearSolution()
+        afresh = False
+        fineness = 1.0
         reference = cost_range.reference_at(costs.values, self.box, self._last_x)
         for _ in range(_ATTEMPTS):
             unit = cost_range.unit_for(reference / fineness)
@@ -99,11 +101,13 @@ class LinearProgram:
             if best.ray is None and not self._workers.cancelled.is_set():
                 found = proof.prove(self.rows, self.implied_box, costs, duals, x, _SOLVE_ERROR)
         if found.bound - found.margin > best.bound - best.margin:
-            best.bound, best.margin = found.bound, found.margin
-            best.duals, best.reduced_costs = duals, found.reduced_costs
+            best.bound = found.bound
+            best.margin = found.margin
+            best.duals = duals
+            best.reduced_costs = found.reduced_costs
         if best.x is not None:
             allowed = _CLOSED * (costs.terms @ abs(best.x)) + best.margin
-            best.is_closed = best.value - best.bound <= allowed
+            best.is_closed = bool(best.value - best.bound <= allowed)
 
     def _find_ray(self, costs: Costs) -> Floats | None:
         if self._cone is None:

@@ -69,7 +69,8 @@ def _tighten_by_side(rows: Rows, row: int, sign: float, side: float, box: Box) -
     room = side - least + ROUNDING * size
     found = False
     for e in range(rows.starts[row], rows.starts[row + 1]):
-        value, column = sign * rows.values[e], rows.columns[e]
+        value = sign * rows.values[e]
+        column = rows.columns[e]
         term = _least_term(value, box, column)
         if unbounded == 1 and term != -np.inf:
             continue

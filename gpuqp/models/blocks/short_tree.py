@@ -37,7 +37,7 @@ class ShortTree:
         self._credit = 2
 
     def search(self, costs: Costs, gap: float, root: Found) -> Found | None:
-        """None unless it closes the gap. The point is None if it has no better one than the root."""
+        """None unless it closes the gap. The point is None unless it is better than the root's."""
         if self._credit <= 0 or root.relaxed_x is None or not math.isfinite(root.bound):
             return None
         try:
@@ -48,7 +48,8 @@ class ShortTree:
         return found
 
     def _search(self, costs: Costs, gap: float, root: Found, relaxed_x: Floats) -> Found | None:
-        best_x, leaves = None, []
+        best_x = None
+        leaves = []
         value = math.inf if root.x is None else float(costs.values @ root.x)
         nodes = [_Node(root.bound, root.margin, self._lower, self._upper, relaxed_x[self._columns])]
         solved = 0
@@ -70,7 +71,8 @@ class ShortTree:
                     continue
                 leaves.append(node)
                 if child.value < value:
-                    best_x, value = child.x.copy(), child.value
+                    best_x = child.x.copy()
+                    value = child.value
                     best_x[self._columns] = values.round()
         if not leaves and not nodes:
             return None

@@ -121,7 +121,9 @@ class IntegerBlock:
 
     def relax(self, costs: Costs, effort: Effort, earlier: Found) -> Found:
         found = self._relaxation.guess(costs, effort)
-        found.stage, found.x, found.settled = Stage.RELAXED, earlier.x, earlier.settled
+        found.stage = Stage.RELAXED
+        found.x = earlier.x
+        found.settled = earlier.settled
         if found.relaxed_x is not None:
             rounded = np.where(self._integer, found.relaxed_x.round(), found.relaxed_x)
             if abs(rounded - found.relaxed_x).max() <= INTEGRAL:
@@ -152,7 +154,8 @@ class IntegerBlock:
         # A bound above the cost of a known point is wrong, and the relaxation's has to do.
         value = math.inf if found.x is None else float(costs.values @ found.x)
         if is_better and not earlier.rays and searched.bound - searched.margin <= value:
-            found.bound, found.margin = min(searched.bound, value), searched.margin
+            found.bound = min(searched.bound, value)
+            found.margin = searched.margin
         return found
 
     def _improve(self, found: Found, x: Floats, costs: Costs, effort: Effort) -> None:

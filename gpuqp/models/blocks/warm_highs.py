@@ -10,7 +10,8 @@ from gpuqp.models.blocks.highs import Workers, new_solver, pass_model
 from gpuqp.models.model import Model
 
 _lent = threading.local()  # `solver` serves this thread's programs that keep none
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DUAL_SIMPLEX = 1
+_PRIMAL_SIMPLEX = 4
 
 
 class Ending(NamedTuple):

@@ -9,6 +9,7 @@ components and a slice of y, and neither the components nor y's order depend on 
 The blocks are conditioned, and y is in the user's units.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -99,7 +100,7 @@ class Decomposition(ABC):
 
     def components_of(self, rank: int, ranks: int) -> range:
         count = len(self.component_starts) - 1
-        return range(-(-rank * count // ranks), -(-(rank + 1) * count // ranks))
+        return range(math.ceil(rank * count / ranks), math.ceil((rank + 1) * count / ranks))
 
     def blocks_of(self, rank: int, ranks: int) -> range:
         components = self.components_of(rank, ranks)

@@ -141,7 +141,8 @@ class RowDecomposition(Decomposition):
         model = self._whole.model
         rows, columns, values = conditioning.single_entries(model, self._is_at_rest)
         prices = model.costs[columns] / values
-        can_rise, can_fall = np.isinf(model.upper[columns]), np.isinf(model.lower[columns])
+        can_rise = np.isinf(model.upper[columns])
+        can_fall = np.isinf(model.lower[columns])
         from_above = np.where(values > 0, can_rise, can_fall)
         from_below = np.where(values > 0, can_fall, can_rise)
         np.minimum.at(upper, rows[from_above], prices[from_above])
@@ -175,7 +176,8 @@ class RowDecomposition(Decomposition):
 
     def whole_point(self, reported: Floats) -> Floats:
         """The inverse of `reported_of`."""
-        values, start = np.empty(len(self._units)), 0
+        values = np.empty(len(self._units))
+        start = 0
         for twins in self._twins:
             stop = start + twins[0].columns.stop - twins[0].columns.start
             for span in twins:
@@ -190,7 +192,8 @@ class RowDecomposition(Decomposition):
         return values[self.expansion.firsts]
 
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
-        named, relaxed = self.named, self.expansion.relaxed
+        named = self.named
+        relaxed = self.expansion.relaxed
         found = {
             "multipliers": named.sign * y[: len(relaxed)] + 0.0,
             "rows": relaxed,

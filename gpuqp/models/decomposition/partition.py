@@ -80,7 +80,8 @@ def _rows_named(named: NamedModel, patterns: list[str]) -> list[int]:
 
 def from_rows(named: NamedModel, relax: Any) -> Partition:
     """Relax rows by index, name or pattern. The other rows' connected parts are blocks."""
-    partition, count = Partition(named), len(named.row_names)
+    partition = Partition(named)
+    count = len(named.row_names)
     entries = list(relax) if np.iterable(relax) and not isinstance(relax, str) else [relax]
     if len(entries) == count and all(isinstance(entry, bool | np.bool_) for entry in entries):
         entries = np.flatnonzero(entries).tolist()

@@ -15,7 +15,8 @@ from gpuqp.arrays import Floats
 from gpuqp.models.model import Model, rows_of_entries
 
 HUGE = 1e7  # a side or a bound from here on may stand for none, and says nothing of the units
-_ITERATIONS, _ACCURACY = 60, 1e-4
+_ITERATIONS = 60
+_ACCURACY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def _anchors(lower: Floats, upper: Floats, huge: float) -> tuple[Floats, Floats]
 
 def find_scaling(model: Model, huge: float) -> Scaling:
     """Sides and bounds from `huge` on are left out."""
-    matrix, (rows, columns) = model.matrix, model.matrix.shape
+    matrix = model.matrix
+    rows, columns = model.matrix.shape
     logs = np.log2(abs(matrix.data))
     row_counts, row_logs = _anchors(model.row_lower, model.row_upper, huge)
     column_counts, column_logs = _anchors(model.lower, model.upper, huge)

@@ -33,7 +33,8 @@ def _numbered(keys: list[str]) -> Ints:
 
 def _kinds(model: Model) -> Ints:
     """By sense, side, signs and sizes of the entries, and types of the columns."""
-    matrix, owners = model.matrix, rows_of_entries(model.matrix)
+    matrix = model.matrix
+    owners = rows_of_entries(model.matrix)
     side = np.where(np.isfinite(model.row_upper), model.row_upper, model.row_lower)
     of_entries = (
         matrix.data > 0,
@@ -49,7 +50,8 @@ def _kinds(model: Model) -> Ints:
 
 def _groupings(named: NamedModel) -> Iterator[Ints]:
     model, names = named.model, named.row_names
-    lengths, kinds = np.diff(model.matrix.indptr), _kinds(model)
+    lengths = np.diff(model.matrix.indptr)
+    kinds = _kinds(model)
     stems = _INDICES.sub("", "\n".join(names)).split("\n")
     yield _numbered(stems)
     first_words = {stem: _FIRST_WORD.findall(stem)[0] for stem in set(stems)}
@@ -84,7 +86,8 @@ def _row_sets(named: NamedModel) -> Iterator[Array]:
 
 def candidates(named: NamedModel) -> Iterator[Candidate]:
     """Without repeats."""
-    matrix, (rows, columns) = named.model.matrix, named.model.matrix.shape
+    matrix = named.model.matrix
+    rows, columns = named.model.matrix.shape
     for is_linking in _above_thresholds(np.bincount(matrix.indices, minlength=columns)):
         yield Candidate(np.zeros(rows, bool), is_linking)
     seen = set()

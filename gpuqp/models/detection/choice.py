@@ -21,9 +21,13 @@ from gpuqp.system.clock import Deadline, OutOfTimeError, clock
 _TIME_SHARE = 0.1  # of a time limit, of which half is for the probes
 _LEAST_SECONDS = 0.2  # so that a small model has blocks under any limit
 _WORK = 3e7  # nonzeros in all the candidates together
-_LEAST_CANDIDATES, _MOST_CANDIDATES = 30, 400
+_LEAST_CANDIDATES = 30
+_MOST_CANDIDATES = 400
 _LARGEST_BLOCK = 0.7  # of the blocks' nonzeros; with a larger one, the model is not decomposed
-_PROBED, _PROBED_BLOCKS, _PROBES, _PROBE_ITERATIONS = 12, 3, 3, 2000
+_PROBED = 12
+_PROBED_BLOCKS = 3
+_PROBES = 3
+_PROBE_ITERATIONS = 2000
 _INTEGRAL_WORTH = 0.05  # of a candidate whose blocks seem integral, beside a fractional one
 
 
@@ -46,7 +50,8 @@ def _return_inner_rows(model: Model, blocks: Ints, candidate: Candidate) -> None
     rows = np.flatnonzero(blocks == RELAXED)
     if len(rows):
         relaxed = matrix[rows]
-        met, starts = column_blocks[relaxed.indices], relaxed.indptr[:-1]
+        met = column_blocks[relaxed.indices]
+        starts = relaxed.indptr[:-1]
         lowest, highest = np.minimum.reduceat(met, starts), np.maximum.reduceat(met, starts)
         blocks[rows] = np.where(lowest == highest, lowest, RELAXED)
 
@@ -136,7 +141,7 @@ def _best_shapes(named: NamedModel, deadline: Deadline) -> list[_Shape]:
 
 
 def _worth(shape: _Shape, shapes: list[_Shape], shares: list[float | None]) -> float:
-    """Relaxing fewer rows never weakens a bound, so a shape is as strong as those that relax more."""
+    """Relaxing fewer rows never weakens a bound, so a shape is as strong as wider ones."""
     strength = _INTEGRAL_WORTH
     for other, share in zip(shapes, shares, strict=True):
         relaxes_more = (other.blocks[shape.blocks == RELAXED] == RELAXED).all()
@@ -146,7 +151,8 @@ def _worth(shape: _Shape, shapes: list[_Shape], shares: list[float | None]) -> f
 
 
 def find_blocks(named: NamedModel, time_limit: float) -> Partition:
-    seconds, began = max(_TIME_SHARE * time_limit, _LEAST_SECONDS), clock()
+    seconds = max(_TIME_SHARE * time_limit, _LEAST_SECONDS)
+    began = clock()
     searching = Deadline(began + 0.6 * seconds)
     shapes = _best_shapes(named, searching) if named.model.matrix.nnz else []
     if not shapes and searching.has_passed():

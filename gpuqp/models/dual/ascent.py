@@ -2,6 +2,7 @@
 to try."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from gpuqp.arrays import Floats
 from gpuqp.bundle import Progress, Result, Status, minimize
@@ -26,7 +27,8 @@ class _Sides:
 class Ascent:
     def __init__(self, context: Context) -> None:
         self._context = context
-        problem, options = context.problem, context.request.options
+        problem = context.problem
+        options = context.request.options
         self.target = min(context.target, proof_level(problem.ceiling))
         self.oracle = Lagrangian(
             problem, context.ranks, context.workers, context.record, options.tol, self.target
@@ -59,12 +61,15 @@ class Ascent:
         return is_endless or result.status is Status.STALLED
 
     def _minimize(self, start: Floats) -> Result:
-        context, problem = self._context, self._context.problem
-        options, mine = context.request.options, context.mine
+        context = self._context
+        problem = self._context.problem
+        options = context.request.options
+        mine = context.mine
         lower, upper, sides = (part[mine] for part in problem.multipliers)
         sizes = None if problem.sizes is None else problem.sizes[mine]
         target = min(self.target, context.record.optimal_level(options.tol))
         self.oracle.schedule.target = target
+        limits: dict[str, Any] = context.limits(context.iterations_left)
         try:
             result = minimize(
                 self.oracle,
@@ -81,7 +86,7 @@ class Ascent:
                 checkpoint=options.checkpoint,
                 warm_start=self.result,
                 comm=context.ranks,
-                **context.limits(context.iterations_left),
+                **limits,
             )
         except OracleError as error:
             if isinstance(error.__cause__, InfeasibleBlockError | UnsolvedBlockError):

@@ -100,7 +100,8 @@ class Context:
 
     def tell(self, gap: float, run: Progress | None = None) -> bool:
         """The listeners. Returns whether they ask to stop."""
-        sign, record = self.problem.named.sign, self.record
+        sign = self.problem.named.sign
+        record = self.record
         progress = Progress(
             nit=self.calls + (run.nit if run else 0),
             nfev=self.calls + (run.nfev if run else 0),

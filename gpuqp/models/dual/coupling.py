@@ -32,11 +32,13 @@ class Coupling:
 
     def activities(self, points: Any, clean: bool = False) -> Any:
         """This rank's slice of A·x, summed over the ranks, for each row x of a CSR matrix."""
-        product, ranks = points @ self._matrix, self._ranks
+        product = points @ self._matrix
+        ranks = self._ranks
         if clean:
             terms = abs(points) @ self._magnitudes
             product = product.multiply(abs(product) > _CANCELLED * terms).tocsr()
-        places, shape = self._needed[product.indices], (points.shape[0], self._ends[-1])
+        places = self._needed[product.indices]
+        shape = (points.shape[0], self._ends[-1])
         whole = sparse.csr_array((product.data, places, product.indptr), shape)
         if ranks.size == 1:
             return whole

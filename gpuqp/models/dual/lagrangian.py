@@ -107,7 +107,8 @@ class Lagrangian(SupervisedOracle):
 
     def bound_at(self, y: Floats, linear: bool) -> float:
         """Outside a run. With `linear`, of the blocks' linear relaxations."""
-        began, call = clock(), self._new_call(y)
+        began = clock()
+        call = self._new_call(y)
         try:
             self._advance(call, Stage.GUESSED, lambda _: True)
             if not linear:
@@ -150,7 +151,8 @@ class Lagrangian(SupervisedOracle):
         return _Call(y, self.own.costs_at(y), constant, terms, [Found()] * len(self.own.blocks))
 
     def _evaluate(self, call: _Call) -> Answer | OutsideDomain:
-        began, own = clock(), self.own
+        began = clock()
+        own = self.own
         self._work_on(call, None, list(range(len(own.blocks))))
         if not self._has_been_called:
             self._solve(call, lambda _: True)

@@ -17,7 +17,7 @@ from gpuqp.models.stochastic.l_shaped import ExpectedCost
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
 from gpuqp.system.clock import Deadline
 
-# Shares of a time limit for the whole program: before the blocks have been tried, in a slice, in all
+# Shares of a time limit for the whole program: before the blocks are tried, in a slice, in all
 _FIRST_SHARE, _SLICE, _MOST_SHARE = 0.2, 0.05, 0.55
 _LEAST_CALLS = 10  # that a limit must leave for the L-shaped method to be tried
 _PRIMAL_ACCURACY = 0.01  # of the tolerance; a slope that is left costs the bound more than the cost
@@ -34,7 +34,9 @@ class LinearStart:
         problem = context.problem
         is_shared = isinstance(problem, ScenarioDecomposition) and context.ranks.size > 1
         self._whole = None if is_shared else problem.whole_program()
-        self._relaxation = self._whole and WholeRelaxation(self._whole.model, context.workers)
+        self._relaxation = None
+        if self._whole is not None:
+            self._relaxation = WholeRelaxation(self._whole.model, context.workers)
         self.verdict: Verdict | None = None
         self.x: Floats | None = None  # of the whole program
         self.decisions: Floats | None = None  # this rank's reported columns, if they are feasible
@@ -52,7 +54,8 @@ class LinearStart:
 
     def go_on(self) -> None:
         """For as long as it may pass the bound that the blocks have given meanwhile."""
-        context, limit = self._context, self._context.request.options.time_limit
+        context = self._context
+        limit = self._context.request.options.time_limit
         while self._relaxation is not None and not context.must_end():
             left = _MOST_SHARE * limit - self._relaxation.seconds
             promises = left > 0 and self._relaxation.may_pass(context.record.bound, left)
@@ -74,7 +77,8 @@ class LinearStart:
 
     def _take_in(self, found: LinearSolution) -> None:
         assert self._whole is not None
-        context, (model, num_coupling) = self._context, self._whole
+        context = self._context
+        model, num_coupling = self._whole
         if found.bound == math.inf:
             self.verdict = infeasible("so is its linear relaxation")
         elif found.ray is not None:
@@ -94,7 +98,8 @@ class LinearStart:
 
     def solve_by_scenarios(self, oracle: Lagrangian) -> None:
         """Whatever happens on the primal side, the bound so far is kept."""
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         if self._whole is not None or not isinstance(problem, ScenarioDecomposition):
             return
         if context.iterations_left < _LEAST_CALLS:
@@ -105,7 +110,8 @@ class LinearStart:
             self._run_l_shaped(problem, oracle)
 
     def _run_l_shaped(self, problem: ScenarioDecomposition, oracle: Lagrangian) -> None:
-        context, workers = self._context, self._context.workers
+        context = self._context
+        workers = self._context.workers
         cost = ExpectedCost(problem, oracle.own, context.ranks, workers, context.interrupts)
         deadline = workers.deadline
         workers.deadline = Deadline(deadline.end - _CALLS_IN_RESERVE * oracle.seconds)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Floats
+from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Ranks
 from gpuqp.bundle import Answer, OutsideDomain
 from gpuqp.models.blocks.found import Costs, Found
@@ -63,7 +63,7 @@ class OwnBlocks:
         prices, sizes = self.coupling.prices(y)
         return Costs(self.costs - prices, abs(self.costs) + sizes)
 
-    def _with_offset(self, own: Floats) -> Floats:
+    def _with_offset(self, own: Array) -> Floats:
         totals = self._ranks.sum(own.astype(np.float64))
         totals[0] += self._offset
         return totals
@@ -100,7 +100,8 @@ class OwnBlocks:
         return Answer(-self.values(costs, x), rows, solutions, upper=-bounds)
 
     def refusal(self, found: list[Found], cuts: Answer | None) -> OutsideDomain:
-        rays, owners = [sparse.csr_array((0, len(self.costs)))], []
+        rays = [sparse.csr_array((0, len(self.costs)))]
+        owners = []
         for block, owner, one in zip(self.blocks, self._owners.tolist(), found, strict=True):
             for ray in one.rays:
                 places = np.flatnonzero(ray)

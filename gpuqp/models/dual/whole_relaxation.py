@@ -14,7 +14,8 @@ from gpuqp.models.model import Model
 from gpuqp.system.clock import clock
 
 _WORK = 5e9  # iterations × nonzeros, after which it is given up if there is no time limit
-_LEAST_ITERATIONS, _MOST_ITERATIONS = 1000, 2**31 - 1
+_LEAST_ITERATIONS = 1000
+_MOST_ITERATIONS = 2**31 - 1
 
 
 class WholeRelaxation:
@@ -45,7 +46,8 @@ class WholeRelaxation:
 
     def advance(self, seconds: float) -> LinearSolution | None:
         """None if it has not ended. Without a limit on the time, there is one on the work."""
-        began, statuses = clock(), highspy().HighsModelStatus
+        began = clock()
+        statuses = highspy().HighsModelStatus
         if self._outer is None:
             self._presolve()
         if seconds == math.inf:

@@ -97,14 +97,16 @@ class _KeywordReader(_Reader):
         self._memberships: set[tuple[int, int]] = set()  # of a column in a block
 
     def read(self) -> None:
-        section, block = None, RELAXED
+        section = None
+        block = RELAXED
         for word in self._words:
             keyword = self._keyword(word, section)
             if keyword in ("BLOCK", "BLOCKVARS"):
                 section = keyword
                 block = self._block(self._number_after(word))
             elif keyword in ("MASTERCONSS", "VARS"):
-                section, block = keyword, RELAXED
+                section = keyword
+                block = RELAXED
             elif keyword is not None:
                 self._settings[keyword] = self._number_after(word)
             else:
@@ -117,7 +119,7 @@ class _KeywordReader(_Reader):
         self._doubts.warn()
 
     def _keyword(self, word: _Word, section: str | None) -> str | None:
-        """Within a list, a word that spells a row's name exactly is that row, until it is placed."""
+        """In a list, a word that spells a row's name exactly is that row, until it is placed."""
         row = self._named.row_numbers.get(word.word)
         is_row = section and row is not None and self.partition.blocks[row] == UNNAMED
         return None if is_row else _KEYWORDS.get(word.word.upper())
@@ -132,7 +134,8 @@ class _KeywordReader(_Reader):
         return not is_row
 
     def _read_name(self, word: _Word, section: str | None, block: int) -> None:
-        named, remedy = self._named, ""
+        named = self._named
+        remedy = ""
         if self._settings.get("PRESOLVED"):
             remedy = "the file is for SCIP's presolved model, so write one for the original"
         if section == "BLOCK" and self._by_columns is None:
@@ -151,7 +154,8 @@ class _KeywordReader(_Reader):
             self._doubts.note("title", word.line, f"{short(word.word)} is taken for a title")
 
     def _check_count(self, has_sections: bool) -> None:
-        found, claimed = len(self.partition.labels), self._settings.get("NBLOCKS")
+        found = len(self.partition.labels)
+        claimed = self._settings.get("NBLOCKS")
         if claimed is not None and found > claimed:
             cause = f"NBLOCKS is {claimed}, but there are {found}; correct it"
         elif (claimed is not None and found < claimed) or not has_sections:
@@ -162,7 +166,8 @@ class _KeywordReader(_Reader):
 
     def _place_rows_by_columns(self) -> None:
         """A row belongs to the first block that has all its columns."""
-        matrix, blocks = self._named.model.matrix, self.partition.blocks
+        matrix = self._named.model.matrix
+        blocks = self.partition.blocks
         columns, owners = np.array(sorted(self._memberships)).T
         shape = matrix.shape[1], len(self.partition.labels)
         members = sparse.csr_array((np.ones(len(columns)), (columns, owners)), shape)
@@ -199,7 +204,8 @@ class _NumberReader(_Reader):
                 self._read_row(label, by_name)
 
     def _read_row(self, label: int, by_name: bool) -> None:
-        word, rows = next(self._words, None), len(self.partition.blocks)
+        word = next(self._words, None)
+        rows = len(self.partition.blocks)
         if by_name and word is not None:
             row = self._look_up(self._named.row_numbers, "row", word)
         else:

@@ -119,7 +119,8 @@ class _Reader:
 
     def _sum(self, quadratic: str) -> _Sum:
         """Every term but the first has a sign. `quadratic` is the refusal for a product."""
-        tokens, total = self._tokens, _Sum()
+        tokens = self._tokens
+        total = _Sum()
         if tokens.current.kind in ("number", "name") or tokens.current.word == "[":
             self._add_term(total, quadratic)
         while tokens.current.kind == "sign":
@@ -130,7 +131,8 @@ class _Reader:
         return total
 
     def _add_term(self, total: _Sum, quadratic: str) -> None:
-        tokens, value = self._tokens, self._sign()
+        tokens = self._tokens
+        value = self._sign()
         has_number = tokens.current.kind == "number"
         if has_number:
             value *= float(tokens.take().word)
@@ -184,7 +186,8 @@ class _Reader:
             raise LineError("the objective's constant is infinite")
 
     def _read_row(self) -> None:
-        tokens, quadratic = self._tokens, unsupported("quadratic constraints")
+        tokens = self._tokens
+        quadratic = unsupported("quadratic constraints")
         label = self._label()
         total = self._sum(quadratic)
         row_type = self._comparison()
@@ -208,7 +211,9 @@ class _Reader:
         return row_type, self._number()
 
     def _add_row(self, label: str | None, total: _Sum, sides: list[tuple[str, float]]) -> None:
-        draft, row, constant = self._draft, len(self._row_names), total.constant or 0.0
+        draft = self._draft
+        row = len(self._row_names)
+        constant = total.constant or 0.0
         if not math.isfinite(constant):
             raise LineError("a constant among the terms is infinite")
         if label in self._labels:
@@ -227,7 +232,8 @@ class _Reader:
 
     def _listed_column(self) -> int:
         """One that stands after the rows."""
-        token, draft = self._tokens.current, self._draft
+        token = self._tokens.current
+        draft = self._draft
         if token.kind != "name":
             self._unexpected("a column's name")
         if token.word not in draft.columns:
@@ -238,7 +244,8 @@ class _Reader:
         return column
 
     def _read_bound(self) -> None:
-        tokens, sides = self._tokens, []
+        tokens = self._tokens
+        sides = []
         if tokens.current.kind != "name":
             value = self._number()
             row_type = self._comparison()

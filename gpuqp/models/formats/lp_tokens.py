@@ -100,7 +100,9 @@ class Tokens:
         return found
 
     def _is_name(self, found: re.Match[str], line: str) -> bool:
-        keyword, word, rest = found.lastgroup, found[0].strip(), line[found.end() :]
+        keyword = found.lastgroup
+        word = found[0].strip()
+        rest = line[found.end() :]
         if " " in word:
             return False
         if self.current.kind in ("sign", "comparison") or _ONLY_AFTER_A_NAME.match(rest):

@@ -51,12 +51,16 @@ class _Section(NamedTuple):
 
 def _sections(text: Text) -> Iterator[_Section]:
     """What stands before the first header comes as a section without a name."""
-    name, argument, start = "", None, 0
+    name = ""
+    argument = None
+    start = 0
     line = 1
     for header in _HEADER.finditer(f"\n{text.content}"):
         yield _Section(name, argument, line, start, header.start())
         line += text.content.count("\n", start, header.start())
-        name, argument, start = header[1].upper(), header[2], header.end() - 1
+        name = header[1].upper()
+        argument = header[2]
+        start = header.end() - 1
     yield _Section(name, argument, line, start, len(text.content))
 
 
@@ -118,7 +122,7 @@ class _Reader:
             yield [section.argument]
         split = self._split
         lines = self._text.lines(section.start, section.stop)
-        for self._line, line in enumerate(lines, section.line):  # noqa: B020
+        for self._line, line in enumerate(lines, section.line):
             fields = split(line)
             if not fields:
                 continue
@@ -182,7 +186,9 @@ class _Reader:
 
     def _read_columns(self, lines: Lines) -> None:
         draft, rows = self._draft, self._rows
-        name, column, is_integer = None, 0, False
+        name = None
+        column = 0
+        is_integer = False
         for fields in lines:
             if len(fields) not in (3, 5) or fields[1] not in rows:
                 is_integer = self._read_marker(fields)
@@ -254,7 +260,8 @@ class _Reader:
     def _read_bounds(self, lines: Lines) -> None:
         columns = self._draft.columns
         for fields in lines:
-            kind, rest = fields[0].upper(), fields[1:]
+            kind = fields[0].upper()
+            rest = fields[1:]
             if kind in ("SC", "SI"):
                 raise LineError(words.SEMI_CONTINUOUS)
             least = 2 if kind in _BOUNDS_WITH_VALUE else 1
@@ -344,7 +351,8 @@ class _Reader:
         return lower, upper
 
     def _finish(self, sections: list[_Section]) -> ModelFile:
-        draft, objective = self._draft, self._objective()
+        draft = self._draft
+        objective = self._objective()
         matrix = draft.matrix(len(self._rows))
         costs = np.zeros(len(draft.columns))
         is_kept = np.ones(len(self._rows), bool)

@@ -87,7 +87,8 @@ def _rows_of(constraints: Any, size: int) -> tuple[Any, Floats, Floats]:
         raise InputError(cause) from None
     if not np.isfinite(matrix.data).all():
         raise InputError("the constraints' matrix must be finite")
-    lowers, uppers = [np.zeros(0)], [np.zeros(0)]
+    lowers = [np.zeros(0)]
+    uppers = [np.zeros(0)]
     for entry, part in zip(listed, parts, strict=True):
         lower, upper = arrays.bound_pair(entry, part.shape[0])
         lowers.append(lower)

@@ -5,10 +5,9 @@ comes HiGHS's for the extensive form, if that is small.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -52,18 +51,20 @@ class FirstStageFinder(Finder):
         return np.where(self._is_integer, decisions.round(), decisions) + 0.0
 
     def _candidates(self, leads: Leads) -> Iterator[Floats]:
-        problem, width = self._problem, len(self._is_integer)
+        problem = self._problem
+        width = len(self._is_integer)
         if leads.convexified is not None:
             yield problem.probabilities @ leads.convexified.reshape(-1, width)
         if leads.relaxed is not None:
             yield problem.reported_of(leads.relaxed)[:width]
-        votes: Counter[tuple[float, ...]] = Counter()
+        votes: dict[tuple[float, ...], float] = defaultdict(float)
         for decisions in (leads.at_best, leads.convexified):
             if decisions is not None:
                 own = self._rounded(decisions.reshape(-1, width)).tolist()
                 for decision, probability in zip(own, problem.probabilities, strict=True):
                     votes[tuple(decision)] += probability
-        yield from (np.array(key) for key, _ in islice(votes.most_common(), _MOST_CANDIDATES))
+        likeliest_first = sorted(votes, key=votes.__getitem__, reverse=True)
+        yield from map(np.array, likeliest_first[:_MOST_CANDIDATES])
         if (decision := self.context.ranks.on_root(self._of_extensive_form)) is not None:
             yield decision
 
@@ -73,11 +74,13 @@ class FirstStageFinder(Finder):
         return _GAP_SHARE * self.context.request.options.tol * size
 
     def _of_extensive_form(self) -> Floats | None:
-        workers, whole = self.context.workers, self._problem.whole_program()
+        workers = self.context.workers
+        whole = self._problem.whole_program()
         if whole is None:
             return None
         model = whole.model.with_whole_bounds()
-        x, is_fixed = np.clip(0.0, model.lower, model.upper), np.zeros(len(model.costs), bool)
+        x = np.clip(0.0, model.lower, model.upper)
+        is_fixed = np.zeros(len(model.costs), bool)
         limits = Limits(FIRST_NODES, _WHOLE_SECONDS * workers.deadline.seconds_left, self._gap())
         found = workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
         if found is None or found.x is None:
@@ -102,12 +105,14 @@ class FirstStageFinder(Finder):
 
     def _cost_in(self, number: int, decision: Floats) -> float:
         """Times the scenario's probability."""
-        problem, columns = self._problem, self._problem.first_stage
+        problem = self._problem
+        columns = self._problem.first_stage
         model = problem.block(number).model
         lower, upper = model.lower.copy(), model.upper.copy()
         lower[columns] = upper[columns] = decision / problem.units
         solver = solver_for(replace(model, lower=lower, upper=upper), self.context.workers, False)
-        costs, effort = own_costs(model), Effort(self._gap() / problem.num_blocks, FIRST_NODES)
+        costs = own_costs(model)
+        effort = Effort(self._gap() / problem.num_blocks, FIRST_NODES)
         found = solver.relax(costs, effort, Found())
         if found.stage is Stage.RELAXED:
             found = solver.branch(costs, effort, found)

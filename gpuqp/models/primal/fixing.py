@@ -19,7 +19,8 @@ from gpuqp.models.primal.restriction import Limits, Remainder, solve_remainder
 
 _NODES = 200  # for one remainder
 _FIRST_SECONDS, _ROUND_SECONDS = 0.5, 0.15  # shares of the time: that is left, and of the phase
-_GAP_SHARE = 0.05  # of the present gap: what a remainder may leave
+_GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
+_LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is still poor
 _FIRST_GAP = 1e-3  # of the bound, likewise
 _FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
 _PATIENCE = 20  # rounds without a better solution
@@ -72,7 +73,8 @@ class FixingFinder(Finder):
         return self.solution, self.cost
 
     def _find_first(self, guides: list[Floats]) -> None:
-        workers, bound = self.context.workers, self.context.record.bound
+        workers = self.context.workers
+        bound = self.context.record.bound
         gap = _FIRST_GAP * abs(bound) if math.isfinite(bound) else 0.0
         rounded = self._neighbourhoods.rounded_safely(guides[0])
         if rounded is not None:
@@ -85,7 +87,8 @@ class FixingFinder(Finder):
                 self._solve(guide, is_free, Limits(_NODES, seconds, gap))
 
     def _search_around(self, guide: Floats) -> None:
-        context, workers = self.context, self.context.workers
+        context = self.context
+        workers = self.context.workers
         seconds = _ROUND_SECONDS * workers.deadline.seconds_left
         kinds = self._neighbourhoods.disagreement, self._neighbourhoods.related_blocks
         rounds = fruitless = 0
@@ -93,8 +96,10 @@ class FixingFinder(Finder):
             if workers.must_stop():
                 return
             assert self._x is not None
-            kind, before = rounds % len(kinds), self.cost
-            share, gap = self._shares[kind], self._gap_to_leave()
+            kind = rounds % len(kinds)
+            before = self.cost
+            share = self._shares[kind]
+            gap = self._gap_to_leave()
             is_free = kinds[kind](self._x, guide, share)
             is_complete = self._solve(self._x, is_free, Limits(_NODES, seconds, gap)).is_complete
             self._shares[kind] = min(1.0, share * _GROWTH) if is_complete else share / _GROWTH
@@ -105,11 +110,12 @@ class FixingFinder(Finder):
 
     def _gap_to_leave(self) -> float:
         gap = self.cost - self.context.record.bound
-        return _GAP_SHARE * min(gap, _FIRST_GAP / _GAP_SHARE * abs(self.cost)) * _GAP_SHARE
+        return _GAP_SHARE * min(gap, _LARGEST_GAP * abs(self.cost))
 
     def _solve(self, x: Floats, is_free: Array, limits: Limits) -> Remainder:
         """With the other integer columns fixed at x, rounded. Continuous ones are always free."""
-        model, workers = self._model, self.context.workers
+        model = self._model
+        workers = self.context.workers
         is_start = x is self._x
         values = np.where(model.integer, x.round(), x)
         is_fixed = model.integer & ~is_free
@@ -125,7 +131,8 @@ class FixingFinder(Finder):
 
     def _consider(self, x: Floats) -> bool:
         """Returns whether it is a solution of the user's own model."""
-        problem, stated = self._problem, self._problem.named.model
+        problem = self._problem
+        stated = self._problem.named.model
         x = np.where(self._model.integer, x.round(), x)
         solution = checked_solution(stated, problem.users_point(x), problem.users_units)
         if solution is None:

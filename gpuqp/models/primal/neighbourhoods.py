@@ -28,8 +28,10 @@ class Neighbourhoods:
 
     def rounded_safely(self, guide: Floats) -> Floats | None:
         """If each fractional column can go up or down without harm to any row."""
-        model, owners = self._model, rows_of_entries(self._model.matrix)
-        has_lower, has_upper = np.isfinite(model.row_lower), np.isfinite(model.row_upper)
+        model = self._model
+        owners = rows_of_entries(self._model.matrix)
+        has_lower = np.isfinite(model.row_lower)
+        has_upper = np.isfinite(model.row_upper)
         is_positive = model.matrix.data > 0
         can_rise, can_fall = np.ones((2, len(guide)), bool)
         can_rise[
@@ -87,5 +89,5 @@ class Neighbourhoods:
         return is_chosen[self._blocks] > 0
 
 
-def _evened(weights: Floats) -> Floats:
+def _evened(weights: Array) -> Floats:
     return weights + (_STRANGER * weights.mean() or 1.0)

@@ -115,7 +115,8 @@ class ExpectedCost(SupervisedOracle):
             raise GpuqpError("HiGHS fails on a scenario whose first stage is fixed")
         if self._ranks.any(not all(tangent.feasible for tangent in found)):
             return self._feasibility_cuts(found, x)
-        values, slopes = np.zeros(self._count), np.zeros((self._count, self._width))
+        values = np.zeros(self._count)
+        slopes = np.zeros((self._count, self._width))
         solutions: list[Any] = [None] * self._count
         for k, span in self._spans.items():
             solutions[k] = np.array([tangent.slope for tangent in found[span]])
@@ -127,7 +128,8 @@ class ExpectedCost(SupervisedOracle):
 
     def _feasibility_cuts(self, found: list[Tangent], x: Floats) -> OutsideDomain:
         """For each component, that of the scenario which is furthest from following."""
-        cuts, rays = [], {}
+        cuts = []
+        rays = {}
         for k, span in self._spans.items():
             distances = [-np.inf if one.feasible else one.value for one in found[span]]
             worst = int(np.argmax(distances))
@@ -137,7 +139,8 @@ class ExpectedCost(SupervisedOracle):
                 rays[k] = np.outer(np.arange(len(distances)) == worst, slope)
         cuts = [cut for theirs in self._ranks.all_gather(cuts) for cut in theirs]
         components, rows, limits = zip(*cuts, strict=True)
-        own_rows, own_rays = np.array(rows)[:, self._mine], [rays.get(k) for k in components]
+        own_rows = np.array(rows)[:, self._mine]
+        own_rays = [rays.get(k) for k in components]
         return OutsideDomain(own_rows, limits, own_rays, components=components)
 
     def _bounds(self) -> tuple[Floats, Floats]:
@@ -175,7 +178,8 @@ class ExpectedCost(SupervisedOracle):
 
     def solution(self, result: Result) -> PrimalSolution | None:
         """None if the run ended before it had one."""
-        ranks, units = self._ranks, self._problem.units
+        ranks = self._ranks
+        units = self._problem.units
         if ranks.any(result.primal is None):
             return None
         slopes = np.vstack([np.zeros((0, self._width)), *(result.primal[k] for k in self._spans)])

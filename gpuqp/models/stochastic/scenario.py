@@ -22,7 +22,8 @@ class Scenario:
         return self._values[place] if place in self._values else self._value_in_core(place)
 
     def _value_in_core(self, place: Place) -> float:
-        core, model = self._core, self._core.named.model
+        core = self._core
+        model = self._core.named.model
         kind, row, column = place
         if kind == "rhs":
             row_type = core.row_types[row]

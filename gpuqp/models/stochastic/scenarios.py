@@ -35,7 +35,7 @@ _ALIKE = 2.0**8  # first-stage units within this ratio need no sizes for their m
 
 
 def haar_rows(probabilities: Floats) -> Array:
-    """The sparse matrix of p_s·ψ_v(s), scenarios × nodes. It is made a level of the tree at a time."""
+    """The sparse matrix of p_s·ψ_v(s), scenarios × nodes. It is made level by level."""
     count = len(probabilities)
     shape = count, max(1, count - 1)  # a single scenario gets an idle node, so that y has entries
     matrix = sparse.csr_array(shape)
@@ -43,7 +43,8 @@ def haar_rows(probabilities: Floats) -> Array:
     first, last = np.zeros(count, np.int64), np.full(count, count)  # of each one's present node
     while (is_parted := last - first > 1).any():
         scenarios, first, last = scenarios[is_parted], first[is_parted], last[is_parted]
-        middle, shares = (first + last) // 2, probabilities[scenarios]
+        middle = (first + last) // 2
+        shares = probabilities[scenarios]
         is_left = scenarios < middle
         left = np.bincount(middle, np.where(is_left, shares, 0.0))[middle]
         right = np.bincount(middle, np.where(is_left, 0.0, shares))[middle]
@@ -136,7 +137,8 @@ class ScenarioDecomposition(Decomposition):
         return values
 
     def block(self, number: int) -> Block:
-        model, width = self._conditioning.applied(self.stated_model(number)), len(self.first_stage)
+        model = self._conditioning.applied(self.stated_model(number))
+        width = len(self.first_stage)
         span = slice(self._haar.indptr[number], self._haar.indptr[number + 1])
         nodes = self._haar.indices[span].astype(np.int64)
         lengths = np.zeros(len(model.costs) + 1, np.int64)
@@ -154,7 +156,8 @@ class ScenarioDecomposition(Decomposition):
         if self.num_blocks > _MOST_WRITTEN_OUT or nonzeros > _MOST_NONZEROS_WRITTEN_OUT:
             return None
         models = [self.block(number).model for number in range(self.num_blocks)]
-        width, size = len(self.first_stage), len(models[0].costs)
+        width = len(self.first_stage)
+        size = len(models[0].costs)
         pick = sparse.csr_array((np.ones(width), (range(width), self.first_stage)), (width, size))
         ties = sparse.kron(self._differences(), pick)
 
@@ -216,5 +219,6 @@ class ScenarioDecomposition(Decomposition):
         return ScenarioDecomposition(self._core, self.first_stage, self._vectors, keep_far=True)
 
     def oversteps(self, primal: Floats) -> bool:
-        model, columns = self.named.model, self.first_stage
+        model = self.named.model
+        columns = self.first_stage
         return conditioning.passes_huge_side(primal, model.lower[columns], model.upper[columns])

@@ -17,7 +17,8 @@ from gpuqp.problems.relaxation import Relaxation
 def _offer(best: Floats, better: Floats, taken: Array, weight: int, profit: float) -> None:
     """One row of the knapsack's table: `better` is `best` with one more job to choose from."""
     for room in range(weight):
-        better[room], taken[room] = best[room], False
+        better[room] = best[room]
+        taken[room] = False
     without, out, mark = best[weight:], better[weight:], taken[weight:]
     for k in range(len(without)):
         mark[k] = best[k] + profit > without[k]
@@ -44,7 +45,8 @@ def _pack(
 def _solve_knapsacks(
     problem: tuple[Array, ...], scratch: tuple[Array, ...], u: Floats, values: Floats, x: Floats
 ) -> None:
-    (costs, weights, capacities), (best, taken, jobs) = problem, scratch
+    costs, weights, capacities = problem
+    best, taken, jobs = scratch
     for agent in range(len(capacities)):
         room = capacities[agent]
         for k in range(_pack(costs[agent], weights[agent], u, best, taken, jobs, room) - 1, -1, -1):
@@ -56,20 +58,23 @@ def _solve_knapsacks(
 
 class AssignmentRelaxation(Relaxation):
     def __init__(self, costs: Floats, weights: Ints, capacities: Ints, primal: bool) -> None:
-        (agents, jobs), columns = costs.shape, capacities.max() + 1
+        agents, jobs = costs.shape
+        columns = capacities.max() + 1
         self._problem = costs, weights, capacities
         self._scratch = (
             np.empty((2, columns)),
             np.empty((jobs, columns), bool),
             np.empty(jobs, np.int64),
         )
-        self._primal, self.linear = primal, -np.ones(jobs)
+        self._primal = primal
+        self.linear = -np.ones(jobs)
         self.ceiling = float(costs.max(axis=0).sum())
         self.start = np.sort(costs, axis=0)[min(1, agents - 1)]
 
     def __call__(self, u: Floats) -> tuple[Any, ...]:
         costs = self._problem[0]
-        values, x = np.zeros(len(costs)), np.zeros(costs.shape)
+        values = np.zeros(len(costs))
+        x = np.zeros(costs.shape)
         _solve_knapsacks(self._problem, self._scratch, u, values, x)
         return (values, x, x.astype(bool)) if self._primal else (values, x)
 

@@ -37,14 +37,16 @@ def _whole_weights(numbers: Numbers, first: int, agents: int, jobs: int) -> tupl
 def _read_problems(numbers: Numbers, place: int, count: int, maximise: bool) -> list[Assignment]:
     shapes = []
     for _ in range(count):
-        agents, jobs = numbers.count(place, "agents"), numbers.count(place + 1, "jobs")
+        agents = numbers.count(place, "agents")
+        jobs = numbers.count(place + 1, "jobs")
         shapes.append((place + 2, agents, jobs))
         place += 2 + 2 * agents * jobs + agents
         if numbers.resemblance is Resemblance.POSSIBLE and 0.25 < len(numbers) / place < 2:
             numbers.resemblance = Resemblance.PLAUSIBLE
         numbers.require(place, f"{agents:,} agents and {jobs:,} jobs")
     numbers.require_end(place, "the capacities")
-    numbers.resemblance, problems = Resemblance.CERTAIN, []
+    numbers.resemblance = Resemblance.CERTAIN
+    problems = []
     for first, agents, jobs in shapes:
         costs = numbers.values[first : first + agents * jobs].reshape(agents, jobs)
         weights = _whole_weights(numbers, first + agents * jobs, agents, jobs)

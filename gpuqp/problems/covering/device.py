@@ -10,7 +10,8 @@ def choose_columns(
     costs: Array, starts: Array, rows: Array, u: Array
 ) -> tuple[Array, Array, Array]:
     """−L(u), the chosen columns, and how often each row is covered beyond once."""
-    gains, excess = cupy.empty(len(costs)), cupy.full(len(u), -1.0)
+    gains = cupy.empty(len(costs))
+    excess = cupy.full(len(u), -1.0)
     launch = launcher_for_threads(__package__)
     launch("choose_columns", len(costs), costs, starts, rows, len(costs), u, gains, excess)
     return gains.sum() - u.sum(), gains > 0, excess

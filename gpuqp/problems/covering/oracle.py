@@ -52,7 +52,8 @@ class CoveringRelaxation(Relaxation):
             given_starts[order] - starts[:-1], lengths[order]
         )
         self._place = np.argsort(order)
-        self._costs, self._starts = xp.asarray(costs[order]), xp.asarray(starts)
+        self._costs = xp.asarray(costs[order])
+        self._starts = xp.asarray(starts)
         self._rows = xp.asarray(rows[entries].astype(np.uint32))
         self.ceiling = float(costs.clip(0).sum())
         # Each row pays the least that any column charges for a row, so no column is attractive.

@@ -12,7 +12,9 @@ _CONVINCING = 100  # distinct indices in range, which a file of another format i
 
 def _walk(numbers: Numbers, place: int, lists: int, lead: int, limit: int) -> tuple[Ints, int]:
     """The places of the counts of up to `lists` lists, and where the last good one ends."""
-    values, size, heads = numbers.values.data, len(numbers), []
+    values = numbers.values.data
+    size = len(numbers)
+    heads = []
     for _ in range(lists):
         head = place + lead
         if head >= size or not 0 <= values[head] <= limit or values[head] % 1:
@@ -29,7 +31,8 @@ def _read_lists(
 
     Returns the places of the counts, and for each entry its list and its index from 0.
     """
-    (owner, entry), size = names, len(numbers)
+    owner, entry = names
+    size = len(numbers)
     heads, end = _walk(numbers, place, lists, lead, limit)
     counts = np.minimum(numbers.values[heads].astype(np.int64), size - heads - 1)
     owners = np.repeat(np.arange(len(heads)), counts)
@@ -50,7 +53,8 @@ def _read_lists(
     if good < len(values):
         numbers.fail(places[good], f"{owner} {owners[good] + 1} has {entry} {values[good]:g} twice")
     if end > size or (len(heads) < lists and end + lead >= size):
-        numbers.fail(size, f"the file ends in {owner} {len(heads) + (end <= size):,} of {lists:,}")
+        place = len(heads) + 1 if end <= size else len(heads)
+        numbers.fail(size, f"the file ends in {owner} {place:,} of {lists:,}")
     if len(heads) < lists:
         claim = f"{numbers.values[end + lead]:g} {entry}s"
         numbers.fail(end + lead, f"{owner} {len(heads) + 1} claims {claim}, not 0..{limit}")

@@ -197,7 +197,8 @@ class CpuArcOpener:
     def __call__(self, x: Floats, inflow: Floats) -> float:
         """Add the open arcs' flows to `inflow`, and return their total value. Both arrays are
         nodes × commodities, and in the variables' units."""
-        count, rows = len(self._arcs.tails), len(self._batch.values)
+        count = len(self._arcs.tails)
+        rows = len(self._batch.values)
         total = 0.0
         for start in range(0, count, rows):
             stop = min(start + rows, count)

@@ -13,14 +13,18 @@ class ArcOpener:
     """The device's form of `CpuArcOpener`. It takes the arcs on both sides."""
 
     def __init__(self, network: Any, arcs: Any, nodes: int) -> None:
-        self._arcs, self._launch = arcs, launcher_for_threads(__package__)
-        every, ends = np.arange(len(network.tails)), np.r_[network.heads, network.tails]
+        self._arcs = arcs
+        self._launch = launcher_for_threads(__package__)
+        every = np.arange(len(network.tails))
+        ends = np.r_[network.heads, network.tails]
         order = np.argsort(ends, kind="stable")
         self._incident = cupy.asarray(np.r_[every, ~every][order])
         self._starts = cupy.asarray(np.searchsorted(ends[order], np.arange(nodes + 1)))
 
     def __call__(self, potentials: Array, inflow: Array, plan: Array) -> Array:
-        arcs, count, (nodes, commodities) = self._arcs, len(self._arcs.tails), potentials.shape
+        arcs = self._arcs
+        count = len(self._arcs.tails)
+        nodes, commodities = potentials.shape
         by_commodity = int(arcs.unit_costs.shape[1] > 1), int(len(arcs.limits) > 1)
         network = *arcs[:4], potentials, commodities, *by_commodity
         choices = cupy.empty((count, 3))

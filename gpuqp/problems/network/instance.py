@@ -77,11 +77,15 @@ def generate(nodes: int, arcs: int, commodities: int, seed: int = 0) -> Network:
     def amounts(low: int, high: int, count: int) -> Floats:
         return rng.integers(low, high + 1, count).astype(np.float64)
 
-    arcs, ring = max(arcs, nodes), np.arange(nodes)
-    (tails, heads), demands = pairs(arcs), amounts(5, 50, commodities)
+    arcs = max(arcs, nodes)
+    ring = np.arange(nodes)
+    tails, heads = pairs(arcs)
+    demands = amounts(5, 50, commodities)
     units = amounts(1, 10, arcs)
     capacities = amounts(200, 800, arcs)
     fixed = amounts(100, 600, arcs)
-    tails[ring], heads[ring], capacities[ring] = ring, (ring + 1) % nodes, demands.sum()
+    capacities[ring] = demands.sum()
+    tails[ring] = ring
+    heads[ring] = (ring + 1) % nodes
     fixed[ring] *= 3
     return Network(nodes, tails, heads, units, capacities, fixed, *pairs(commodities), demands)

@@ -8,7 +8,8 @@ from gpuqp.problems.numbers import MAX_MULTIPLIERS, SMALL, Numbers
 from gpuqp.system.text import Resemblance
 
 _HEADER, _PER_ARC, _PER_COMMODITY = 3, 7, 3  # numbers
-_CANAD_ARC, _TRIPLE = 5, 3
+_CANAD_ARC = 5
+_TRIPLE = 3
 CANAD_LINES = [_HEADER, _CANAD_ARC, _TRIPLE]  # the numbers on its first lines
 
 
@@ -24,7 +25,8 @@ def read(numbers: Numbers) -> Network:
     if lines[:1] == [_HEADER]:
         whole_arc = lines[1:] == [_PER_ARC]
         numbers.resemblance = Resemblance.CERTAIN if whole_arc else Resemblance.POSSIBLE
-    nodes, arcs = numbers.count(0, "nodes"), numbers.count(1, "arcs")
+    nodes = numbers.count(0, "nodes")
+    arcs = numbers.count(1, "arcs")
     commodities = numbers.count(2, "commodities")
     size = _HEADER + _PER_ARC * arcs + _PER_COMMODITY * commodities
     numbers.require(size, f"{arcs:,} arcs and {commodities:,} commodities")
@@ -48,7 +50,8 @@ def read(numbers: Numbers) -> Network:
 
 def _walk_arcs(numbers: Numbers, arcs: int, commodities: int) -> tuple[Ints, int]:
     """Where each arc begins, and where the last one ends."""
-    starts, place = [], _HEADER
+    starts = []
+    place = _HEADER
     for arc in range(arcs):
         numbers.require(place + _CANAD_ARC, f"arc {arc + 1:,} of {arcs:,}")
         count = numbers.count(place + _CANAD_ARC - 1, f"commodities of arc {arc + 1:,}", 0)
@@ -73,7 +76,8 @@ def _refuse_repeats(numbers: Numbers, places: Ints, cells: Ints, what: str) -> N
 def _supplies(numbers: Numbers, first: int, nodes: int, commodities: int) -> Floats:
     """Nodes × commodities. Their sums show a file that was cut between two lines."""
     numbers.require(len(numbers) + (first - len(numbers)) % _TRIPLE, "the last supply")
-    places, supplies = np.arange(first, len(numbers), _TRIPLE), np.zeros((nodes, commodities))
+    places = np.arange(first, len(numbers), _TRIPLE)
+    supplies = np.zeros((nodes, commodities))
     kinds = numbers.indices(places, commodities, "commodity")
     at = numbers.indices(places + 1, nodes, "node")
     _refuse_repeats(numbers, places, at * commodities + kinds, "a node")
@@ -94,7 +98,8 @@ def read_canad(numbers: Numbers) -> PerCommodityNetwork:
     lines = numbers.first_line_lengths()
     if lines[:1] == [_HEADER]:
         numbers.resemblance = Resemblance.CERTAIN if lines[1:] == [_CANAD_ARC] else Resemblance.NONE
-    nodes, arcs = numbers.count(0, "nodes"), numbers.count(1, "arcs")
+    nodes = numbers.count(0, "nodes")
+    arcs = numbers.count(1, "arcs")
     commodities = numbers.count(2, "commodities")
     starts, end = _walk_arcs(numbers, arcs, commodities)
     _check_sizes(numbers, nodes, commodities, len(numbers))

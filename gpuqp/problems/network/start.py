@@ -28,9 +28,11 @@ def _path_potentials(tails: Ints, heads: Ints, lengths: Floats, supplies: Floats
     leaving: list[list[tuple[int, int]]] = [[] for _ in supplies]
     for arc, (tail, head) in enumerate(zip(tails.tolist(), heads.tolist(), strict=True)):
         leaving[tail].append((head, arc))
-    potentials, known = np.empty(supplies.shape), dict[tuple[int, ...], Floats]()
+    potentials = np.empty(supplies.shape)
+    known = dict[tuple[int, ...], Floats]()
     for k, supply in enumerate(supplies.T):
-        sources, column = np.flatnonzero(supply > 0), k if lengths.shape[1] > 1 else 0
+        sources = np.flatnonzero(supply > 0)
+        column = k if lengths.shape[1] > 1 else 0
         if (key := (column, *sources.tolist())) not in known:
             known[key] = _distances(leaving, lengths[:, column].tolist(), sources)
         potentials[:, k] = np.minimum(known[key], known[key][supply < 0].max(initial=0))

@@ -98,11 +98,15 @@ def _offer_edges(graph: Graph, node: int, penalty: float, outside: Outside, coun
     for k in range(count):
         key = lengths[k] + penalties[k] + penalty
         if key < keys[k]:
-            keys[k], best[k], nearest[k] = key, lengths[k], node
+            keys[k] = key
+            best[k] = lengths[k]
+            nearest[k] = node
     for partner in graph.partners[node]:
         if partner != _NO_NODE and outside.places[partner] < count:
             k = outside.places[partner]
-            keys[k], best[k], nearest[k] = -np.inf, lengths[k], node
+            keys[k] = -np.inf
+            best[k] = lengths[k]
+            nearest[k] = node
 
 
 @step
@@ -111,7 +115,10 @@ def _place_of_least(keys: Floats) -> int:
     a = b = c = d = keys[0]
     for quarter in range(len(keys) // 4):
         k = 4 * quarter
-        a, b, c, d = min(a, keys[k]), min(b, keys[k + 1]), min(c, keys[k + 2]), min(d, keys[k + 3])
+        a = min(a, keys[k])
+        b = min(b, keys[k + 1])
+        c = min(c, keys[k + 2])
+        d = min(d, keys[k + 3])
     least = min(a, b, c, d)
     for key in keys[len(keys) // 4 * 4 :]:
         least = min(least, key)
@@ -125,12 +132,17 @@ def _place_of_least(keys: Floats) -> int:
 def _take_cheapest(outside: Outside, count: int, edge: Ints) -> float:
     """Move the cheapest node behind the others. Writes its edge, and returns the length."""
     k = _place_of_least(outside.numbers[KEY, :count])
-    last, node, length = count - 1, outside.nodes[k], outside.numbers[LENGTH, k]
-    edge[0], edge[1] = node, outside.nearest[k]
+    last = count - 1
+    node = outside.nodes[k]
+    length = outside.numbers[LENGTH, k]
+    edge[0] = node
+    edge[1] = outside.nearest[k]
     for row in outside.numbers:
         row[k] = row[last]
-    outside.nodes[k], outside.nearest[k] = outside.nodes[last], outside.nearest[last]
-    outside.places[outside.nodes[k]], outside.places[node] = k, last
+    outside.nodes[k] = outside.nodes[last]
+    outside.nearest[k] = outside.nearest[last]
+    outside.places[outside.nodes[k]] = k
+    outside.places[node] = last
     return length
 
 
@@ -140,7 +152,8 @@ def _reset(graph: Graph, penalties: Floats, outside: Outside) -> None:
         outside.nodes[node] = outside.places[node] = node
         for axis in (X, Y, Z):
             outside.numbers[axis, node] = graph.coordinates[axis, node]
-        outside.numbers[PENALTY, node], outside.numbers[KEY, node] = penalties[node], np.inf
+        outside.numbers[PENALTY, node] = penalties[node]
+        outside.numbers[KEY, node] = np.inf
 
 
 @kernel
@@ -148,7 +161,8 @@ def _one_tree(
     graph: Graph, penalties: Floats, outside: Outside, edges: Ints, slack: Floats
 ) -> float:
     """Write the edges and each node's 2 − degree, and return −L."""
-    special, length = len(penalties) - 1, 0.0
+    special = len(penalties) - 1
+    length = 0.0
     _reset(graph, penalties, outside)
     node = special - 1
     for count in range(special - 1, 0, -1):
@@ -188,11 +202,13 @@ class HeldKarpRelaxation(Relaxation):
         self._graph = Graph(int(metric), coordinates, matrix, partners)
         names, places, nearest = np.zeros((3, nodes), np.int64)
         self._outside = Outside(names, places, nearest, np.zeros((6, nodes)), np.zeros(nodes))
-        self._primal, self.start = primal, np.zeros(nodes)
+        self._primal = primal
+        self.start = np.zeros(nodes)
 
     def __call__(self, penalties: Floats) -> tuple[Any, ...]:
         nodes = len(penalties)
-        edges, slack = np.empty((nodes, 2), np.int64), np.zeros(nodes)
+        edges = np.empty((nodes, 2), np.int64)
+        slack = np.zeros(nodes)
         value = _one_tree(self._graph, penalties, self._outside, edges, slack)
         if not self._primal:
             return value, slack

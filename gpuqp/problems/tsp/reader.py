@@ -103,7 +103,8 @@ def _coordinates(numbers: Numbers, nodes: int, dimensions: int) -> Floats:
 
 
 def _matrix(file: _File, nodes: int) -> Floats:
-    layout, numbers = file.field("EDGE_WEIGHT_FORMAT"), file.section("EDGE_WEIGHT")
+    layout = file.field("EDGE_WEIGHT_FORMAT")
+    numbers = file.section("EDGE_WEIGHT")
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         file.reject("EDGE_WEIGHT_FORMAT", "is not a matrix layout")
     upper, diagonal = _TRIANGLES.get(layout, (True, True))
@@ -118,7 +119,8 @@ def _matrix(file: _File, nodes: int) -> Floats:
                 i * nodes + j, f"the distance {i + 1}-{j + 1} differs from {j + 1}-{i + 1}"
             )
     else:
-        matrix, triangle = np.zeros((nodes, nodes)), np.tri(nodes, k=diagonal - 1, dtype=bool)
+        matrix = np.zeros((nodes, nodes))
+        triangle = np.tri(nodes, k=diagonal - 1, dtype=bool)
         matrix[triangle.T if upper else triangle] = numbers.values
         matrix = matrix + matrix.T
     np.fill_diagonal(matrix, 0)
@@ -132,7 +134,8 @@ def _fixed_edges(numbers: Numbers, nodes: int) -> Ints:
         numbers.fail(len(numbers), "fixed edges must be pairs of nodes, ended by -1")
     ends = numbers.indices(np.arange(size), nodes, "node").reshape(-1, 2)
     edges: set[tuple[int, int]] = set()
-    degrees, far_end = np.zeros(nodes, int), list(range(nodes))
+    degrees = np.zeros(nodes, int)
+    far_end = list(range(nodes))
     for number, (a, b) in enumerate(np.sort(ends).tolist()):
         if (a, b) in edges:
             continue
@@ -141,7 +144,8 @@ def _fixed_edges(numbers: Numbers, nodes: int) -> Ints:
         if a == b or max(degrees[a], degrees[b]) > 2 or (far_end[a] == b and len(edges) < nodes):
             numbers.fail(2 * number, f"no tour has the fixed edge {a + 1}-{b + 1} and those before")
         end_a, end_b = far_end[a], far_end[b]
-        far_end[end_a], far_end[end_b] = end_b, end_a
+        far_end[end_a] = end_b
+        far_end[end_b] = end_a
     return np.array(sorted(edges), np.int64).reshape(-1, 2)
 
 
@@ -157,9 +161,11 @@ def read(text: Text) -> Tsp:
         file.reject("DIMENSION", f"is not a whole number from 3 to the limit of {MAX_NODES:,}")
     if file.field("EDGE_WEIGHT_TYPE") not in _METRICS:
         file.reject("EDGE_WEIGHT_TYPE", f"is not one of {', '.join(_METRICS)}")
-    nodes, (metric, dimensions) = int(dimension), _METRICS[file.field("EDGE_WEIGHT_TYPE")]
+    nodes = int(dimension)
+    metric, dimensions = _METRICS[file.field("EDGE_WEIGHT_TYPE")]
     if metric is Metric.EXPLICIT:
-        matrix, coordinates = _matrix(file, nodes), np.zeros((3, nodes))
+        matrix = _matrix(file, nodes)
+        coordinates = np.zeros((3, nodes))
     else:
         coordinates = _coordinates(file.section("NODE_COORD"), nodes, dimensions)
         matrix = np.zeros((0, 0))

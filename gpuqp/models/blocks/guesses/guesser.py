@@ -69,7 +69,8 @@ class Guesser:
         lower = np.where(model.integer, np.floor(lower), lower)
         upper = np.where(model.integer, np.ceil(upper), upper)
         has_lower, has_upper = np.isfinite(rows.lower)[owners], np.isfinite(rows.upper)[owners]
-        can_fall, can_rise = np.isfinite(lower), np.isfinite(upper)
+        can_fall = np.isfinite(lower)
+        can_rise = np.isfinite(upper)
         can_fall[rows.columns[np.where(rows.values > 0, has_lower, has_upper)]] = False
         can_rise[rows.columns[np.where(rows.values > 0, has_upper, has_lower)]] = False
         box = proof.Box(lower.clip(-self._far, self._far), upper.clip(-self._far, self._far))
@@ -89,7 +90,8 @@ class Guesser:
         reference = cost_range.reference_at(costs, self._box, known)
         unit = cost_range.unit_for(reference)
         scaled = cost_range.capped(costs, reference) / unit
-        best, settled = known, self.is_trusted
+        best = known
+        settled = self.is_trusted
         for case in self._cases:
             value = math.inf if best is None else float(scaled @ best)
             x, is_complete = self._search(case, scaled, value, max(gap / unit, _LEAST_GAP))

@@ -56,7 +56,8 @@ def _can_bind(case: Case, reduction: Reduction, row: int) -> bool:
             least += value * reduction.x[column]
             most += value * reduction.x[column]
         else:
-            at_lower, at_upper = value * case.box.lower[column], value * case.box.upper[column]
+            at_lower = value * case.box.lower[column]
+            at_upper = value * case.box.upper[column]
             least += min(at_lower, at_upper)
             most += max(at_lower, at_upper)
     return least < rows.lower[row] - FEASIBILITY or most > rows.upper[row] + FEASIBILITY
@@ -85,7 +86,8 @@ def write_tableau(case: Case, costs: Floats, reduction: Reduction, lp: Tableau) 
             lp.upper[place] = case.box.upper[column]
             lp.integer[place] = case.integer[column]
     for i in range(len(lp.basic) - 1):
-        row, fixed_part = reduction.kept_rows[i], 0.0
+        row = reduction.kept_rows[i]
+        fixed_part = 0.0
         for e in range(rows.starts[row], rows.starts[row + 1]):
             column = rows.columns[e]
             if reduction.places[column] == FIXED:

@@ -70,22 +70,26 @@ def _move(lp: Tableau, column: int, value: float) -> None:
 
 @step
 def set_bounds(lp: Tableau, variable: int, lower: float, upper: float) -> None:
-    lp.lower[variable], lp.upper[variable] = lower, upper
+    lp.lower[variable] = lower
+    lp.upper[variable] = upper
     column = lp.column_of[variable]
     if column != BASIC:
-        cost, was_up = lp.entries[-1, column], lp.values[variable] >= upper
+        cost = lp.entries[-1, column]
+        was_up = lp.values[variable] >= upper
         _move(lp, column, upper if cost < 0.0 or (cost == 0.0 and was_up) else lower)
 
 
 @step
 def _leaving_row(lp: Tableau) -> int:
-    row, worst = NONE, FEASIBILITY
+    row = NONE
+    worst = FEASIBILITY
     for i in range(len(lp.basic) - 1):
         variable = lp.basic[i]
         value = lp.values[variable]
         violation = max(lp.lower[variable] - value, value - lp.upper[variable])
         if violation > worst:
-            row, worst = i, violation
+            row = i
+            worst = violation
     return row
 
 
@@ -93,14 +97,16 @@ def _leaving_row(lp: Tableau) -> int:
 def ratio_test(lp: Tableau, row: int, sign: float) -> tuple[int, float]:
     """The column that moves the row's variable up or down most cheaply, and its cost per unit."""
     entries, costs = lp.entries[row], lp.entries[-1]
-    column, least = NONE, np.inf
+    column = NONE
+    least = np.inf
     for j in range(len(entries)):
         size = abs(entries[j])
         if size > _LEAST_PIVOT and abs(costs[j]) + _TIE < least * size:
             variable = lp.nonbasic[j]
             side = lp.upper[variable] if sign * entries[j] > 0.0 else lp.lower[variable]
             if side != lp.values[variable]:
-                column, least = j, (abs(costs[j]) + _TIE) / size
+                column = j
+                least = (abs(costs[j]) + _TIE) / size
     lp.work[0] -= _WORK_PER_LOOK * (len(entries) + len(lp.basic))
     return column, least
 
@@ -118,9 +124,12 @@ def _exchange(lp: Tableau, row: int, column: int) -> None:
             lp.entries[i, column] = 0.0
             add_one(lp.entries[i], weight, pivot_row)
             lp.work[0] -= len(pivot_row)
-    leaving, entering = lp.basic[row], lp.nonbasic[column]
-    lp.basic[row], lp.nonbasic[column] = entering, leaving
-    lp.column_of[entering], lp.column_of[leaving] = BASIC, column
+    leaving = lp.basic[row]
+    entering = lp.nonbasic[column]
+    lp.basic[row] = entering
+    lp.nonbasic[column] = leaving
+    lp.column_of[entering] = BASIC
+    lp.column_of[leaving] = column
 
 
 @step

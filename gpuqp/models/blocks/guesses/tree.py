@@ -24,7 +24,8 @@ def _record(lp: Tableau, entry: Floats, variable: int, lower: float, upper: floa
     entry[_VARIABLE] = variable
     entry[_LOWER] = lp.lower[variable]
     entry[_UPPER] = lp.upper[variable]
-    entry[_NEXT_LOWER], entry[_NEXT_UPPER] = lower, upper
+    entry[_NEXT_LOWER] = lower
+    entry[_NEXT_UPPER] = upper
 
 
 @step
@@ -43,7 +44,9 @@ def _fix_by_reduced_costs(lp: Tableau, trail: Floats, depth: int, cutoff: float)
 @step
 def _choose_branch(lp: Tableau) -> tuple[int, bool]:
     """A fractional variable that is dear to move either way, and whether up is the cheaper."""
-    chosen, upwards, best = NONE, False, 0.0
+    chosen = NONE
+    upwards = False
+    best = 0.0
     for row in range(len(lp.basic) - 1):
         variable = lp.basic[row]
         fraction = lp.values[variable] - np.floor(lp.values[variable])
@@ -52,14 +55,17 @@ def _choose_branch(lp: Tableau) -> tuple[int, bool]:
             up = (1.0 - fraction) * simplex.ratio_test(lp, row, np.float64(1.0))[1]
             score = (down + _LEAST_PENALTY) * (up + _LEAST_PENALTY)
             if score > best:
-                chosen, upwards, best = variable, up < down, score
+                chosen = variable
+                upwards = up < down
+                best = score
     return chosen, upwards
 
 
 @step
 def _branch(lp: Tableau, entry: Floats, variable: int, upwards: bool) -> None:
     below = np.floor(lp.values[variable])
-    down, up = (lp.lower[variable], below), (below + 1.0, lp.upper[variable])
+    down = (lp.lower[variable], below)
+    up = (below + 1.0, lp.upper[variable])
     first, second = (up, down) if upwards else (down, up)
     _record(lp, entry, variable, second[0], second[1])
     simplex.set_bounds(lp, variable, first[0], first[1])
@@ -85,10 +91,13 @@ def _start_from_slacks(lp: Tableau, scratch: Floats) -> None:
     columns = len(lp.nonbasic)
     for j in range(columns):
         lp.nonbasic[j] = lp.column_of[j] = j
-        cost, lower, upper = lp.entries[-1, j], lp.lower[j], lp.upper[j]
+        cost = lp.entries[-1, j]
+        lower = lp.lower[j]
+        upper = lp.upper[j]
         lp.values[j] = upper if cost < 0.0 or (cost == 0.0 and abs(upper) < abs(lower)) else lower
     for i in range(len(lp.basic)):
-        lp.basic[i], lp.column_of[columns + i] = columns + i, BASIC
+        lp.basic[i] = columns + i
+        lp.column_of[columns + i] = BASIC
     simplex.recompute_basic(lp, scratch)
 
 

@@ -86,7 +86,8 @@ class _Reader:
     def _begin_section(self, header: str, words: list[str]) -> str:
         if header in _OTHER_SECTIONS:
             raise LineError(f"the section {header} is not supported, only {', '.join(_SECTIONS)}")
-        self._mode, self._outcome = _MODES[0], None
+        self._mode = _MODES[0]
+        self._outcome = None
         for word in map(str.upper, words):
             if word in _MODES:
                 self._mode = word
@@ -156,7 +157,8 @@ class _Reader:
         vector = self._vectors.setdefault(key, RandomVector(name, self._lines.number))
         vector.probabilities.append(value)
         vector.outcomes.append(outcome)
-        self._outcome, self._stated = outcome, {}
+        self._outcome = outcome
+        self._stated = {}
 
     def _read_variable(self, words: list[str]) -> None:
         length = 4 if self._is_bound(words) else 3
@@ -192,7 +194,8 @@ class _Reader:
     def _begin_scenario(self, words: list[str]) -> None:
         if len(words) < 4:
             raise LineError("expected SC, a name, a parent, a probability and a stage")
-        name, parent = words[1], words[2].strip("'\"")
+        name = words[1]
+        parent = words[2].strip("'\"")
         if name in self._scenarios:
             raise LineError(f"scenario {short(name)} comes twice")
         if parent.upper() != "ROOT" and parent not in self._scenarios:

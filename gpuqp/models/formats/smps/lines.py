@@ -26,7 +26,8 @@ class Lines:
             words = line.split()
             if not words or line[0] == "*" or words[0] == "*":
                 continue
-            self.number, first = number, words[0].upper()
+            first = words[0].upper()
+            self.number = number
             if self.has_ended:
                 self.doubts.note("end", number, "what follows ENDATA is not read")
             elif first == "ENDATA":
