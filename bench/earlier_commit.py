@@ -21,7 +21,6 @@ RUNS = {
     "network/c53.dat": 1e-4,
     "network/c64.dat": 1e-4,
     "network/LS8.dow": 1e-3,
-    "gap/c20400": 1e-5,
     "gap/d801600": 1e-4,
 }
 

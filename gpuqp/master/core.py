@@ -170,7 +170,8 @@ class Master:
         host = self.host
         store = self.bundle.store
         items = items if items.version == self.version else self.refreshed(items)
-        slots = np.full(groups.size, -1) if names is None else names + self.first_item
+        slots = np.empty(groups.size, np.int64)
+        slots[:] = -1 if names is None else names + self.first_item
         twins, top = host.place(items.table, groups, slots, reuse)
         new = slots >= 0 if twins else slice(None)
         if twins < slots.size:

@@ -215,14 +215,16 @@ class CpuBackend(Backend):
     def _write_products(
         self, handles: Ints, vectors: Floats, support: Array, out: Floats, column: int
     ) -> None:
-        def multiply(first: int, last: int) -> None:
-            cursors = np.empty(last - first, np.int64)
-            passes.products(handles[first:last], vectors, support, cursors, out, column + first)
-
+        cursors = np.empty(handles.size, np.int64)
         if self._is_small(handles.size, vectors.size):
-            multiply(0, handles.size)
-        else:
-            host.in_shares(multiply, handles.size, self._parts(handles, vectors.size))
+            passes.products(handles, vectors, support, cursors, out, column)
+            return
+
+        def multiply(first: int, last: int) -> None:
+            some = slice(first, last)
+            passes.products(handles[some], vectors, support, cursors[some], out, column + first)
+
+        host.in_shares(multiply, handles.size, self._parts(handles, vectors.size))
 
     def combine(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
         shared = self._scratch.panel
