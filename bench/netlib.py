@@ -44,7 +44,7 @@ class Dual:
 def run(setting: Setting) -> Iterator[Table]:
     files = sorted((setting.instances.parent / "models" / "netlib").glob("*"))
     texts = [Text(_STAND_IN, "stand-in")] if setting.quick else map(Text.read, map(str, files))
-    duals = [Dual(read_model(text).model) for text in texts]
+    duals = [Dual(read_model(text).named.model) for text in texts]
     columns = "tol", "Runs", "Rightly optimal", "Falsely", "Largest true gap / tol", "Calls"
     table = Table("Netlib duals from zero", columns)
     for tol in (1e-2, 1e-4, 1e-6):
