@@ -1,7 +1,7 @@
 """The decorators that compile gpuqp's code.
 
 They use `private.py` if a trial of its features passes, and else Numba's public interface alone.
-That is slower, and gives the same results. GPUQP_PUBLIC_NUMBA=1 chooses it in any case.
+That is slower, and gives the same results to rounding. GPUQP_PUBLIC_NUMBA=1 chooses it in any case.
 """
 
 import gc

@@ -87,6 +87,7 @@ class _Search:
             return _PROVEN
         self._ascent = ascent = Ascent(context)
         start.solve_by_scenarios(ascent.oracle)
+        start.try_wait_and_see(ascent.oracle)
         if start.is_pending:
             ascent.go_on(_TRIAL_SHARE)
             if not ascent.has_ended:

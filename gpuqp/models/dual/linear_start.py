@@ -16,9 +16,11 @@ from gpuqp.models.dual.whole_relaxation import WholeRelaxation
 from gpuqp.models.stochastic.l_shaped import ExpectedCost
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
 from gpuqp.system.clock import Deadline
+from gpuqp.system.interrupts import CallAbandonedError
 
 # Shares of a time limit for the whole program: before the blocks are tried, in a slice, in all
 _FIRST_SHARE, _SLICE, _MOST_SHARE = 0.2, 0.05, 0.55
+_WAIT_AND_SEE_SHARE = 0.1  # of the time that is left
 _LEAST_CALLS = 10  # that a limit must leave for the L-shaped method to be tried
 _PRIMAL_ACCURACY = 0.01  # of the tolerance; a slope that is left costs the bound more than the cost
 _CALLS_IN_RESERVE = 3  # before a time limit, for the bound at the L-shaped method's multipliers
@@ -108,6 +110,21 @@ class LinearStart:
         context.calls += 1
         with suppress(GpuqpError), context.ranks.together():
             self._run_l_shaped(problem, oracle)
+
+    def try_wait_and_see(self, oracle: Lagrangian) -> None:
+        """Integer scenarios that each go their own way may bound far better than a weak linear
+        relaxation. Its multipliers are then a poor start, and zero a good one."""
+        context = self._context
+        if not isinstance(context.problem, ScenarioDecomposition) or context.iterations_left < 1:
+            return
+        has_moved = context.ranks.any(bool(context.record.multipliers.any()))
+        if not has_moved or context.is_closed or not context.ranks.any(oracle.has_guesses):
+            return
+        context.begin_phase(_WAIT_AND_SEE_SHARE)
+        context.calls += 1
+        with suppress(CallAbandonedError):
+            oracle.bound_at(np.zeros_like(context.record.multipliers), linear=False)
+        context.begin_phase(1.0)
 
     def _run_l_shaped(self, problem: ScenarioDecomposition, oracle: Lagrangian) -> None:
         context = self._context

@@ -21,6 +21,7 @@ from gpuqp.models.stochastic import l_shaped, scenarios
 from gpuqp.system.text import Text
 from tests.models.formats.test_block_files import ENCODINGS
 from tests.problems.test_files import VARIANTS
+from tests.support import MODELS
 from tests.support.processes import python
 
 pytestmark = pytest.mark.host
@@ -264,3 +265,12 @@ def test_a_checkpoint_of_two_ranks_resumes_on_three(solve):
     facts = json.loads(python(*command, launcher=mpiexec(3), **LOCAL_ONLY).stdout)
     assert facts["oracle_calls"] < 60
     assert facts["resumed"] and facts["bound"] == pytest.approx(optimum, rel=1e-5)
+
+
+def test_a_weak_relaxations_multipliers_do_not_replace_a_better_start(capsys):
+    """The scenarios' own optima give 1783, and the linear relaxation only 878."""
+    core = MODELS / "stochastic" / "dcap233_200.cor"
+    if not core.exists():
+        pytest.skip("the public models are absent")
+    main(["solve", str(core), "--json", "--max-iter", "1"])
+    assert json.loads(capsys.readouterr().out)["bound"] > 1783
