@@ -14,6 +14,7 @@ from gpuqp.models.blocks.found import Costs, Found
 from gpuqp.models.blocks.linear_program import LinearProgram
 
 INTEGRAL = 1e-9
+_LEAST_NODES = 6
 _MOST_NODES = 60
 
 
@@ -54,7 +55,7 @@ class ShortTree:
         nodes = [_Node(root.bound, root.margin, self._lower, self._upper, relaxed_x[self._columns])]
         solved = 0
         while nodes and nodes[0].bound < value - gap:
-            if solved >= _MOST_NODES:
+            if not _is_on_course(solved, root.bound, nodes[0].bound, value):
                 return None
             for lower, upper in _children(heapq.heappop(nodes)):
                 self._program.set_bounds(self._columns, lower, upper)
@@ -78,6 +79,13 @@ class ShortTree:
             return None
         weakest = min(leaves + nodes, key=lambda node: node.bound - node.margin)
         return Found(bound=weakest.bound, margin=weakest.margin, x=best_x)
+
+
+def _is_on_course(solved: int, root_bound: float, bound: float, value: float) -> bool:
+    """The share of the gap that a tree has closed grows no faster than the root of its size."""
+    if solved < _LEAST_NODES or value == math.inf:
+        return solved < _MOST_NODES
+    return bound - root_bound >= math.sqrt(solved / _MOST_NODES) * (value - root_bound)
 
 
 def _children(node: _Node) -> list[tuple[Floats, Floats]]:

@@ -56,10 +56,17 @@ class FixingFinder(Finder):
         if leads.convexified is not None:
             guides.append(self._problem.whole_point(leads.convexified))
         if leads.relaxed is not None:
-            guides.insert(len(guides) if leads.violation < _CONVERGED else 0, leads.relaxed)
+            is_second = leads.violation < _CONVERGED or self._relaxation_is_weak()
+            guides.insert(len(guides) if is_second else 0, leads.relaxed)
         if not guides:
             guides.append(np.zeros(len(self._model.costs)))
         return [guide.clip(self._model.lower, self._model.upper) for guide in guides]
+
+    def _relaxation_is_weak(self) -> bool:
+        record = self.context.record
+        if record.lp_bound is None:
+            return False
+        return record.bound - record.lp_bound > _LARGEST_GAP * abs(record.bound)
 
     def _search(self, leads: Leads, share: float) -> tuple[Floats | None, float]:
         guides = self._guides(leads)
