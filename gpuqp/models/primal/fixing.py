@@ -18,7 +18,7 @@ from gpuqp.models.primal.neighbourhoods import Neighbourhoods
 from gpuqp.models.primal.restriction import Limits, Remainder, solve_remainder
 
 _NODES = 200  # for one remainder
-_FIRST_SECONDS, _ROUND_SECONDS = 0.5, 0.15  # shares of the time: that is left, and of the phase
+_FIRST_SECONDS, _ROUND_SECONDS = 0.8, 0.15  # shares of the time: that is left, and of the phase
 _GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
 _LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is still poor
 _FIRST_GAP = 1e-3  # of the bound, likewise
