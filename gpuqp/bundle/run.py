@@ -231,7 +231,7 @@ class Run:
     def _verdict(self, status: Status) -> tuple[Status, str | None]:
         """The status, once the oracle's own doubts and contradictions count, and why."""
         method = self.method
-        contradiction = self.method.contradiction
+        contradiction = method.contradiction
         if not self._ready:
             was_refused = status is Status.INFEASIBLE and self.oracle.calls
             return status, _EMPTY_DOMAIN if was_refused else None

@@ -78,7 +78,7 @@ class _Search:
 
     def _run_phases(self) -> Verdict:
         context = self._context
-        request = self._context.request
+        request = context.request
         self._start = start = LinearStart(context)
         start.begin()
         if start.verdict is not None:
@@ -140,7 +140,7 @@ class _Search:
     def _verdict(self) -> Verdict:
         """The dual's statuses are the model's the other way round."""
         context = self._context
-        record = self._context.record
+        record = context.record
         ending = None if self._ascent is None else self._ascent.ending
         status = ending.status if ending else Status.TIME_LIMIT
         if status is Status.UNBOUNDED or record.bound >= proof_level(context.problem.ceiling):
@@ -170,7 +170,7 @@ class _Search:
     def _margin_matters(self) -> bool:
         assert self._ascent is not None
         context = self._context
-        record = self._context.record
+        record = context.record
         cost = context.ranks.broadcast(typical_cost(self._ascent.oracle.own.costs))
         return record.margin > max(context.request.options.tol * abs(record.bound), _ZERO * cost)
 
@@ -204,8 +204,8 @@ class _Search:
 
     def _bound(self, verdict: Verdict) -> Bound:
         context = self._context
-        record = self._context.record
-        sign = self._context.problem.named.sign
+        record = context.record
+        sign = context.problem.named.sign
         extremes = {Status.INFEASIBLE: math.inf, Status.UNBOUNDED: -math.inf}
         found = Bound(
             bound=sign * extremes.get(verdict.status, record.bound) + 0.0,

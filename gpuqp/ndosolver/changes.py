@@ -80,7 +80,7 @@ class Changes(ItemProtocol):
     def ChgSubG(self, strt: int, stp: int | None, wFi: int | None) -> None:
         """Read entries strt:stp of component wFi's items from the oracle again."""
         now = self._now
-        size = self._now.size
+        size = now.size
         start = arrays.integer(strt, "strt", 0, size + 1)
         stop = size if stp is None else min(arrays.integer(stp, "stp", start), size)
         names = now.names_of(wFi)
@@ -112,7 +112,7 @@ class Changes(ItemProtocol):
     def RmvVars(self, whch: Any = None) -> None:
         """Remove variables, or all for None. The others keep their order and close ranks."""
         now = self._now
-        size = self._now.size
+        size = now.size
         removed = np.arange(size) if whch is None else arrays.index_set(whch, size, "whch")
         if now.active is not None and len(both := np.intersect1d(removed, now.active)):
             raise InputError(f"variable {both[0]} is active; take it out with RmvActvSt first")
@@ -130,7 +130,7 @@ class Changes(ItemProtocol):
     @framed
     def SetActvSt(self, AVrs: Any = None) -> None:
         now = self._now
-        old = self._now.active_set()
+        old = now.active_set()
         new = self._variables(() if AVrs is None else AVrs, "AVrs")
         variables.set_active(now.master, old, False)
         variables.set_active(now.master, new, True)

@@ -89,7 +89,7 @@ class Readings:
     def MakeLambda1(self, Lmbd: Array, Tau: float) -> Array:
         """Lmbd + (Tau/t)·d*, on the active variables if an active set is in use."""
         now = self._now
-        solution = self._now.solved(feasible=True)
+        solution = now.solved(feasible=True)
         fraction = arrays.number(Tau, "Tau") / solution.t
         return now.point(Lmbd, "Lmbd") + fraction * now.restricted(solution.d)
 

@@ -45,6 +45,24 @@ def solve(function=oracle, comm=COMM, mine=MINE, **options):
     )
 
 
+def valley():
+    """A fit whose first column has a large mean, with bounds; and the same with it centred."""
+    rng = np.random.default_rng(0)
+    centred = np.c_[rng.normal(size=(80, SIZE - 1)), np.ones(80)]
+    sides = centred @ rng.normal(size=SIZE) + rng.laplace(size=80)
+    lower = np.r_[np.full(SIZE - 1, -1.0), -np.inf]
+
+    def fit(rows):
+        def deviations(x):
+            residuals = COMM.allreduce(rows[:, MINE] @ x) - sides
+            return abs(residuals).sum(), np.sign(residuals) @ rows[:, MINE]
+
+        options = {"bounds": (lower[MINE], None), "tol": 1e-5, "comm": COMM}
+        return summary(gpuqp.minimize(deviations, np.zeros(SIZE)[MINE], **options))
+
+    return [fit(centred + 1e6 * np.eye(SIZE)[0]), fit(centred)]
+
+
 def summary(result):
     return {"fun": result.fun, "status": result.status, "nfev": result.nfev}
 

@@ -52,6 +52,14 @@ def test_each_rank_takes_its_own_device():
     assert_reaches_the_serial_bound(first)
 
 
+@pytest.mark.host
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_a_valley_that_crosses_the_ranks(ranks):
+    uncentred, centred = agreed(ranks, "valley")
+    assert uncentred["status"] == "optimal"
+    assert uncentred["fun"] == pytest.approx(centred["fun"], rel=1e-4)
+
+
 def test_a_sharded_master():
     found = agreed(3, "master")
     assert found["twins"] == [7, None] and found["agrees"] and "shape" in found["refusal"]

@@ -126,7 +126,7 @@ class Stages:
         from gpuqp.bundle.method.lifting import Lifting  # it imports scipy.sparse, which is slow
 
         old = self.method
-        copy_in = self.method.region.backend.copy_in
+        copy_in = old.region.backend.copy_in
         lifting = Lifting(old.asked, old.region, valleys.directions, old.master.scale)
         if not lifting.is_affordable:
             return False

@@ -26,7 +26,7 @@ class Split:
     def follow_shift(self, shift: Array) -> tuple[Floats, float]:
         """Move the centre by any vector. Return the items' products with it, and its length."""
         bundle = self._bundle
-        box = self._bundle.variables.box
+        box = bundle.variables.box
         top = self._host.top
         held = box.held - shift * (box.active & ~box.free)
         products = bundle.products(shift, top)

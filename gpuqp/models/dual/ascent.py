@@ -62,7 +62,7 @@ class Ascent:
 
     def _minimize(self, start: Floats) -> Result:
         context = self._context
-        problem = self._context.problem
+        problem = context.problem
         options = context.request.options
         mine = context.mine
         lower, upper, sides = (part[mine] for part in problem.multipliers)

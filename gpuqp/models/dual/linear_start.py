@@ -57,7 +57,7 @@ class LinearStart:
     def go_on(self) -> None:
         """For as long as it may pass the bound that the blocks have given meanwhile."""
         context = self._context
-        limit = self._context.request.options.time_limit
+        limit = context.request.options.time_limit
         while self._relaxation is not None and not context.must_end():
             left = _MOST_SHARE * limit - self._relaxation.seconds
             promises = left > 0 and self._relaxation.may_pass(context.record.bound, left)
@@ -101,7 +101,7 @@ class LinearStart:
     def solve_by_scenarios(self, oracle: Lagrangian) -> None:
         """Whatever happens on the primal side, the bound so far is kept."""
         context = self._context
-        problem = self._context.problem
+        problem = context.problem
         if self._whole is not None or not isinstance(problem, ScenarioDecomposition):
             return
         if context.iterations_left < _LEAST_CALLS:
@@ -128,7 +128,7 @@ class LinearStart:
 
     def _run_l_shaped(self, problem: ScenarioDecomposition, oracle: Lagrangian) -> None:
         context = self._context
-        workers = self._context.workers
+        workers = context.workers
         cost = ExpectedCost(problem, oracle.own, context.ranks, workers, context.interrupts)
         deadline = workers.deadline
         workers.deadline = Deadline(deadline.end - _CALLS_IN_RESERVE * oracle.seconds)

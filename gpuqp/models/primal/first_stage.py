@@ -106,7 +106,7 @@ class FirstStageFinder(Finder):
     def _cost_in(self, number: int, decision: Floats) -> float:
         """Times the scenario's probability."""
         problem = self._problem
-        columns = self._problem.first_stage
+        columns = problem.first_stage
         model = problem.block(number).model
         lower, upper = model.lower.copy(), model.upper.copy()
         lower[columns] = upper[columns] = decision / problem.units

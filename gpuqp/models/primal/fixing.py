@@ -95,7 +95,7 @@ class FixingFinder(Finder):
 
     def _search_around(self, guide: Floats) -> None:
         context = self.context
-        workers = self.context.workers
+        workers = context.workers
         seconds = _ROUND_SECONDS * workers.deadline.seconds_left
         kinds = self._neighbourhoods.disagreement, self._neighbourhoods.related_blocks
         rounds = fruitless = 0
@@ -139,7 +139,7 @@ class FixingFinder(Finder):
     def _consider(self, x: Floats) -> bool:
         """Returns whether it is a solution of the user's own model."""
         problem = self._problem
-        stated = self._problem.named.model
+        stated = problem.named.model
         x = np.where(self._model.integer, x.round(), x)
         solution = checked_solution(stated, problem.users_point(x), problem.users_units)
         if solution is None:

@@ -29,7 +29,7 @@ class Neighbourhoods:
     def rounded_safely(self, guide: Floats) -> Floats | None:
         """If each fractional column can go up or down without harm to any row."""
         model = self._model
-        owners = rows_of_entries(self._model.matrix)
+        owners = rows_of_entries(model.matrix)
         has_lower = np.isfinite(model.row_lower)
         has_upper = np.isfinite(model.row_upper)
         is_positive = model.matrix.data > 0

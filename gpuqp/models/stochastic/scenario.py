@@ -23,7 +23,7 @@ class Scenario:
 
     def _value_in_core(self, place: Place) -> float:
         core = self._core
-        model = self._core.named.model
+        model = core.named.model
         kind, row, column = place
         if kind == "rhs":
             row_type = core.row_types[row]

@@ -23,7 +23,7 @@ class ArcOpener:
 
     def __call__(self, potentials: Array, inflow: Array, plan: Array) -> Array:
         arcs = self._arcs
-        count = len(self._arcs.tails)
+        count = len(arcs.tails)
         nodes, commodities = potentials.shape
         by_commodity = int(arcs.unit_costs.shape[1] > 1), int(len(arcs.limits) > 1)
         network = *arcs[:4], potentials, commodities, *by_commodity
