@@ -24,12 +24,13 @@ def test_readme():
     assert result.status == "optimal" and result.fun == pytest.approx(3.0)
 
 
-def facility_location_optimum(opening, serving):
+def facility_location_optimum(opening, serving, integer=False):
     sites, customers = serving.shape
     linking = np.c_[np.eye(serving.size), -np.repeat(np.eye(sites), customers, axis=0)]
     served = np.c_[np.tile(np.eye(customers), sites), np.zeros((customers, sites))]
     costs = np.r_[serving.ravel(), opening]
-    return linprog(costs, linking, np.zeros(serving.size), served, np.ones(customers), (0, 1)).fun
+    rows = linking, np.zeros(serving.size), served, np.ones(customers)
+    return linprog(costs, *rows, (0, 1), integrality=int(integer)).fun
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # PuLP's
@@ -38,7 +39,9 @@ def test_tutorial(device, tmp_path, monkeypatch):
     names = run("docs/tutorial.md", with_cupy=device != "cpu")
     exact = facility_location_optimum(names["opening"], names["serving"])
     assert names["found"].bound == pytest.approx(exact, rel=1e-6) and names["found"].blocks == 12
-    assert names["found"].objective >= exact * (1 - 1e-9) and names["found"].proven_gap < 0.01
+    best = facility_location_optimum(names["opening"], names["serving"], integer=True)
+    assert names["found"].objective == pytest.approx(best, rel=1e-6)
+    assert names["found"].proven_gap == pytest.approx(1 - exact / best, rel=1e-4)
     assert names["bound"] == pytest.approx(exact, rel=1e-6)
     assert names["cost"] == pytest.approx(exact, rel=1e-4)
     assert names["shares"].sum(axis=0) == pytest.approx(1, abs=1e-4)
