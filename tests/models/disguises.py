@@ -39,7 +39,8 @@ class Dense:
 
     def optimum(self, relaxed=False):
         arguments = self.arguments() | ({"integrality": None} if relaxed else {})
-        found = milp(**arguments, options={"mip_rel_gap": 0})
+        # The presolve in SciPy 1.13 calls some of these feasible models infeasible.
+        found = milp(**arguments, options={"mip_rel_gap": 0, "presolve": False})
         if not relaxed:  # the integers' tolerance would let the continuous columns gain
             lower, upper = (
                 np.where(self.integer, found.x.round(), s) for s in (self.lower, self.upper)
