@@ -1,6 +1,7 @@
 """One suite for every backend: pytest --device cpu|emulated|cuda."""
 
 import os
+import signal
 import sys
 from importlib import import_module
 
@@ -26,6 +27,8 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     """`device="auto"` then means the chosen backend, here and in child processes."""
+    # A shell starts its background jobs with Ctrl-C ignored, and its tests would wait forever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     kind = config.getoption("--device")
     os.environ["GPUQP_DEVICE"] = "cpu" if kind == "cpu" else "cuda"
     if kind == "emulated":
