@@ -73,8 +73,8 @@ class Peaks:
 
 
 class Points(NamedTuple):
-    """The vectors of a bundle method, in the caller's units. The bounds and the linear part
-    are empty if there are none."""
+    """The vectors of a bundle method, in the caller's units. Either side's bounds and the linear
+    part are empty if there are none."""
 
     centre: Array
     average: Array  # of the earlier centres
@@ -229,4 +229,4 @@ class Backend(ABC):
         trial: Array,
     ) -> Survey:
         """Move the average towards the centre by the first share, and write the trial point, which
-        is the second share of the way along d."""
+        is the second share of the way along d. An empty `scale` stands for ones."""

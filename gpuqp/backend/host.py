@@ -4,13 +4,14 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from queue import SimpleQueue
+from threading import Lock, Thread
 from typing import Any
 
 _CGROUP = Path("/sys/fs/cgroup")
-_CHUNK = 1 << 16  # entries of a vector, which are worth waking a thread
+_CHUNK = 1 << 17  # entries of a vector, which are worth waking a thread
 SIMD_MULTIPLE = 64  # shares that start at multiples leave the same entries to SIMD's remainder
 
 
@@ -49,23 +50,56 @@ def available_bytes() -> int:
         return available
 
 
+class _Job:
+    """A share of work for another thread. A `Future` takes three times as long to hand over."""
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        self._work: Callable[[], None] | None = work
+        self._unfinished = Lock()
+        self._unfinished.acquire()
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        assert self._work is not None
+        try:
+            self._work()
+        except BaseException as error:
+            self.error = error
+        self._work = None  # an idle thread must not keep the arrays alive
+        self._unfinished.release()
+
+    def wait(self) -> None:
+        self._unfinished.acquire()
+
+
+def _serve(jobs: SimpleQueue[_Job]) -> None:
+    while True:
+        jobs.get().run()
+
+
 @cache
-def _pool(_process: int) -> ThreadPoolExecutor:
+def _jobs(_process: int) -> SimpleQueue[_Job]:
     """One pool for each process, since threads don't survive a fork. Idle threads sleep."""
-    return ThreadPoolExecutor(usable_cores(), thread_name_prefix="gpuqp")
+    jobs: SimpleQueue[_Job] = SimpleQueue()
+    for _ in range(max(1, usable_cores() - 1)):
+        Thread(target=_serve, args=(jobs,), name="gpuqp", daemon=True).start()
+    return jobs
 
 
 def in_shares(work: Callable[[int, int], None], size: int, parts: int, multiple: int = 1) -> None:
     """Cut range(size) into so many shares, and call work(first, last) on all at the same time."""
-    shares = _ranges(size, parts, multiple)
-    others = [_pool(os.getpid()).submit(work, first, last) for first, last in shares[1:]]
-    try:
-        work(*shares[0])
-    finally:
-        if others:
-            wait(others)  # they read rows by address, which must outlive them even after Ctrl-C
+    own, *shares = _ranges(size, parts, multiple)
+    others = [_Job(partial(work, first, last)) for first, last in shares]
     for other in others:
-        other.result()
+        _jobs(os.getpid()).put(other)
+    try:
+        work(*own)
+    finally:
+        for other in others:
+            other.wait()  # they read rows by address, which must outlive them even after Ctrl-C
+    for other in others:
+        if other.error is not None:
+            raise other.error
 
 
 def _ranges(size: int, parts: int, multiple: int) -> list[tuple[int, int]]:

@@ -9,7 +9,7 @@ from gpuqp.backend import tables
 from gpuqp.backend.base import Box, Peaks
 from gpuqp.backend.cpu.rows import Nonzeros, entry, read_nonzeros, sparse_columns, sparse_values
 from gpuqp.backend.tables import SPARSE
-from gpuqp.compiled.jit import hot_kernel, kernel, step
+from gpuqp.compiled.jit import hot_kernel, kernel, step, variable
 from gpuqp.compiled.simd import fill
 
 
@@ -62,7 +62,8 @@ def _measure(columns: Array, values: Floats, box: Box, d: Floats, row: Floats) -
         scaled = values[e] * box.scale[j]
         squared += scaled * scaled
         with_step += scaled * d[j]
-        with_held += scaled * box.held[j]
+        if not box.free[j]:
+            with_held += scaled * box.held[j]
         with_probe += scaled * box.probe[j]
     row[tables.ROW_TYPE] = narrowest_type(values)
     row[tables.NONZEROS] = len(columns)
@@ -80,23 +81,46 @@ def _weighted(value: float, box: Box, j: int) -> float:
 
 
 @step
+def _weight_of(rule: PeakRule, item: int) -> float:
+    return rule.weights[item] if len(rule.weights) else 1.0
+
+
+@step
 def _note_latest(columns: Array, values: Floats, weight: float, latest: Floats) -> None:
     for e in range(len(columns)):
         latest[columns[e]] = max(latest[columns[e]], abs(weight * values[e]))
 
 
 @step
-def _raise_peaks(columns: Array, rule: PeakRule, scale: Floats) -> int:
-    """Returns the number of misfits."""
-    largest, latest = rule.largest, rule.latest
+def _raise_peak(j: int, seen: float, rule: PeakRule, scale: Floats) -> bool:
+    """Returns whether it is a misfit."""
+    old = rule.largest[j]
+    if not seen > tables.LEAST_SIGHTING * rule.memory * old:
+        return False
+    most = rule.growth * old if old > rule.noise else np.inf
+    peak = max(rule.memory * old, min(seen, most))
+    rule.largest[j] = peak
+    return peak > rule.noise and not rule.low <= peak * scale[j] <= rule.high
+
+
+@step
+def _raise_to_item(columns: Array, values: Floats, rule: PeakRule, scale: Floats) -> int:
+    """For a lone item. Returns the number of misfits."""
+    weight = _weight_of(rule, variable(0))
     misfits = 0
-    for j in columns:
-        if latest[j] > tables.LEAST_SIGHTING * rule.memory * largest[j]:
-            most = rule.growth * largest[j] if largest[j] > rule.noise else np.inf
-            largest[j] = max(rule.memory * largest[j], min(latest[j], most))
-            if largest[j] > rule.noise and not rule.low <= largest[j] * scale[j] <= rule.high:
-                misfits += 1
-        latest[j] = 0.0
+    for e in range(len(columns)):
+        misfits += _raise_peak(columns[e], abs(weight * values[e]), rule, scale)
+    return misfits
+
+
+@step
+def _raise_to_latest(new: Ints, rule: PeakRule, scale: Floats, scratch: Nonzeros) -> int:
+    """Each peak meets the largest entry of several items once. Returns the number of misfits."""
+    misfits = 0
+    for handle in new:
+        for j in scratch.columns[: read_nonzeros(handle, len(scale), scratch)]:
+            misfits += _raise_peak(j, rule.latest[j], rule, scale)
+            rule.latest[j] = 0.0
     return misfits
 
 
@@ -114,24 +138,21 @@ def describe(
 
     Returns the number of nonzeros.
     """
-    total = count = 0
+    total = 0
     for k in range(len(new)):
         count = read_nonzeros(new[k], len(d), scratch)
         columns, values = scratch.columns[:count], scratch.values[:count]
         _measure(columns, values, box, d, table[k])
         total += count
-        if len(rule.latest):
-            weight = rule.weights[k] if len(rule.weights) else 1.0
-            _note_latest(columns, values, weight, rule.latest)
+        if len(rule.largest) and len(new) == 1:
+            table[0, tables.MISFITS] = _raise_to_item(columns, values, rule, box.scale)
+        elif len(rule.largest):
+            _note_latest(columns, values, _weight_of(rule, k), rule.latest)
         if len(weighted):
             for e in range(count):
                 weighted[k, columns[e]] = _weighted(values[e], box, columns[e])
-    if len(rule.latest) == 0:
-        return total
-    for k in range(len(new)):
-        if len(new) > 1:  # else the scratch still has them
-            count = read_nonzeros(new[k], len(d), scratch)
-        table[0, tables.MISFITS] += _raise_peaks(scratch.columns[:count], rule, box.scale)
+    if len(rule.largest) and len(new) > 1:
+        table[0, tables.MISFITS] = _raise_to_latest(new, rule, box.scale, scratch)
     return total
 
 

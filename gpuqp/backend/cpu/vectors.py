@@ -100,13 +100,20 @@ class Surveyed(NamedTuple):
 
 
 @step
+def _scale_at(scale: Floats, j: int) -> float:
+    return scale[j] if len(scale) else 1.0
+
+
+@step
 def _write_trial(points: Points, at: slice, given: Surveyed) -> None:
     centre, lower, upper = points.centre[at], points.lower[at], points.upper[at]
     d, scale, trial = given.d[at], given.scale[at], given.trial[at]
     for j in range(len(d)):
-        trial[j] = centre[j] + given.fraction * (scale[j] * d[j])
+        trial[j] = centre[j] + given.fraction * (_scale_at(scale, j) * d[j])
     for j in range(len(lower)):
-        trial[j] = min(max(trial[j], lower[j]), upper[j])
+        trial[j] = max(trial[j], lower[j])
+    for j in range(len(upper)):
+        trial[j] = min(trial[j], upper[j])
 
 
 @vectorised
@@ -115,10 +122,12 @@ def _measure_distances(points: Points, at: slice, given: Surveyed) -> tuple[floa
     centre, average = points.centre[at], points.average[at]
     scale, peaks = given.scale[at], given.peaks[at]
     centre_squared = travel_squared = 0.0
-    for j in range(len(scale)):
+    for j in range(len(centre)):
         travel = (1.0 - given.rate) * (centre[j] - average[j])
         average[j] = centre[j] - travel
-        inverse = (1.0 if peaks[j] > given.noise else 0.0) / scale[j]
+        inverse = 1.0 if peaks[j] > given.noise else 0.0
+        if len(scale):
+            inverse /= scale[j]
         centre_squared += (centre[j] * inverse) ** 2
         travel_squared += (travel * inverse) ** 2
     return centre_squared, travel_squared
@@ -130,12 +139,14 @@ def _worst_violation(at: slice, given: Surveyed, worst: float) -> float:
     d, scale, peaks = given.d[at], given.scale[at], given.peaks[at]
     beyond = 0
     for j in range(len(d)):
-        beyond += (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > given.noise)
+        scaled_peak = _scale_at(scale, j) * peaks[j]
+        beyond += (abs(d[j]) > worst * scaled_peak) & (peaks[j] > given.noise)
     if beyond == 0:
         return worst
     for j in range(len(d)):
-        if (abs(d[j]) > worst * (scale[j] * peaks[j])) & (peaks[j] > given.noise):
-            worst = abs(d[j]) / (scale[j] * peaks[j])
+        scaled_peak = _scale_at(scale, j) * peaks[j]
+        if (abs(d[j]) > worst * scaled_peak) & (peaks[j] > given.noise):
+            worst = abs(d[j]) / scaled_peak
     return worst
 
 

@@ -348,7 +348,8 @@ class CudaBackend(Backend):
     ) -> Survey:
         parts, threads = self._over_variables(len(d))
         out = self._results(tables.NUM_SURVEY_RESULTS)
-        vectors = *(vector if len(vector) else _NULL for vector in points), d, scale, peaks.largest
+        given = *points, d, scale, peaks.largest
+        vectors = [vector if len(vector) else _NULL for vector in given]
         numbers = *map(float, (*shares, peaks.noise)), len(d)
         self._launch(
             "survey",

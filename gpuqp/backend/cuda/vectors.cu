@@ -60,16 +60,19 @@ extern "C" __global__ void survey(const double* centre, double* average, const d
                                   double* partial, unsigned* ticket, double* out) {
   double sums[NUM_SURVEY_RESULTS] = {}, result;
   for (i64 j = thread_in_grid(); j < n; j += threads_in_grid()) {
-    const double x = centre[j] + __dmul_rn(fraction, scale[j] * step[j]);
-    trial[j] = lower ? fmin(fmax(x, lower[j]), upper[j]) : x;
+    const double size = scale ? scale[j] : 1;
+    double x = centre[j] + __dmul_rn(fraction, size * step[j]);
+    if (lower) x = fmax(x, lower[j]);
+    if (upper) x = fmin(x, upper[j]);
+    trial[j] = x;
     if (linear) sums[LINEAR_VALUE] += linear[j] * trial[j];
     const double travel = (1 - rate) * (centre[j] - average[j]);
     average[j] = centre[j] - travel;
     if (peaks[j] <= noise) continue;
-    const double scaled = centre[j] / scale[j], scaled_travel = travel / scale[j];
+    const double scaled = centre[j] / size, scaled_travel = travel / size;
     sums[CENTRE_SQUARED] += scaled * scaled;
     sums[TRAVEL_SQUARED] += scaled_travel * scaled_travel;
-    sums[VIOLATION] = fmax(sums[VIOLATION], fabs(step[j]) / (scale[j] * peaks[j]));
+    sums[VIOLATION] = fmax(sums[VIOLATION], fabs(step[j]) / (size * peaks[j]));
   }
   if (reduce<NUM_SURVEY_RESULTS, VIOLATION>(sums, blockIdx.x, gridDim.x, partial, ticket, result))
     if (threadIdx.x < NUM_SURVEY_RESULTS) out[threadIdx.x] = result;

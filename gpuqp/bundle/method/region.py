@@ -51,8 +51,8 @@ class Region:
         return Points(
             centre=copy_in(centre),
             average=copy_in(average),
-            lower=copy_in(self.lower if self.bounded else nothing),
-            upper=copy_in(self.upper if self.bounded else nothing),
+            lower=copy_in(self.lower if np.isfinite(self.lower).any() else nothing),
+            upper=copy_in(self.upper if np.isfinite(self.upper).any() else nothing),
             linear=copy_in(nothing if self.linear is None else self.linear),
         )
 

@@ -70,8 +70,9 @@ class DualSolver:
         order = len(self.dual.gram)
         grown = min(len(self.dual.group), max(top, order + order // 2, _LEAST_ORDER))
         gram, triangle = edits.square_matrix(grown), edits.square_matrix(grown)
+        members = self.base.state[factor.SIZE]
         gram[:order, :order] = self.dual.gram[:, :order]
-        triangle[:order, :order] = self.base.factor[:, :order]
+        triangle[:members, :members] = self.base.factor[:members, :members]
         self.dual = self.dual._replace(gram=gram)
         self.base = self.base._replace(factor=triangle)
 
