@@ -71,6 +71,10 @@ class MethodMaster(Master):
         return self.bundle.variables.box.scale
 
     @property
+    def scale_if_any(self) -> Array:
+        return self.bundle.variables.scale_if_any
+
+    @property
     def is_free(self) -> Array:
         """Whether each is off its bounds in the last step."""
         return self.bundle.variables.box.free
@@ -109,7 +113,11 @@ class MethodMaster(Master):
     def gram(self, names: Ints) -> Floats:
         """Over the free variables."""
         slots = names + self.first_item
-        return self.host.dual.gram[np.ix_(slots, slots)]
+        return self.host.dual.gram[slots].take(slots, axis=1)
+
+    def squared_norms(self, names: Ints) -> Floats:
+        """Over the free variables."""
+        return self.host.dual.gram.diagonal()[names + self.first_item]
 
     def products(self, names: Ints, vector: Array) -> Floats:
         handles = self.bundle.store.handles[names + self.first_item]

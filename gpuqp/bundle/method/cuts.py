@@ -25,7 +25,7 @@ from gpuqp.master.interface import (
 )
 
 _MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
-_IDLE_CUTS = 1400  # between those, as many iterations as bring this many cuts
+_IDLE_CUTS = 400  # between those, as many iterations as bring this many cuts
 _GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_GROUP = 2000, 25  # cuts
@@ -69,10 +69,10 @@ def write_errors(
 class Cuts:
     """Arrays are by name. The first `reserved` names are the given constraints', which never go."""
 
-    def __init__(self, master: MethodMaster, reserved: int) -> None:
+    def __init__(self, master: MethodMaster, reserved: int, is_large: bool) -> None:
         self._master = master
         self.reserved = reserved
-        self.limit = master.max_items - reserved - _DOMAIN_ROOM
+        self.limit = self.first_limit = master.max_items - reserved - _DOMAIN_ROOM
         self.weights = np.zeros(master.max_items)  # the last multipliers, kept through merges
         self.solutions: list[Solutions] = [None] * master.max_items
         self._entered = np.zeros(master.max_items, np.int64)
@@ -80,6 +80,8 @@ class Cuts:
         self._protected_until = np.zeros(master.max_items, np.int64)
         self._most_bytes = free_bytes(master.backend, master.ranks)[0] // 2
         self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.num_groups))
+        if is_large:  # every cut is read in every iteration, and an idle one seldom returns
+            self._patience = _LEAST_IDLE
         self._clock = 0
 
     def __len__(self) -> int:
@@ -185,6 +187,11 @@ class Cuts:
         self._remove(self.by_usefulness()[limit - groups :])
         self.limit = limit
         return True
+
+    def inherit_limit(self, earlier: "Cuts") -> None:
+        """If a lack of memory has lowered it."""
+        if earlier.limit < earlier.first_limit:
+            self.limit = min(self.limit, earlier.limit)
 
     def by_usefulness(self) -> Ints:
         """The names: each group's heaviest first, then by weight and by last use."""

@@ -82,15 +82,16 @@ class Method:
         region, options = self.region, self.options
         self.groups = groups_for(len(reply.values), region.total_size, options.groups, earlier)
         size = bundle_size(region, self.groups.count, options.max_bundle)
+        is_large = region.total_size >= _MANY_VARIABLES
         self.master = region.empty_master(x, size, self.groups.count)
-        self.cuts = Cuts(self.master, len(region.limits))
+        self.cuts = Cuts(self.master, len(region.limits), is_large)
         self.metric = Metric(self.master, options.adaptive)
         self.metric.inherit(options.sizes, earlier)
         self._points = region.points(x, x if earlier is None else earlier.average)
         self._trial = region.backend.xp.empty(len(x))
         self._memory = Memory(0 if earlier is None else earlier.age)
         self._hasty_from = self._least_hasty_base()
-        if region.total_size >= _MANY_VARIABLES:
+        if is_large:
             self.master.accept_gap(_ROUGH_GAP)
         linear_value = 0.0
         if region.linear is not None:
@@ -170,7 +171,7 @@ class Method:
         """Write the trial point, and measure what the stopping rule needs."""
         shares = self._memory.take_averaging(), fraction
         own = self.region.backend.survey(
-            self._points, solved.d, self.master.scale, self.metric.peaks, shares, self._trial
+            self._points, solved.d, self.master.scale_if_any, self.metric.peaks, shares, self._trial
         )
         return own.over(self.ranks)
 

@@ -71,7 +71,9 @@ class Stages:
         method.check_cuts()
         if (verdict := self._verdict_without_valleys(status)) is not None:
             return verdict
-        valleys = find_valleys(method.master, method.solved, status is Status.STALLED)
+        valleys = find_valleys(
+            method.master, method.solved, method.stopping.scale, status is Status.STALLED
+        )
         if valleys is None:
             return status
         if status is Status.OPTIMAL:
@@ -138,6 +140,7 @@ class Stages:
         new = Method(old.oracle, lifting, lifting.region(), replace(old.options, sizes=saved.sizes))
         new.begin(to_host(saved.centre), reply, saved)
         new.take_over(saved)
+        new.cuts.inherit_limit(old.cuts)
         new.offer(copy_in(lifting.lifted(old.best)), old.fun, old.least_value)
         new.proximity.searching = True
         new.nit = old.nit

@@ -38,7 +38,7 @@ class Valleys(NamedTuple):
     slopes: Floats  # of z
     usual_slopes: Floats  # of a cut, along a random direction of the same length
     is_undersampled: bool  # there are fewer cuts than free variables
-    violation: float  # the largest slope of z along one, over the cuts' largest
+    violation: float  # the largest slope of z along one, over the near cuts' largest
 
 
 class _Cuts:
@@ -57,12 +57,16 @@ class _Cuts:
 
 
 class _Search:
-    def __init__(self, master: MethodMaster, solved: Solved, names: Ints, gram: Floats) -> None:
+    def __init__(
+        self, master: MethodMaster, solved: Solved, names: Ints, norms: Floats, value: float
+    ) -> None:
         self._master = master
+        # A cut from far up a slope is steep everywhere. In a bowl, slopes grow as the error's root.
+        self._nearness = (value / np.maximum(master.errors[names], value)) ** 0.5
         self._z = master.aggregate(solved) * master.is_free
         self._mass = solved.mass
         self._random = np.random.default_rng(0)
-        lengths = np.maximum(np.sqrt(gram.diagonal()), solved.mass)
+        lengths = np.maximum(norms, solved.mass)
         is_used = np.ones(len(names), bool)
         is_used[np.flatnonzero(master.weights_of(solved)[names] == 0)[1::_HELD_OUT]] = False
         self._all = _Cuts(master, names, lengths)
@@ -71,8 +75,9 @@ class _Search:
         self._size = size = int(self._total(master.is_free.sum(keepdims=True))[0])
         # Marchenko and Pastur's edge, which nears zero if there are as many cuts as variables.
         self._thin = _THIN * max(abs(size**-0.5 - count**-0.5), 1 / (size + count))
-        normalised = gram[np.ix_(is_used, is_used)]
-        normalised /= np.outer(lengths[is_used], lengths[is_used])
+        normalised = master.ranks.broadcast(master.gram(names[is_used]))
+        normalised /= lengths[is_used]
+        normalised /= lengths[is_used, None]
         normalised[np.diag_indices(count)] += count * self._thin**2 / _MARGIN
         self._factor = Cholesky(normalised)
 
@@ -132,7 +137,9 @@ class _Search:
         slopes = slopes @ rotation.T
         z_slopes = rotation @ self._total(basis @ self._z)
         descents = abs(z_slopes)
-        peaks = np.maximum(abs(slopes * self._all.lengths[:, None]).max(axis=0), descents)
+        steepness = abs(slopes * self._all.lengths[:, None])
+        peaks = np.maximum(steepness.max(axis=0), descents)
+        near_peaks = np.maximum((steepness * self._nearness[:, None]).max(axis=0), descents)
         thickness = np.maximum(_root_mean_square(slopes), descents / self._mass)
         # Once a run is lifted, it may as well have the directions that are nearly thin.
         is_valley = master.ranks.broadcast(thickness <= self._thin / math.sqrt(_THIN))
@@ -142,7 +149,7 @@ class _Search:
         stretch = 1 / (math.sqrt(min(self._count, self._size)) * thickness[is_valley])
         mixes = master.ranks.broadcast(rotation[is_valley] * stretch[:, None])
         directions = master.backend.xp.asarray(mixes) @ basis * master.scale
-        violation = master.ranks.broadcast(float((descents / peaks)[is_valley].max()))
+        violation = master.ranks.broadcast(float((descents / near_peaks)[is_valley].max()))
         return Valleys(
             directions=directions,
             peaks=stretch * peaks[is_valley],
@@ -157,8 +164,10 @@ def _root_mean_square(slopes: Floats) -> Floats:
     return np.sqrt((slopes**2).mean(axis=0))
 
 
-def find_valleys(master: MethodMaster, solved: Solved, is_stalled: bool) -> Valleys | None:
-    """Constraints count as far as they have a multiplier."""
+def find_valleys(
+    master: MethodMaster, solved: Solved, value: float, is_stalled: bool
+) -> Valleys | None:
+    """`value` is the function's size. Constraints count as far as they have a multiplier."""
     if not is_stalled and solved.step_norm <= _ROUNDING * solved.t * solved.mass:
         return None
     names = master.names
@@ -166,12 +175,14 @@ def find_valleys(master: MethodMaster, solved: Solved, is_stalled: bool) -> Vall
         master.weights_of(solved)[names] == 0
     )
     names = names[~is_idle_constraint]
-    gram = master.ranks.broadcast(master.gram(names))
-    has_length = gram.diagonal() > 0
+    squares = master.ranks.broadcast(master.squared_norms(names))
+    has_length = squares > 0
     if has_length.sum() < 2 or solved.mass == 0:
         return None
     try:
-        search = _Search(master, solved, names[has_length], gram[np.ix_(has_length, has_length)])
+        search = _Search(
+            master, solved, names[has_length], np.sqrt(squares[has_length]), value or 1.0
+        )
     except np.linalg.LinAlgError:  # Q has kept the rounding of large entries that have left it
         return None
     return search.find(is_stalled)
