@@ -31,7 +31,7 @@ from gpuqp.problems.relaxation import proof_level
 from gpuqp.system.clock import OutOfTimeError, clock
 from gpuqp.system.interrupts import CallAbandonedError, Interrupts
 
-_TRIAL_SHARE = 0.25  # of the time that is left, for the ascent beside an unsolved relaxation
+_TRIAL_SHARE = 0.12  # of the time that is left, for the ascent beside an unsolved relaxation
 _TURNS = (0.45, 0.5), (0.7, 1.0)  # likewise: for the ascent, and then for a solution
 _ZERO = 1e-6  # of a typical cost: a margin that matters to no bound
 _PROVEN = Verdict(Status.OPTIMAL, "the bound is within tol of the cost of a feasible point")

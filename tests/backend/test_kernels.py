@@ -166,6 +166,17 @@ def test_scatter():
     assert bundle.read().tolist() == bundle.matrix.tolist()
 
 
+def test_survey_without_a_scale_or_upper_bounds():
+    bundle = Bundle(130)
+    centre, lower, d = bundle.rng.normal(size=(3, 130))
+    nothing, trial = bundle.on_device(np.zeros(0)), bundle.on_device(np.empty(130))
+    points = Points(*map(bundle.on_device, (centre, centre.copy(), lower)), nothing, nothing)
+    peaks = Peaks(bundle.on_device(np.full(130, 2.0)), None, None)
+    found = bundle.backend.survey(points, bundle.on_device(d), nothing, peaks, (0.25, 0.5), trial)
+    assert_close(trial, np.maximum(centre + 0.5 * d, lower))
+    assert_close(found, [centre @ centre, 0, 0, abs(d).max() / 2])
+
+
 @pytest.mark.parametrize("size", SIZES)
 def test_survey(size):
     bundle = Bundle(size)

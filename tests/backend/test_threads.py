@@ -9,7 +9,7 @@ from gpuqp.problems import covering, network
 
 pytestmark = pytest.mark.host
 
-SIZE = 150_001  # three chunks, the last one ragged
+SIZE = 150_001  # two chunks, the last one ragged
 
 
 def items(kind, count, rng):
@@ -39,7 +39,7 @@ def test_long_items_close_the_duality_gap_alike_on_any_threads(kind, bounds):
 
 
 @pytest.mark.parametrize(
-    "make", [lambda: covering.generate(300, 70_000, 0.01), lambda: network.generate(80, 2500, 900)]
+    "make", [lambda: covering.generate(300, 150_000, 0.01), lambda: network.generate(80, 2500, 900)]
 )
 def test_ready_oracles_answer_alike_on_any_threads(make, monkeypatch):
     instance, answers = make(), []
@@ -50,6 +50,19 @@ def test_ready_oracles_answer_alike_on_any_threads(make, monkeypatch):
     assert answers[0][0] == answers[1][0] and (answers[0][1] == answers[1][1]).all()
     value, subgradient = oracle(oracle.start)
     assert answers[0][0] >= value + subgradient @ (0.3 * oracle.start) - 1e-9 * abs(value)
+
+
+def test_a_thread_s_error_reaches_the_caller_once_all_have_ended():
+    ended = []
+
+    def work(first, last):
+        ended.append(first)
+        if first == 1:
+            raise MemoryError
+
+    with pytest.raises(MemoryError):
+        host.in_shares(work, 3, 3)
+    assert sorted(ended) == [0, 1, 2]
 
 
 def test_many_bounded_variables_reach_a_planted_minimum():

@@ -11,8 +11,11 @@ from scipy.optimize import LinearConstraint, milp
 
 import gpuqp
 from gpuqp.cli import main
+from gpuqp.models.blocks.guesses.guesser import Guesser
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.detection.choice import find_blocks
+from gpuqp.models.dual import lagrangian
+from gpuqp.models.dual.schedule import ProofSchedule
 from gpuqp.models.formats.objects import from_milp
 from gpuqp.models.formats.reader import read_model
 from gpuqp.models.primal.finder import checked_solution
@@ -147,3 +150,22 @@ def test_a_first_stage_decision_has_its_expected_cost(integer, seeds, tmp_path, 
         assert (
             decision[0] == facts["objective"] == pytest.approx(whole.optimum(), rel=1e-4, abs=1e-6)
         )
+
+
+def test_hurried_calls_end_at_the_same_proven_bound(monkeypatch):
+    """No guess is settled, so every call has doubtful blocks to sample."""
+    model, jobs = assignment(0, agents=8, jobs=24)
+    calm = gpuqp.dual_bound(model.arguments(), jobs, 1, 1e-5)
+    guess, confirms, hurried = Guesser.guess, lagrangian.Lagrangian._sample_confirms_gain, []
+    monkeypatch.setattr(Guesser, "guess", lambda *given: guess(*given)._replace(settled=False))
+    monkeypatch.setattr(ProofSchedule, "is_hurried", lambda *_: True)
+    monkeypatch.setattr(lagrangian, "_LEAST_SAMPLE", 1)
+
+    def watched(*given):
+        hurried.append(confirms(*given))
+        return hurried[-1]
+
+    monkeypatch.setattr(lagrangian.Lagrangian, "_sample_confirms_gain", watched)
+    found = gpuqp.dual_bound(model.arguments(), jobs, 1, 1e-5)
+    assert any(hurried) and found.status == "optimal"
+    assert found.bound == pytest.approx(calm.bound, rel=3e-5) and found.bound <= model.optimum()

@@ -121,3 +121,19 @@ def test_optimal_is_earned_on_the_public_instances(file, exact):
 def test_public_covering_primals(file, exact):
     instance = read_instance(str(INSTANCES / file))
     assert_covers(instance, exact, solve(instance)[1]["primal"])
+
+
+@pytest.mark.host
+def test_the_covering_core_never_changes_an_answer():
+    instance, rng = covering.generate(200, 12_000, 0.02), np.random.default_rng(0)
+    oracle, matrix = instance.relax(primal=True), incidence(instance)
+    u, least_core = oracle.start, len(instance.costs)
+    for length in rng.choice([0.01, 0.1, 20], 150, p=[0.6, 0.35, 0.05]):
+        u = (0.9 * u + length * rng.normal(size=len(u))).clip(0)
+        value, excess, chosen = oracle(u)
+        gains = u @ matrix - instance.costs
+        assert value == pytest.approx(gains.clip(0).sum() - u.sum(), rel=1e-12)
+        assert (oracle.primal_arrays(chosen)["primal"] == (gains > 0)).all()
+        assert (excess == matrix @ (gains > 0).astype(float) - 1).all()
+        least_core = min(least_core, len(oracle._core._numbers))
+    assert least_core < 0.2 * len(instance.costs)

@@ -24,6 +24,7 @@ _FIRST_STEP = 0.1  # of the value, or of ‖x‖
 _LEAST_FRACTION = 0.12
 _LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
 _RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
+_MOST_RAISE = 2.5  # with many models
 _AFTER_REFUSAL = 0.9
 _BALANCE_RADIUS = 0.1  # of the problem's length scale, for the slope's term
 _BALANCE, _MOST_BALANCE = 0.3, 3.0  # the slope's term over the predicted decrease
@@ -53,9 +54,12 @@ class Proximity:
     _exact_steps: int = 0
     _balance: float = _BALANCE
     _fall_rate: float = _FALL_RATE
+    _raise: float = _RAISE
 
     def __post_init__(self) -> None:
-        """Many models learn much from each call. They need less of the averaging of a large t."""
+        """Many models learn much from each call. They need less of the averaging of a large t,
+        and recover sooner from one that has grown too fast."""
+        self._raise = min(_MOST_RAISE, _RAISE * self.models**0.15)
         self._balance = min(_MOST_BALANCE, _BALANCE * self.models**0.5)
         self._fall_rate = min(_MOST_FALL_RATE, _FALL_RATE * self.models**0.5)
 
@@ -85,7 +89,7 @@ class Proximity:
         before = self.fraction
         if ratio > _GOOD:
             self.fraction = min(1.0, before * _LENGTHEN)
-            return _RAISE if before == 1 else 1.0
+            return self._raise if before == 1 else 1.0
         if ratio < _POOR:
             self.fraction = max(_LEAST_FRACTION, before * _SHORTEN)
             return _LOWER if before == _LEAST_FRACTION else 1.0

@@ -4,6 +4,9 @@ A call guesses each integer block's solution. The guesses' value is an *estimate
 the Lagrangian's. If it is no better than the best estimate so far, the step is null whatever HiGHS
 would find. Otherwise the blocks whose guess is in doubt are solved. The others wait for a *proof*,
 which is made now and then, for the best multipliers. Only proven values enter the bound.
+
+Where time is short and many blocks are in doubt, a sample of them is solved first. If that shows
+the estimate's gain to be real, the call is *hurried*, and the rest wait for a proof too.
 """
 
 import math
@@ -29,6 +32,8 @@ from gpuqp.system.interrupts import CallAbandonedError
 
 _MORE_NODES = 16  # times as many, whenever the multipliers have converged with too few
 _GAP_SHARE = 0.05  # of the tolerance, for all blocks together
+_SAMPLED, _LEAST_SAMPLE = 8, 12  # one doubtful block in so many, if those are so many
+_CLEAR_GAIN = 2.0  # times what the sample says that all doubtful blocks would take off
 
 
 class InfeasibleBlockError(Exception):
@@ -49,6 +54,7 @@ class _Call:
     constant_terms: float
     found: list[Found]
     abandoned: bool = False
+    is_hurried: bool = False
 
 
 class Lagrangian(SupervisedOracle):
@@ -77,6 +83,7 @@ class Lagrangian(SupervisedOracle):
         self._defers = self.has_guesses  # whether settled guesses wait for a proof
         self._nodes = FIRST_NODES
         self._estimate = -math.inf
+        self._samples = 0
         self._unproven: _Call | None = None  # the call of the best estimate, until its proof
         self._was_cut_short = False
         self._has_misled = False
@@ -92,18 +99,24 @@ class Lagrangian(SupervisedOracle):
     def prove(self, last: bool) -> Proven:
         call, record = self._unproven, self._record
         matters = self._estimate - record.bound > _GAP_SHARE * self._tol * abs(self._estimate)
-        is_due = last or self.schedule.is_due(self._estimate, record.bound, self._workers.deadline)
-        if call is not None and matters and self._ranks.any(is_due):
+        if call is not None and matters and (last or self._is_due(call)):
             began = clock()
             self._unproven = None
             try:
                 self._solve(call, lambda _: True)
                 self._conclude(call)
+                if call.is_hurried:
+                    self._estimate = self._estimate_of(call, self.own.point(call.found))
             finally:
                 self.seconds += clock() - began
             self.schedule.note_proof(clock() - began)
             self._has_misled = self._ranks.any(any(one.refutes for one in call.found))
         return Proven(record.multipliers, -(record.bound + record.margin), self._has_misled)
+
+    def _is_due(self, call: _Call) -> bool:
+        bound, deadline = self._record.bound, self._workers.deadline
+        is_due = self.schedule.is_due(self._estimate, bound, deadline, call.is_hurried)
+        return self._ranks.any(is_due)
 
     def bound_at(self, y: Floats, linear: bool) -> float:
         """Outside a run. With `linear`, of the blocks' linear relaxations."""
@@ -158,7 +171,10 @@ class Lagrangian(SupervisedOracle):
             self._solve(call, lambda _: True)
             self.schedule.note_proof(clock() - began)
         elif self._estimate_of(call, own.point(call.found)) > self._estimate:
-            self._solve(call, lambda guess: not (guess.settled and self._defers))
+            self._advance(call, Stage.GUESSED, lambda guess: not (guess.settled and self._defers))
+            call.is_hurried = self._sample_confirms_gain(call)
+            if not call.is_hurried:
+                self._advance(call, Stage.RELAXED, lambda _: True)
         else:
             self._solve(call, lambda guess: guess.x is None)
         bounds, _ = self._conclude(call)
@@ -182,6 +198,20 @@ class Lagrangian(SupervisedOracle):
         """All relaxations come first, so that there is a bound if the time does not last."""
         self._advance(call, Stage.GUESSED, wanted)
         self._advance(call, Stage.RELAXED, lambda _: True)
+
+    def _sample_confirms_gain(self, call: _Call) -> bool:
+        ranks = self._ranks
+        if not (self._defers and ranks.any(self.schedule.is_hurried(self._workers.deadline))):
+            return False
+        doubtful = [k for k, one in enumerate(call.found) if one.stage == Stage.RELAXED]
+        sample = doubtful[self._samples % _SAMPLED :: _SAMPLED]
+        self._samples += 1
+        if ranks.sum_list([len(sample)])[0] < _LEAST_SAMPLE:
+            return False
+        before = self._estimate_of(call, self.own.point(call.found))
+        self._work_on(call, Stage.RELAXED, sample)
+        after = self._estimate_of(call, self.own.point(call.found))
+        return _CLEAR_GAIN * _SAMPLED * (before - after) < after - self._estimate < math.inf
 
     def _advance(self, call: _Call, stage: Stage, wanted: Callable[[Found], bool]) -> None:
         """Take the wanted blocks that are at this stage through the next."""

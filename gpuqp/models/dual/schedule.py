@@ -7,6 +7,7 @@ from gpuqp.system.clock import Deadline
 _LEAST_CALLS, _GROWTH = 30, 0.5  # between two proofs; and as a share of the calls before them
 _MOST_LEAD = 100.0  # times the bound; wrong guesses may otherwise lead the multipliers far away
 _RESERVE = 1.5  # times the last proof and a call: so long before the deadline, proofs are due
+_LEAST_DEAR_CALLS = 50  # that the time must allow, or calls are hurried where they can be
 
 
 class ProofSchedule:
@@ -16,18 +17,24 @@ class ProofSchedule:
         self.target = target
         self._calls = 0
         self._next_call = float(_LEAST_CALLS)
-        self._call_seconds = 0.0
+        self._call_seconds = self._dearest_call = 0.0
         self._proof_seconds = math.inf
 
     def note_call(self, seconds: float) -> None:
         self._calls += 1
         self._call_seconds = seconds
+        self._dearest_call = max(self._dearest_call, seconds)
 
     def note_proof(self, seconds: float) -> None:
         self._next_call = self._calls + max(_LEAST_CALLS, _GROWTH * self._calls)
         self._proof_seconds = seconds
 
-    def is_due(self, estimate: float, bound: float, deadline: Deadline) -> bool:
+    def is_hurried(self, deadline: Deadline) -> bool:
+        return deadline.seconds_left < _LEAST_DEAR_CALLS * self._dearest_call
+
+    def is_due(self, estimate: float, bound: float, deadline: Deadline, is_hurried: bool) -> bool:
+        """`is_hurried` is of the call that is to be proven."""
         is_far_ahead = bound != 0 and estimate - bound > _MOST_LEAD * abs(bound)
-        is_late = deadline.seconds_left < _RESERVE * (self._proof_seconds + self._call_seconds)
+        proof_seconds = self._dearest_call if is_hurried else self._proof_seconds
+        is_late = deadline.seconds_left < _RESERVE * (proof_seconds + self._call_seconds)
         return estimate >= self.target or is_far_ahead or is_late or self._calls >= self._next_call

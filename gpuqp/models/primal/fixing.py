@@ -6,6 +6,7 @@ neighbourhood grows while HiGHS can finish it, and shrinks when it cannot.
 """
 
 import math
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from gpuqp.models.primal.neighbourhoods import Neighbourhoods
 from gpuqp.models.primal.restriction import Limits, Remainder, solve_remainder
 
 _NODES = 200  # for one remainder
-_FIRST_SECONDS, _ROUND_SECONDS = 0.8, 0.15  # shares of the time: that is left, and of the phase
+_FIRST_SECONDS = 0.8  # of the time that is left, for one try at a first solution
+_RESUMED_SECONDS, _ROUND_SECONDS = 0.8, 0.15  # of the phase: to go on with that try; for any other
 _GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
 _LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is still poor
-_FIRST_GAP = 1e-3  # of the bound, likewise
 _FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
 _PATIENCE = 20  # rounds without a better solution
 _CONVERGED = 0.01  # a violation below which the convexified solution is the better guide
@@ -72,26 +73,32 @@ class FixingFinder(Finder):
         guides = self._guides(leads)
         for guide in guides:
             self._consider(guide)
-        if self._x is None:
-            self._find_first(guides)
+        is_free = self._find_first(guides) if self._x is None else None
         self.context.begin_phase(share)
+        if self._x is not None and is_free is not None:
+            seconds = _RESUMED_SECONDS * self.context.workers.deadline.seconds_left
+            self._solve(self._x, is_free, Limits(_NODES, seconds, self._gap_to_leave()))
         if self._x is not None and self._model.integer.any():
             self._search_around(guides[0])
         return self.solution, self.cost
 
-    def _find_first(self, guides: list[Floats]) -> None:
+    def _find_first(self, guides: list[Floats]) -> Array | None:
+        """Returns the neighbourhood that gave it, if that may hold a better one."""
         workers = self.context.workers
-        bound = self.context.record.bound
-        gap = _FIRST_GAP * abs(bound) if math.isfinite(bound) else 0.0
         rounded = self._neighbourhoods.rounded_safely(guides[0])
         if rounded is not None:
-            self._solve(rounded, np.zeros(len(rounded), bool), Limits(_NODES, math.inf, gap))
-        for free_by_guide in zip(*map(self._neighbourhoods.around_guide, guides), strict=True):
+            self._solve(rounded, ~self._model.integer, Limits(_NODES, math.inf, 0.0))
+        for free_by_guide in zip_longest(*map(self._neighbourhoods.around_guide, guides)):
             for guide, is_free in zip(guides, free_by_guide, strict=True):
                 if self._x is not None or workers.must_end():
-                    return
+                    return None
+                if is_free is None:
+                    continue
                 seconds = _FIRST_SECONDS * workers.deadline.seconds_left
-                self._solve(guide, is_free, Limits(_NODES, seconds, gap))
+                found = self._solve(guide, is_free, Limits(_NODES, seconds, 0.0, takes_first=True))
+                if self._x is not None and not found.is_complete:
+                    return is_free
+        return None
 
     def _search_around(self, guide: Floats) -> None:
         context = self.context
@@ -120,20 +127,19 @@ class FixingFinder(Finder):
         return _GAP_SHARE * min(gap, _LARGEST_GAP * abs(self.cost))
 
     def _solve(self, x: Floats, is_free: Array, limits: Limits) -> Remainder:
-        """With the other integer columns fixed at x, rounded. Continuous ones are always free."""
+        """With the other columns fixed at x, where integer ones are rounded."""
         model = self._model
         workers = self.context.workers
         is_start = x is self._x
         values = np.where(model.integer, x.round(), x)
-        is_fixed = model.integer & ~is_free
         found = workers.once(
-            lambda: solve_remainder(model, values, is_fixed, is_start, limits, workers)
+            lambda: solve_remainder(model, values, ~is_free, is_start, limits, workers)
         )
         if found is None or found.x is None:
             return found or Remainder(None, False)
         if not self._consider(found.x) and (model.integer & is_free).any():
             # Rounding has broken a row with a large entry. The continuous columns can mend it.
-            self._solve(found.x, np.zeros(len(x), bool), limits)
+            self._solve(found.x, ~model.integer, limits)
         return found
 
     def _consider(self, x: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Which integer columns to leave free. A *guide* is a fractional point near the optimum."""
+"""Which columns to leave free. A *guide* is a fractional point near the optimum."""
 
 from collections.abc import Iterator
 
@@ -46,21 +46,26 @@ class Neighbourhoods:
         return np.where(is_fractional, np.where(can_rise, np.ceil(guide), np.floor(guide)), guide)
 
     def around_guide(self, guide: Floats) -> Iterator[Array]:
-        """Ever larger ones: its fractional columns, their blocks, and then other blocks too."""
+        """Ever larger ones. First a few whole blocks, with the fractional ones among them. Then all
+        continuous columns, with the fractional columns, their blocks, and other blocks too."""
         is_fractional = self._is_fractional(guide)
-        yield is_fractional
+        is_continuous = ~self._model.integer
         is_chosen = np.bincount(self._blocks, is_fractional, self._count) > 0
-        yield is_chosen[self._blocks]
         draws = self._random.random(self._count)
+        few_blocks = (is_chosen | ~self._has_integers | (draws < _FIRST_SHARES[0]))[self._blocks]
+        if few_blocks[self._model.integer].sum() <= _FIRST_SHARES[1] * self._model.integer.sum():
+            yield few_blocks
+        yield is_continuous | is_fractional
+        yield is_continuous | is_chosen[self._blocks]
         for share in _FIRST_SHARES:
-            yield (is_chosen | (draws < share))[self._blocks]
+            yield is_continuous | (is_chosen | (draws < share))[self._blocks]
 
     def disagreement(self, x: Floats, guide: Floats, share: float) -> Array:
-        """So many of the columns, first those on which a solution and the guide differ."""
+        """So many of the integer columns, first those on which a solution and the guide differ."""
         columns = np.flatnonzero(self._model.integer)
         differs = abs(x - guide)[columns] > _WHOLE
         order = np.argsort(self._random.random(len(columns)) - differs)
-        is_free = np.zeros(len(x), bool)
+        is_free = ~self._model.integer
         is_free[columns[order[: int(np.ceil(share * len(columns)))]]] = True
         return is_free
 
@@ -86,7 +91,7 @@ class Neighbourhoods:
                 self._count, batch, replace=False, p=weights / weights.sum()
             )
             is_chosen[drawn] = 1
-        return is_chosen[self._blocks] > 0
+        return (is_chosen[self._blocks] > 0) | ~self._model.integer
 
 
 def _evened(weights: Array) -> Floats:

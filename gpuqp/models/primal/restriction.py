@@ -18,6 +18,7 @@ class Limits(NamedTuple):
     nodes: int
     seconds: float
     gap: float  # absolute
+    takes_first: bool = False  # whether any solution ends the search
 
 
 class Remainder(NamedTuple):
@@ -55,6 +56,8 @@ def solve_remainder(
     reference = cost_range.reference_at(left.costs, Box(left.lower, left.upper), values)
     unit = cost_range.unit_for(reference)
     solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=limits.gap / unit, mip_max_nodes=limits.nodes)
+    if limits.takes_first:
+        solver.setOptionValue("mip_max_improving_sols", 1)
     pass_model(solver, left, cost_range.capped(left.costs, reference) / unit, integer=True)
     if is_start and left.integer.any():
         solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
