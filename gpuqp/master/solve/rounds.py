@@ -21,7 +21,7 @@ from gpuqp.master.pivots.active_set import RAY, STUCK
 from gpuqp.master.pivots.dual import CONSTRAINT
 from gpuqp.master.pivots.solver import DualSolution, DualSolver
 from gpuqp.master.settings import Settings
-from gpuqp.master.solve import farkas, line_search
+from gpuqp.master.solve import farkas, line_search, near_bounds
 from gpuqp.master.solve.outcome import Outcome, good_enough, infeasible, judge, optimal
 from gpuqp.master.solve.split import Split
 from gpuqp.master.solve.trial import Trial, evaluate, evaluate_current
@@ -65,10 +65,14 @@ class Rounds:
                 return trial
             if trial is None:
                 continue
+            is_first = state.best is None
             state.best = trial
             state.settled = yield from split.adapt(trial, settings.max_held, settings.max_freed)
             if state.settled and (rough := good_enough(bundle, host, trial, host.rough_gap)):
                 return rough
+            if is_first and not limited and near_bounds.is_worthwhile(bundle, host):
+                yield from near_bounds.prepare_split(bundle, host, split, settings, trial)
+                state.settled = False
             yield
         theta = found.theta if state.best is None else state.best.theta
         return judge(bundle, host, settings, evaluate(bundle, host, theta, t), found)
