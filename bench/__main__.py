@@ -44,6 +44,14 @@ def _parse() -> argparse.Namespace:
         "--instances", type=Path, default=usual, help="the folder with reference.csv"
     )
     parser.add_argument("--commit", help="the one that the section earlier_commit compares with")
+    parser.add_argument(
+        "--race",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE.mps",
+        help="a further model for the section race; its rows link_* are relaxed",
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the oracle calls")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
@@ -84,7 +92,10 @@ def main() -> None:
     precompile(backend.name)
     seconds = time.perf_counter() - start
     print(f"Compiling or loading the kernels took {seconds:.1f} s, which no table includes.\n")
-    setting, tables = Setting(backend, arguments.quick, arguments.instances, arguments.commit), []
+    setting = Setting(
+        backend, arguments.quick, arguments.instances, arguments.commit, arguments.race
+    )
+    tables = []
     has_files = arguments.quick or (arguments.instances / "reference.csv").exists()
     backends = [backend] if backend.name == "cpu" else [backend, select_backend("cpu")[0]]
     for section in arguments.sections or SECTIONS:

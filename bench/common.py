@@ -50,6 +50,7 @@ class Setting:
     quick: bool
     instances: Path
     commit: str | None = None
+    raced: Sequence[Path] = ()  # further models for the section race
 
     def synchronise(self) -> None:
         if self.backend.name != "cpu":

@@ -19,7 +19,7 @@ _SECONDS = 60.0
 def _write_models(setting: Setting, folder: Path) -> dict[str, Path]:
     lots, facilities = ((4, 5), (3, 8)) if setting.quick else ((200, 24), (60, 300))
     network = setting.instance("network/c53.dat")
-    return {
+    return {path.stem: path for path in setting.raced} | {
         "Lot sizing": applications.lot_sizing(folder / "lots.mps", *lots),
         "Facility location": applications.facility_location(folder / "sites.mps", *facilities),
         "Network design": applications.network_design(

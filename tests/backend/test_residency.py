@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpuqp
+from gpuqp.master.solve import near_bounds
 from gpuqp.problems import covering, network
 from tests.ndosolver.helpers import Described, put
 from tests.support.functions import distance_from
@@ -293,3 +294,24 @@ def test_the_caller_may_change_streams(xp):
             solution = problem.solve()
             theta = solution.multipliers
             assert solution.d == pytest.approx((-theta @ items[: len(theta)]).clip(0, 1))
+
+
+def test_rounds_near_a_bound_stay_on_the_device(counters, xp, monkeypatch):
+    rows = np.random.default_rng(0).normal(size=(12, 5000))
+    prepare, costs = near_bounds.prepare_split, []
+
+    def counted(*given):
+        counters.reset()
+        yield from prepare(*given)
+        costs.append(copy.deepcopy(counters))
+
+    monkeypatch.setattr(near_bounds, "prepare_split", counted)
+    monkeypatch.setattr(near_bounds, "_LEAST_BYTES", 0)
+    monkeypatch.setattr(near_bounds, "_LARGEST_SHARE", 0.1)
+    problem = gpuqp.MasterProblem(5000, 12, bounds=(0, None), xp=xp)
+    for row in rows:
+        problem.add(xp.asarray(row), 0.0)
+        problem.solve()
+    assert 20 < max(count.launches for count in costs) <= 20 + 10 * near_bounds._MOST_ROUNDS
+    assert max(count.syncs for count in costs) <= 1 + 2 * near_bounds._MOST_ROUNDS
+    assert max(count.h2d_bytes + count.d2h_bytes for count in costs) < 8 * 5000 / 4

@@ -50,17 +50,18 @@ def prepare_split(
     if not 0 < len(near) <= _LARGEST_SHARE * bundle.variables.size:
         return
     entries = backend.gather(bundle.store.handles[: host.top], near)
+    box = Box._make(field[near] for field in bundle.variables.box)
+    z = trial.step.z[near]
     for _ in range(_MOST_ROUNDS):
         found = yield from host.solve(trial.t, settings, split.held_peak, 0)
         if found.ending != OPTIMAL:
             return
-        box = Box._make(field[near] for field in bundle.variables.box)
         change = (entries * xp.asarray(found.theta - trial.theta)).sum(axis=1)
-        z = trial.step.z[near] + box.scale * change
-        step = Step(z, xp.empty_like(z), xp.empty(len(z), xp.int8))
+        step = Step(z + box.scale * change, xp.empty_like(z), xp.empty(len(z), xp.int8))
         sums = backend.clip(step, trial.t, box)
         count = int(sums[TO_HOLD] + sums[TO_FREE])
         if count == 0:
             return
         moves = backend.list_moves(step, count)
+        backend.apply_moves(moves, box)
         yield from split.reassign(moves._replace(columns=near[moves.columns]), count)
