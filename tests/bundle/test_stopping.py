@@ -7,6 +7,9 @@ import pytest
 from scipy.optimize import LinearConstraint, linprog
 
 from gpuqp import OutsideDomain, minimize
+from gpuqp.bundle.method import stages
+from gpuqp.bundle.stopping.valleys import find_valleys
+from gpuqp.problems import assignment
 from tests.support import kinds
 
 
@@ -155,3 +158,35 @@ def test_a_domain_that_is_tested_in_float32(seeds):
         result = minimize(oracle, np.zeros(8), tol=1e-4)
         exact = linprog(np.ones(16), np.c_[rows, -rows], 1 - rows @ point).fun
         assert result.status == "optimal" and result.fun == pytest.approx(1 + exact, rel=1e-3)
+
+
+def test_a_valley_is_followed_when_the_sum_is_given_in_components(seeds):
+    for seed in seeds(4):
+        rows, centred, sides = timestamps(seed)
+
+        def oracle(x, rows=rows, sides=sides):
+            residuals = rows @ x - sides
+            return abs(residuals), np.sign(residuals)[:, None] * rows
+
+        result = minimize(oracle, np.zeros(4), tol=1e-5)
+        assert result.status == "optimal"
+        assert result.fun == pytest.approx(least_deviations(centred, sides), rel=1e-4)
+
+
+@pytest.mark.host
+def test_many_short_cuts_are_not_taken_for_a_valley(monkeypatch):
+    """One agent's cut is a small part of the mass, and so flat beside it along any direction."""
+    found = []
+
+    def recording(*arguments):
+        found.append(find_valleys(*arguments))
+        return found[-1]
+
+    monkeypatch.setattr(stages, "find_valleys", recording)
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        costs = rng.integers(10, 51, (15, 900)).astype(float)
+        weights = rng.integers(5, 26, costs.shape)
+        oracle = assignment.Assignment(costs, weights, weights.sum(axis=1) // 19).relax()
+        assert minimize(oracle, oracle.start, linear=oracle.linear, tol=1e-5).success
+    assert found == [None] * 8

@@ -2,8 +2,8 @@
 
 Correlated variables make such a *valley*. Its slope is tiny beside the subgradients, so no test on
 ‖z‖ or on single entries sees it, yet it may be long enough to hold most of the value. Its
-*thickness* is the largest slope of a cut along it, with cuts that are longer than
-the mass scaled down to it.
+*thickness* is the largest slope of a cut along it, with cuts that are longer than a model's share
+of the mass scaled down to that.
 
 Q squares the condition, so it only serves as a filter: with the cuts as rows of G, and a small μ,
 
@@ -66,7 +66,8 @@ class _Search:
         self._z = master.aggregate(solved) * master.is_free
         self._mass = solved.mass
         self._random = np.random.default_rng(0)
-        lengths = np.maximum(norms, solved.mass)
+        self._usual_length = solved.mass / master.num_groups
+        lengths = np.maximum(norms, self._usual_length)
         is_used = np.ones(len(names), bool)
         is_used[np.flatnonzero(master.weights_of(solved)[names] == 0)[1::_HELD_OUT]] = False
         self._all = _Cuts(master, names, lengths)
@@ -154,7 +155,7 @@ class _Search:
             directions=directions,
             peaks=stretch * peaks[is_valley],
             slopes=master.ranks.broadcast(stretch * z_slopes[is_valley]),
-            usual_slopes=stretch * self._mass / math.sqrt(self._size),
+            usual_slopes=stretch * self._usual_length / math.sqrt(self._size),
             is_undersampled=self._count < self._size,
             violation=violation,
         )
