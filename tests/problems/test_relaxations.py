@@ -4,11 +4,13 @@ import csv
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.optimize import linprog
 
 from bench.linear_programs import network_program
 from gpuqp import minimize
 from gpuqp.arrays import to_host
-from gpuqp.problems import covering, network, read_instance
+from gpuqp.problems import assignment, covering, network, read_instance
 from tests.support import INSTANCES
 from tests.support.exact import exact_bound
 from tests.support.files import incidence, sample
@@ -137,3 +139,33 @@ def test_the_covering_core_never_changes_an_answer():
         assert (excess == matrix @ (gains > 0).astype(float) - 1).all()
         least_core = min(least_core, len(oracle._core._numbers))
     assert least_core < 0.2 * len(instance.costs)
+
+
+def assignment_lp(instance):
+    agents, jobs = instance.costs.shape
+    loads = sparse.block_diag(instance.weights[:, None])
+    once = sparse.hstack([sparse.eye_array(jobs)] * agents)
+    return linprog(instance.costs.ravel(), loads, instance.capacities, once, np.ones(jobs)).fun
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("cost_unit", [1e-6, 1.0, 1e6])
+def test_the_assignment_start_has_about_the_lp_bound(cost_unit, seeds):
+    for seed in seeds(4):
+        plain = assignment.generate(8, 120, seed)
+        units = np.arange(1, 9)  # of each agent's weights
+        costs = cost_unit * plain.costs
+        weights = plain.weights * units[:, None]
+        oracle = assignment.Assignment(costs, weights, plain.capacities * units).relax()
+        bound = oracle.start.sum() - oracle(oracle.start)[0].sum()
+        assert bound / cost_unit >= (1 - 1e-4) * assignment_lp(plain)
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("agents", [1, 3])
+@pytest.mark.parametrize(("weight", "capacity"), [(0, 0), (2, 0), (2, 100)])
+def test_a_degenerate_assignment_has_a_finite_start(agents, weight, capacity):
+    costs = np.arange(4.0 * agents).reshape(agents, 4)
+    weights = np.full(costs.shape, weight)
+    oracle = assignment.Assignment(costs, weights, np.full(agents, capacity)).relax()
+    assert np.isfinite(oracle.start).all()

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from gpuqp.bundle.stopping.gap import Estimate, length_scale
 
 SERIOUS = 0.1  # the least ratio that moves the centre
-_EXACT, _GOOD, _POOR, _WILD = 0.95, 0.15, -0.15, -3.0  # ratios
+_EXACT, _GOOD, _POOR, _WILD = 0.95, 0.15, -0.15, -2.0  # ratios
 _EXACT_RUN = 4  # after so many exact steps, t is of the wrong order again
 _FIRST_STEP = 0.1  # of the value, or of ‖x‖
 _LEAST_FRACTION = 0.12

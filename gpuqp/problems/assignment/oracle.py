@@ -10,6 +10,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import kernel, step
 from gpuqp.compiled.simd import fill
+from gpuqp.problems.assignment.start import starting_multipliers
 from gpuqp.problems.relaxation import Relaxation
 
 
@@ -58,7 +59,7 @@ def _solve_knapsacks(
 
 class AssignmentRelaxation(Relaxation):
     def __init__(self, costs: Floats, weights: Ints, capacities: Ints, primal: bool) -> None:
-        agents, jobs = costs.shape
+        jobs = costs.shape[1]
         columns = capacities.max() + 1
         self._problem = costs, weights, capacities
         self._scratch = (
@@ -69,7 +70,7 @@ class AssignmentRelaxation(Relaxation):
         self._primal = primal
         self.linear = -np.ones(jobs)
         self.ceiling = float(costs.max(axis=0).sum())
-        self.start = np.sort(costs, axis=0)[min(1, agents - 1)]
+        self.start = starting_multipliers(costs, weights, capacities)
 
     def __call__(self, u: Floats) -> tuple[Any, ...]:
         costs = self._problem[0]
