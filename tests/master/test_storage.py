@@ -8,6 +8,7 @@ from gpuqp import MasterProblem
 from gpuqp.backend.cpu.backend import CpuBackend
 from gpuqp.backend.cpu.panel import Panel
 from gpuqp.backend.ranks import SINGLE
+from gpuqp.backend.tables import GRAM
 from gpuqp.master.core import Master
 
 
@@ -91,3 +92,19 @@ def test_the_panel_forgets_a_row_whose_memory_is_used_again():
     other = master.backend.stage(7 * item[None], borrow=False)
     master.backend.copy_rows(other.handles, handles[[slot]], np.array([2000]), len(item))
     assert (master.bundle.combine(np.eye(len(handles))[slot]) == 7 * item).all()
+
+
+@pytest.mark.host
+@pytest.mark.parametrize(("stored", "new"), [(9, 9), (30_000, 2), (30_000, 30_000), (9, 40_000)])
+def test_the_panels_products_are_exact_whether_or_not_they_fit_32_bits(stored, new):
+    rng = np.random.default_rng(0)
+    is_shared = np.arange(20_000) < 2000
+    items = rng.integers(stored // 2, stored, (40, 20_000)) * is_shared * 1.0
+    last = rng.integers(1, new, 20_000) * is_shared * 1.0
+    unbounded = np.full(20_000, -np.inf), np.full(20_000, np.inf)
+    master = Master(CpuBackend(1), SINGLE, unbounded, 41, 1, 20_000)
+    for item in items:
+        master.add(master.inspect(item[None]), np.zeros(1), np.ones(1, np.int64), None, False)
+    products = master.inspect(last[None]).table[0, GRAM + master.first_item : -1]
+    assert master.backend._scratch.panel.columns.size == 2000
+    assert (products == items @ last).all()

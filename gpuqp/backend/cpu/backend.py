@@ -1,7 +1,7 @@
 """The CPU's operations. Large passes are shared among threads. How a sum is split depends on the
 sizes alone, so the answer does not depend on how many threads there are."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from types import ModuleType
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
-from gpuqp.backend.cpu import gram, long_rows, new_items, panel, passes, rows, vectors
+from gpuqp.backend.cpu import gram, integers, long_rows, new_items, panel, passes, rows, vectors
 from gpuqp.backend.cpu.moves import complete_table, list_moves
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
@@ -148,14 +148,21 @@ class CpuBackend(Backend):
         shared.note_new_item(every[:-1])
         if shared.columns.size:
             dense, rest = shared.split(every, every.size - 1)
-            products = np.empty((1, every.size))
             self._write_products(rest, weighted, support, table, tables.GRAM)
-            self._write_products(dense, weighted[0, shared.columns][None], _NO_COLUMNS, products, 0)
-            table[:, tables.GRAM :] += products
+            table[0, tables.GRAM :] += self._panel_products(dense, weighted[0])
         elif self._suits_integers(every, weighted, support, table):
             self._multiply_integers(every, weighted, table)
         else:
             self._write_products(every, weighted, support, table, tables.GRAM)
+
+    def _panel_products(self, dense: Ints, weighted: Floats) -> Floats:
+        shared = self._scratch.panel
+        entries = shared.as_integers(weighted)
+        if entries is None:
+            products = np.empty((1, dense.size))
+            self._write_products(dense, weighted[None, shared.columns], _NO_COLUMNS, products, 0)
+            return products[0]
+        return self._integer_products(integers.int16_products, dense, entries)
 
     def _suits_integers(self, every: Ints, weighted: Floats, support: Array, table: Floats) -> bool:
         scratch = self._scratch
@@ -163,22 +170,24 @@ class CpuBackend(Backend):
             return False
         if table[0, tables.ROW_TYPE] != tables.INT8:
             return False
-        return passes.write_as_int8(weighted[0], scratch.small_integers)
+        return integers.write_as_int8(weighted[0], scratch.small_integers)
 
     def _multiply_integers(self, every: Ints, weighted: Floats, table: Floats) -> None:
-        """Products of int8 with int8 are exact, and several times faster than in floats."""
-        vector = self._scratch.small_integers
-        is_small = (every != 0) & (every & tables.FORM_BITS == tables.INT8)
-        others = np.where(is_small, 0, every)
-        small = every[is_small]
+        others = np.where(every & tables.FORM_BITS == tables.INT8, 0, every)
         self._write_products(others, weighted, _NO_COLUMNS, table, tables.GRAM)
-        products = np.empty(small.size)
+        vector = self._scratch.small_integers
+        table[0, tables.GRAM :] += self._integer_products(integers.int8_products, every, vector)
+
+    def _integer_products(
+        self, kernel: Callable[..., None], handles: Ints, vector: Array
+    ) -> Floats:
+        products = np.empty(handles.size)
 
         def multiply(first: int, last: int) -> None:
-            passes.integer_products(small[first:last], vector, products[first:last])
+            kernel(handles[first:last], vector, products[first:last])
 
-        host.in_shares(multiply, small.size, self._parts(small, vector.size // 4))
-        table[0, tables.GRAM :][is_small] = products
+        host.in_shares(multiply, handles.size, self._parts(handles, vector.size // 4))
+        return products
 
     def _multiply_in_groups(self, every: Ints, new: Ints, box: Box, table: Floats) -> None:
         room = np.empty((min(len(new), _VECTORS_AT_ONCE), len(box.held)))

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.cpu import integers
 from gpuqp.backend.cpu.new_items import narrowest_type
 from gpuqp.backend.cpu.rows import Nonzeros, sparse_columns, sparse_values, write_sparse
 from gpuqp.backend.tables import FLOAT32, FORM_BITS, INT16, SPARSE
@@ -31,6 +32,7 @@ class _Copies(NamedTuple):
     memory: Array  # by slot: the panel's entries, then room for a sparse row
     sources: Ints  # by slot: the handle of the row that was last looked at
     is_copied: Array
+    largest: Floats  # one number: the largest size of an entry in the panel
     dense_bytes: int
     rest: Nonzeros  # scratch
 
@@ -69,18 +71,21 @@ def _copy(handle: int, copies: _Copies, address: int) -> bool:
     values = _values(handle)
     rest = copies.rest
     count = 0
+    largest = copies.largest[0]
     dense = view(address, np.int16(0), copies.dense_bytes // 2)
     for place in range(len(dense)):
         dense[place] = 0
     for e in range(len(columns)):
         if copies.places[columns[e]] != _NOWHERE:
             dense[copies.places[columns[e]]] = values[e]
+            largest = max(largest, abs(values[e]))
         elif count == len(rest.columns):
             return False
         else:
             rest.columns[count] = columns[e]
             rest.values[count] = values[e]
             count += 1
+    copies.largest[0] = largest
     write_sparse(_rest_at(address, copies), rest.columns[:count], rest.values[:count])
     return True
 
@@ -160,9 +165,15 @@ class Panel:
         places = np.full(self._size, _NOWHERE, np.int32)
         places[columns] = np.arange(len(columns))
         memory = np.empty((slots, dense_bytes + _HEADER + 8 * room), np.uint8)
-        state = np.zeros(slots, np.int64), np.zeros(slots, bool)
-        rest = Nonzeros(np.empty(room, np.uint32), np.empty(room))
-        return _Copies(places, memory, *state, dense_bytes, rest)
+        return _Copies(
+            places=places,
+            memory=memory,
+            sources=np.zeros(slots, np.int64),
+            is_copied=np.zeros(slots, bool),
+            largest=np.zeros(1),
+            dense_bytes=dense_bytes,
+            rest=Nonzeros(np.empty(room, np.uint32), np.empty(room)),
+        )
 
     def split(self, handles: Ints, stored: int) -> Ints:
         """The handles over the panel's columns, and those of the rest. The first so many rows are
@@ -170,6 +181,13 @@ class Panel:
         parts = np.empty((2, handles.size), np.int64)
         _split(handles, stored, self._copies, parts)
         return parts
+
+    def as_integers(self, vector: Floats) -> Array | None:
+        """Its entries in the panel's columns, if their products with the copies fit 32 bits."""
+        entries = np.empty(self.columns.size, np.int16)
+        total = integers.gather_as_int16(vector, self.columns, entries)
+        fits = total * max(self._copies.largest[0], 1.0) <= integers.LARGEST_SUM
+        return entries if fits else None
 
     def forget(self, handles: Ints) -> None:
         """These are written, perhaps where a copied row once was."""

@@ -20,7 +20,7 @@ _STRIDE = 16  # a cache line of a sparse row's columns
 
 
 @step
-def _next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
+def next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
     """How many more dense rows of a type there are, up to four, and their places (the last
     repeated)."""
     a = b = c = d = count = 0
@@ -37,7 +37,7 @@ def _next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
 
 
 @step
-def _four_rows(witness: Any, handles: tuple[int, ...], offset: int, size: int) -> tuple[Array, ...]:
+def four_rows(witness: Any, handles: tuple[int, ...], offset: int, size: int) -> tuple[Array, ...]:
     """`size` entries of each, from `offset` bytes on."""
     return (
         view((handles[0] & ~FORM_BITS) + offset, witness, size),
@@ -56,15 +56,15 @@ def _dense_products_typed(
     tile = TILE if len(vectors) == 1 else TILE // 8
     for start in range(0, size, tile):
         stop = min(start + tile, size)
-        count, a, b, c, d = _next_four(handles, row_type, variable(0))
+        count, a, b, c, d = next_four(handles, row_type, variable(0))
         while count:
             four = handles[a], handles[b], handles[c], handles[d]
-            rows = _four_rows(witness, four, start << row_type, stop - start)
+            rows = four_rows(witness, four, start << row_type, stop - start)
             for k in range(len(vectors)):
                 xa, xb, xc, xd = dot_four(vectors[k, start:stop], rows)
                 sums = out[k, a] + xa, out[k, b] + xb, out[k, c] + xc, out[k, d] + xd
                 out[k, a], out[k, b], out[k, c], out[k, d] = sums
-            count, a, b, c, d = _next_four(handles, row_type, d + 1)
+            count, a, b, c, d = next_four(handles, row_type, d + 1)
 
 
 @step
@@ -146,58 +146,20 @@ def products(
         _dense_products_typed(np.float64(0), variable(FLOAT64), handles, vectors, target)
 
 
-@kernel
-def write_as_int8(vector: Floats, out: Array) -> bool:
-    """Returns whether that was exact."""
-    inexact = 0
-    for j in range(len(vector)):
-        out[j] = np.int32(min(max(vector[j], -128.0), 127.0))
-        inexact += out[j] != vector[j]
-    return inexact == 0
-
-
-@step
-def _integer_dot_four(x: Array, rows: tuple[Array, ...]) -> tuple[Any, ...]:
-    """Of at most a tile, whose sums fit 32 bits. SIMD then takes twice as many at a time."""
-    a, b, c, d = rows
-    xa = xb = xc = xd = np.int32(0)
-    for j in range(len(x)):
-        xa = np.int32(xa + x[j] * a[j])
-        xb = np.int32(xb + x[j] * b[j])
-        xc = np.int32(xc + x[j] * c[j])
-        xd = np.int32(xd + x[j] * d[j])
-    return xa, xb, xc, xd
-
-
-@kernel
-def integer_products(handles: Ints, vector: Array, out: Floats) -> None:
-    """G·vector, where both are dense int8."""
-    fill(out, 0.0)
-    count, a, b, c, d = _next_four(handles, variable(INT8), variable(0))
-    while count:
-        four = handles[a], handles[b], handles[c], handles[d]
-        for first in range(0, len(vector), TILE):
-            tile = vector[first : first + TILE]
-            sums = _integer_dot_four(tile, _four_rows(np.int8(0), four, first, len(tile)))
-            for place in range(count):
-                out[a + place] += sums[place]
-        count, a, b, c, d = _next_four(handles, variable(INT8), d + 1)
-
-
 @step
 def _combine_typed(
     witness: Any, row_type: int, handles: Ints, weights: Floats, out: Floats, start: int
 ) -> None:
-    count, a, b, c, d = _next_four(handles, row_type, variable(0))
+    count, a, b, c, d = next_four(handles, row_type, variable(0))
     while count:
         four = handles[a], handles[b], handles[c], handles[d]
         wb = weights[b] if count > 1 else 0.0
         wc = weights[c] if count > 2 else 0.0
         wd = weights[d] if count > 3 else 0.0
         add_four(
-            out, (weights[a], wb, wc, wd), _four_rows(witness, four, start << row_type, len(out))
+            out, (weights[a], wb, wc, wd), four_rows(witness, four, start << row_type, len(out))
         )
-        count, a, b, c, d = _next_four(handles, row_type, d + 1)
+        count, a, b, c, d = next_four(handles, row_type, d + 1)
 
 
 @step
