@@ -187,6 +187,12 @@ class Backend(ABC):
         """G[:, columns].T in float64, unscaled."""
 
     @abstractmethod
+    def combine_gathered(
+        self, entries: Array, columns: Array, weights: Floats, scale: Array, out: Array
+    ) -> None:
+        """`combine` for some columns alone, from their `entries` as `gather` gave them."""
+
+    @abstractmethod
     def scatter(self, handles: Ints, columns: Array, values: Array) -> None:
         """G[:, columns] = values, for dense rows."""
 
@@ -212,6 +218,13 @@ class Backend(ABC):
         """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE.
 
         Unless `is_bounded`, all bounds are infinite and need not be read.
+        """
+
+    @abstractmethod
+    def mark_near_bounds(self, step: Step, t: float, box: Box, margin: float) -> int:
+        """From z, write the verdict HOLD where −t·z is within `margin` of a bound, and count those.
+
+        Zeros are left out: a variable that no weighted item touches may rest on its bound for good.
         """
 
     @abstractmethod

@@ -139,6 +139,21 @@ def test_clip_and_its_moves(size):
     assert [to_host(field).tolist() for field in moves] == [field.tolist() for field in wanted]
 
 
+@pytest.mark.parametrize("size", SIZES)
+def test_variables_near_a_bound(size):
+    bundle = Bundle(size)
+    z, box = bundle.rng.normal(size=size).round(1), bundle.box
+    step = Step(*map(bundle.on_device, (z, np.zeros(size), np.ones(size, np.int8))))
+    count = bundle.backend.mark_near_bounds(step, 2.0, bundle.device_box, 0.25)
+    expected = [
+        j
+        for j in np.flatnonzero(box.active * z)
+        if abs(2 * z[j] + box.lower[j]) <= 0.25 or abs(2 * z[j] + box.upper[j]) <= 0.25
+    ]
+    assert count == len(expected)
+    assert to_host(bundle.backend.list_moves(step, count).columns).tolist() == expected
+
+
 @pytest.mark.parametrize("size", SIZES[1:])
 def test_moves(size):
     bundle = Bundle(size)
@@ -155,6 +170,17 @@ def test_moves(size):
     backend.apply_moves(moves, bundle.device_box)
     assert to_host(bundle.device_box.held)[columns].tolist() == held.tolist()
     assert to_host(bundle.device_box.free)[columns].tolist() == free.tolist()
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_gathered_columns_are_combined_alone(size):
+    bundle = Bundle(size)
+    weights, expected = bundle.rng.random(len(bundle.matrix)), np.ones(size)
+    out, columns = bundle.on_device(expected), bundle.on_device(np.arange(0, size, 3))
+    entries = bundle.backend.gather(bundle.handles, columns)
+    bundle.backend.combine_gathered(entries, columns, weights, bundle.device_box.scale, out)
+    expected[::3] = weights @ bundle.scaled[:, ::3]
+    assert_close(out, expected)
 
 
 def test_scatter():

@@ -296,14 +296,15 @@ def test_the_caller_may_change_streams(xp):
             assert solution.d == pytest.approx((-theta @ items[: len(theta)]).clip(0, 1))
 
 
-def test_rounds_near_a_bound_stay_on_the_device(counters, xp, monkeypatch):
+def test_rounds_near_a_bound_cost_no_more_than_others(counters, xp, monkeypatch):
     rows = np.random.default_rng(0).normal(size=(12, 5000))
     prepare, costs = near_bounds.prepare_split, []
 
     def counted(*given):
         counters.reset()
-        yield from prepare(*given)
-        costs.append(copy.deepcopy(counters))
+        rounds = yield from prepare(*given)
+        costs.append((rounds, copy.deepcopy(counters)))
+        return rounds
 
     monkeypatch.setattr(near_bounds, "prepare_split", counted)
     monkeypatch.setattr(near_bounds, "_LEAST_BYTES", 0)
@@ -312,6 +313,8 @@ def test_rounds_near_a_bound_stay_on_the_device(counters, xp, monkeypatch):
     for row in rows:
         problem.add(xp.asarray(row), 0.0)
         problem.solve()
-    assert 20 < max(count.launches for count in costs) <= 20 + 10 * near_bounds._MOST_ROUNDS
-    assert max(count.syncs for count in costs) <= 1 + 2 * near_bounds._MOST_ROUNDS
-    assert max(count.h2d_bytes + count.d2h_bytes for count in costs) < 8 * 5000 / 4
+    assert max(rounds for rounds, _ in costs) >= 3
+    for rounds, count in costs:
+        assert count.launches + count.cublas_calls <= 6 * rounds
+        assert count.syncs <= 2 * rounds
+        assert count.h2d_bytes + count.d2h_bytes < 8 * 5000 / 4

@@ -266,6 +266,12 @@ class CpuBackend(Backend):
         out[order] = out.copy()
         return out
 
+    def combine_gathered(
+        self, entries: Floats, columns: Ints, weights: Floats, scale: Floats, out: Floats
+    ) -> None:
+        # Not by BLAS, whose sums may depend on its threads.
+        out[columns] = scale[columns] * np.einsum("ij,j->i", entries, weights)
+
     def scatter(self, handles: Ints, columns: Ints, values: Floats) -> None:
         rows.scatter(handles, columns, values)
 
@@ -310,6 +316,14 @@ class CpuBackend(Backend):
     def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
         sums = host.by_chunks(vectors.clip, step.z.size, self.threads, step, t, box, is_bounded)
         return sums[0] if len(sums) == 1 else np.sum(sums, axis=0).tolist()
+
+    def mark_near_bounds(self, step: Step, t: float, box: Box, margin: float) -> int:
+        wanted = -t * step.z
+        distances = np.minimum(abs(wanted - box.lower), abs(wanted - box.upper))
+        is_near = box.active & (distances <= margin) & (wanted != 0)
+        step.verdicts.fill(tables.STAYS)
+        step.verdicts[is_near] = tables.HOLD
+        return int(np.count_nonzero(is_near))
 
     def shift_box(self, box: Box, d: Floats, fraction: float) -> None:
         vectors.shift_box(box.lower, box.upper, box.held, d, fraction)

@@ -278,6 +278,12 @@ class CudaBackend(Backend):
         self._launch("gather", (blocks_for(out.size),), BLOCK, *arguments)
         return out
 
+    def combine_gathered(
+        self, entries: Array, columns: Array, weights: Floats, scale: Array, out: Array
+    ) -> None:
+        arguments = entries, columns, len(columns), *self._upload(weights), len(weights), scale, out
+        self._launch("combine_gathered", (blocks_for(len(columns)),), BLOCK, *arguments)
+
     def scatter(self, handles: Ints, columns: Array, values: Array) -> None:
         arguments = *self._upload(handles), len(handles), columns, len(columns), values
         self._launch("scatter", (blocks_for(values.size),), BLOCK, *arguments)
@@ -332,6 +338,15 @@ class CudaBackend(Backend):
         )
         self._launch("clip", (parts,), threads, *arguments)
         return self._fetch(sums).tolist()
+
+    def mark_near_bounds(self, step: Step, t: float, box: Box, margin: float) -> int:
+        parts, threads = self._over_variables(len(step.z))
+        count = self._results(1)
+        vectors = step.z, step.verdicts, box.lower, box.upper, box.active
+        numbers = float(t), float(margin), len(step.z)
+        room = self._reduction(parts, 1)
+        self._launch("mark_near_bounds", (parts,), threads, *vectors, *numbers, *room, count)
+        return int(self._fetch(count)[0])
 
     def shift_box(self, box: Box, d: Array, fraction: float) -> None:
         arguments = box.lower, box.upper, box.held, d, float(fraction), len(d)

@@ -6,6 +6,16 @@ extern "C" __global__ void gather(const i64* handles, i64 rows, const i64* colum
   if (row < rows) out[c * rows + row] = Row(handles[row], 1).in_column(columns[c]);
 }
 
+extern "C" __global__ void combine_gathered(const double* entries, const i64* columns, i64 count,
+                                            const double* weights, i64 rows, const double* scale,
+                                            double* out) {
+  const i64 c = thread_in_grid();
+  if (c >= count) return;
+  double sum = 0;
+  for (i64 row = 0; row < rows; row++) sum += weights[row] * entries[c * rows + row];
+  out[columns[c]] = scale[columns[c]] * sum;
+}
+
 extern "C" __global__ void scatter(const i64* handles, i64 rows, const i64* columns, i64 count,
                                    const double* values) {
   const i64 place = thread_in_grid();

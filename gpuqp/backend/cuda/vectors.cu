@@ -28,6 +28,21 @@ extern "C" __global__ void clip(const double* z, double* step, signed char* verd
     if (threadIdx.x < NUM_CLIP_SUMS) out[threadIdx.x] = result;
 }
 
+extern "C" __global__ void mark_near_bounds(const double* z, signed char* verdicts, const double* lower,
+                                            const double* upper, const bool* active, double t,
+                                            double margin, i64 n, double* partial, unsigned* ticket,
+                                            double* out) {
+  double count[1] = {}, result;
+  for (i64 j = thread_in_grid(); j < n; j += threads_in_grid()) {
+    const double wanted = __dmul_rn(-t, z[j]);
+    const double distance = fmin(fabs(wanted - lower[j]), fabs(wanted - upper[j]));
+    const bool is_near = active[j] && distance <= margin && wanted != 0;
+    verdicts[j] = is_near ? HOLD : STAYS;
+    count[0] += is_near;
+  }
+  if (reduce<1>(count, blockIdx.x, gridDim.x, partial, ticket, result) && threadIdx.x == 0) *out = result;
+}
+
 // Never fused: a held value must stay equal to its bound.
 extern "C" __global__ void shift_box(double* lower, double* upper, double* held, const double* step,
                                      double fraction, i64 n) {

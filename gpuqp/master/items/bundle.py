@@ -66,6 +66,10 @@ class Bundle:
         size = self.variables.size
         return Step(xp.empty(size), xp.empty(size), xp.empty(size, np.int8))
 
+    def spare_step(self, in_use: Step | None) -> Step:
+        first, second = self.steps
+        return second if in_use is first else first
+
     def combine(self, weights: Floats) -> Array:
         out = self.backend.xp.empty(self.variables.size)
         self.backend.combine(self.store.handles, weights, self.variables.box.scale, out)

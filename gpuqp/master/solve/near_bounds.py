@@ -9,7 +9,7 @@ import math
 from collections.abc import Generator
 
 from gpuqp.arrays import Array
-from gpuqp.backend.base import Box, Step
+from gpuqp.backend.base import Step
 from gpuqp.backend.tables import TO_FREE, TO_HOLD
 from gpuqp.master.items.bundle import Bundle
 from gpuqp.master.pivots.active_set import OPTIMAL
@@ -29,39 +29,40 @@ def is_worthwhile(bundle: Bundle, host: DualSolver) -> bool:
     return is_alone and bundle.store.nbytes >= _LEAST_BYTES and not host.counts[CONSTRAINT]
 
 
-def _near_columns(bundle: Bundle, trial: Trial) -> Array:
-    """The next step differs from this one by about the mismatch at most, over all variables."""
-    xp = bundle.backend.xp
-    box = bundle.variables.box
-    wanted = -trial.t * trial.step.z
-    distances = xp.minimum(abs(wanted - box.lower), abs(wanted - box.upper))
-    margin = math.sqrt(trial.mismatch_squared / len(wanted))
-    # A variable that no weighted item touches may lie exactly on its bound, and stays there.
-    return xp.flatnonzero(box.active & (distances <= margin) & (wanted != 0))
+def _near_columns(bundle: Bundle, trial: Trial, step: Step) -> Array | None:
+    """None if there are none or too many. `step` has the trial's z."""
+    variables = bundle.variables
+    # The next step differs from this one by about the mismatch at most, over all variables.
+    margin = math.sqrt(trial.mismatch_squared / variables.size)
+    count = bundle.backend.mark_near_bounds(step, trial.t, variables.box, margin)
+    if not 0 < count <= _LARGEST_SHARE * variables.size:
+        return None
+    return bundle.backend.list_moves(step, count).columns.copy()
 
 
 def prepare_split(
     bundle: Bundle, host: DualSolver, split: Split, settings: Settings, trial: Trial
-) -> Generator[None, None, None]:
-    """The split has been adapted to the trial."""
+) -> Generator[None, None, int]:
+    """The split has been adapted to the trial. Returns the rounds, with the gathering as one."""
     backend = bundle.backend
-    xp = backend.xp
-    near = _near_columns(bundle, trial)
-    if not 0 < len(near) <= _LARGEST_SHARE * bundle.variables.size:
-        return
+    box = bundle.variables.box
+    step = bundle.spare_step(trial.step)
+    backend.xp.copyto(step.z, trial.step.z)
+    near = _near_columns(bundle, trial, step)
+    rounds = 1
+    if near is None:
+        return rounds
     entries = backend.gather(bundle.store.handles[: host.top], near)
-    box = Box._make(field[near] for field in bundle.variables.box)
-    z = trial.step.z[near]
     for _ in range(_MOST_ROUNDS):
         found = yield from host.solve(trial.t, settings, split.held_peak, 0)
         if found.ending != OPTIMAL:
-            return
-        change = (entries * xp.asarray(found.theta - trial.theta)).sum(axis=1)
-        step = Step(z + box.scale * change, xp.empty_like(z), xp.empty(len(z), xp.int8))
+            break
+        rounds += 1
+        # The other variables keep the trial's z, and so their sides.
+        backend.combine_gathered(entries, near, found.theta, box.scale, step.z)
         sums = backend.clip(step, trial.t, box)
         count = int(sums[TO_HOLD] + sums[TO_FREE])
         if count == 0:
-            return
-        moves = backend.list_moves(step, count)
-        backend.apply_moves(moves, box)
-        yield from split.reassign(moves._replace(columns=near[moves.columns]), count)
+            break
+        yield from split.reassign(backend.list_moves(step, count), count)
+    return rounds

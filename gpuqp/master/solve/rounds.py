@@ -71,7 +71,8 @@ class Rounds:
             if state.settled and (rough := good_enough(bundle, host, trial, host.rough_gap)):
                 return rough
             if is_first and not limited and near_bounds.is_worthwhile(bundle, host):
-                yield from near_bounds.prepare_split(bundle, host, split, settings, trial)
+                cheap = yield from near_bounds.prepare_split(bundle, host, split, settings, trial)
+                self.count += cheap
                 state.settled = False
             yield
         theta = found.theta if state.best is None else state.best.theta
@@ -89,9 +90,8 @@ class Rounds:
     def _try(self, state: _State, found: DualSolution) -> Trial | Outcome | None:
         """The trial that the split is to follow, or the end. None asks for the round again."""
         bundle, host = self.bundle, self.host
-        first, second = bundle.steps
-        is_first_in_use = state.best is not None and state.best.step is first
-        trial = evaluate(bundle, host, found.theta, state.t, second if is_first_in_use else first)
+        spare = bundle.spare_step(None if state.best is None else state.best.step)
+        trial = evaluate(bundle, host, found.theta, state.t, spare)
         state.vain_rays = 0
         if not math.isfinite(trial.objective + found.model_value):
             host.forget_multipliers()  # t·‖g‖² is out of range
