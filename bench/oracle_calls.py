@@ -9,7 +9,8 @@ from bench.common import Setting, Table, short_name
 from gpuqp.arrays import to_host
 
 # Recorded with our oracle and start, one component, at most 1,000 items, and tStar tuned for each
-# instance: the tolerance, and the calls to first come within it.
+# instance: the tolerance, and the calls to first come within it. The two assignment instances
+# started without the capacities' prices, so their ratios flatter gpuqp.
 _NDOSOLVER = {
     "tsp/pcb442.tsp": (1e-6, 374),
     "tsp/rat783.tsp": (1e-6, 577),
