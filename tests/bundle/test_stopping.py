@@ -28,6 +28,27 @@ def test_rotated_kinds_at_conditions_up_to_1e7(make, seeds, device):
     assert endings["optimal"] >= 0.9 * endings.total()
 
 
+@pytest.mark.host
+@pytest.mark.parametrize("seed", [4, 14, 18, 29, 44, 54])
+def test_a_zero_at_the_end_of_a_long_valley_is_judged_by_the_first_value(seed):
+    rng = np.random.default_rng(seed)
+    size = [3, 8, 15][seed % 3]
+    sizes = np.geomspace(1, 10.0 ** -(5 + seed % 5), size)
+    rotation = np.linalg.qr(rng.normal(size=(size, size)))[0]
+    rows = rng.normal(size=(4 * size, size)) * sizes @ rotation
+    minimiser = rng.normal(size=size) / sizes @ rotation
+
+    def oracle(x):
+        residuals = rows @ (x - minimiser)
+        return abs(residuals).sum(), np.sign(residuals) @ rows
+
+    for tol in (1e-8, 1e-10):
+        cold = minimize(oracle, np.zeros(size), tol=tol, max_iter=3000)
+        warm = minimize(oracle, cold.x, tol=tol, max_iter=3000, warm_start=cold)
+        for result in (cold, warm):
+            assert not result.success or result.fun <= tol * oracle(np.zeros(size))[0]
+
+
 def timestamps(seed, count=100):
     """A fit to an intercept, an hour's timestamps and two more columns; and the centred columns."""
     rng = np.random.default_rng(seed)

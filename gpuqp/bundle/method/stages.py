@@ -98,7 +98,7 @@ class Stages:
             return status
         if not self._liftings:
             self._is_exact = method.contradiction.size == 0
-        elif self._is_rounded_too_coarsely():
+        if self._is_rounded_too_coarsely():
             if method.stopping.is_rounded_zero():
                 return Status.OPTIMAL
             method.contradiction.excuse()
@@ -109,12 +109,15 @@ class Stages:
         return Status.OPTIMAL if is_last and self._restores_claim() else None
 
     def _is_rounded_too_coarsely(self) -> bool:
-        """Whether the lifted points' rounding changes the values by more than `tol`."""
+        """Whether the points' rounding changes the values by more than `tol`. Lifted points are
+        always rounded. The caller's own may be exact, so there the cuts must show it."""
         method = self.method
         if self._is_exact and method.contradiction.size:
             return True
-        stopping = method.stopping
-        return EPSILON * stopping.estimate.terms > method.options.tol * stopping.scale
+        allowed = method.options.tol * method.stopping.scale
+        is_shown = self._is_exact and method.cuts.excess() > allowed
+        may_be_rounded = bool(self._liftings) or is_shown
+        return may_be_rounded and EPSILON * method.stopping.estimate.terms > allowed
 
     def _restores_claim(self) -> bool:
         """An earlier stage's gap stands if following its valleys has gained less than that."""
@@ -143,6 +146,8 @@ class Stages:
         new.cuts.inherit_limit(old.cuts)
         new.offer(copy_in(lifting.lifted(old.best)), old.fun, old.least_value)
         new.proximity.searching = True
+        # A first step along a valley may predict far more than the function has ever varied.
+        new.stopping.origin.prediction = old.stopping.origin.prediction or old.stopping.variation
         new.nit = old.nit
         new.largest_terms = max(new.largest_terms, old.largest_terms)
         new.contradiction = old.contradiction
