@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import LinearConstraint, linprog
 
 from gpuqp import OutsideDomain, minimize
-from gpuqp.bundle.method import stages
+from gpuqp.bundle.method import proximal, stages
 from gpuqp.bundle.stopping.valleys import find_valleys
 from gpuqp.problems import assignment
 from tests.support import kinds
@@ -47,6 +47,48 @@ def test_a_zero_at_the_end_of_a_long_valley_is_judged_by_the_first_value(seed):
         warm = minimize(oracle, cold.x, tol=tol, max_iter=3000, warm_start=cold)
         for result in (cold, warm):
             assert not result.success or result.fun <= tol * oracle(np.zeros(size))[0]
+
+
+def narrow_cone(seed, fall, size=100):
+    """Many pieces meet at the origin, with value 0. Along one ray all fall, down to −`fall`."""
+    rng = np.random.default_rng(seed)
+    ray = rng.normal(size=size)
+    ray /= np.linalg.norm(ray)
+    rows = rng.normal(size=(2 * size, size)) * np.geomspace(1, 100, 2 * size)[:, None]
+    rows -= np.outer(rows @ ray, ray)
+    rows = np.vstack([rows, -rows]) - 0.1 * fall * ray
+
+    def oracle(x):
+        values = rows @ x
+        if values.max() < -fall:
+            return -fall, np.zeros(size)
+        return values.max(), rows[values.argmax()]
+
+    return oracle
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("seed", range(4))
+def test_a_start_at_the_tip_of_a_cone_finds_the_way_down(seed):
+    result = minimize(narrow_cone(seed, fall=1.0), np.zeros(100), tol=1e-4)
+    assert result.success
+    assert result.fun == pytest.approx(-1.0, rel=1e-3)
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("size", [3, 20])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_start_at_the_tip_of_a_cone_with_no_way_down_is_optimal(seed, size):
+    result = minimize(narrow_cone(seed, fall=0.0, size=size), np.zeros(size))
+    assert result.success
+    assert result.fun == pytest.approx(0.0, abs=1e-12)
+
+
+@pytest.mark.host
+def test_a_step_whose_norm_underflows_is_not_taken_for_a_flat_one(monkeypatch):
+    monkeypatch.setattr(proximal, "first_weight", lambda *scales: 1e-200)
+    result = minimize(lambda x: (abs(x - 1).sum() - 3, np.sign(x - 1)), np.zeros(3))
+    assert (result.status, result.gap) == ("stalled", np.inf)
 
 
 def timestamps(seed, count=100):

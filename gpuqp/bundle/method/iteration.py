@@ -29,7 +29,8 @@ from gpuqp.bundle.oracle.groups import groups_for
 from gpuqp.bundle.result import Status
 from gpuqp.bundle.saving.snapshot import Snapshot, restore_cuts
 from gpuqp.bundle.stopping.gap import estimate_gap
-from gpuqp.bundle.stopping.rule import EPSILON, ROUNDING, Origin, Stopping
+from gpuqp.bundle.stopping.rounding import EPSILON, ROUNDING
+from gpuqp.bundle.stopping.rule import Origin, Stopping
 from gpuqp.errors import InputError, OracleError
 from gpuqp.master.interface import CONSTRAINT, NOISE, SIGNIFICANT, Inspection, MasterStatus, Solved
 
@@ -322,19 +323,18 @@ class Method:
         if items.table[0, MISFITS]:
             self.metric.review()
         names = self._add_cuts(items, errors, reply)
-        self._update_proximity(ratio, predicted)
+        self._update_proximity(ratio, predicted, error)
         if ratio >= proximal.SERIOUS:
             self._move_centre(point, fraction, point.values - centre.values + rounding, names)
         elif (1 - fraction) * error < -_CUT_DEPTH * fraction * predicted:
             self.proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
 
-    def _update_proximity(self, ratio: float, predicted: float) -> None:
+    def _update_proximity(self, ratio: float, predicted: float, error: float) -> None:
         estimate, origin = self.stopping.estimate, self.stopping.origin
         origin.prediction = origin.prediction or predicted
         slope_term = proximal.slope_term(estimate, self.centre.fun, origin.slope)
-        self.proximity.update(
-            ratio, predicted, slope_term, self.options.tol * abs(self.least_value)
-        )
+        tolerance = self.options.tol * abs(self.least_value)
+        self.proximity.update(ratio, predicted, error, slope_term, tolerance)
 
     def _rounding(self, solved: Solved, point: Point) -> float:
         """What each group's errors are raised by, so that the rounding of a long step cannot lift

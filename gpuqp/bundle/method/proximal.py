@@ -8,6 +8,8 @@ gives no descent still cuts off d.
   search spread over the iterations. Once it is at a limit, t follows instead.
 - t drifts to balance the two terms of the gap estimate: the slope's, and the predicted decrease.
 - t rises while the prediction is well within the tolerance, since only ‖z‖ is then left to shrink.
+- t never falls after a cut that touches the function at the centre, since any shorter step would
+  have found the same cut.
 
 Every quantity here is a ratio, so scaling the function or the variables changes nothing. The
 constants were fitted on all four relaxations together, and none is sensitive.
@@ -16,6 +18,7 @@ constants were fitted on all four relaxations together, and none is sensitive.
 from dataclasses import dataclass
 
 from gpuqp.bundle.stopping.gap import Estimate, length_scale
+from gpuqp.master.interface import SIGNIFICANT
 
 SERIOUS = 0.1  # the least ratio that moves the centre
 _EXACT, _GOOD, _POOR, _WILD = 0.95, 0.15, -0.15, -2.0  # ratios
@@ -63,8 +66,11 @@ class Proximity:
         self._balance = min(_MOST_BALANCE, _BALANCE * self.models**0.5)
         self._fall_rate = min(_MOST_FALL_RATE, _FALL_RATE * self.models**0.5)
 
-    def update(self, ratio: float, predicted: float, slope_term: float, tolerance: float) -> None:
-        """After a step. The last three arguments are in the function's units."""
+    def update(
+        self, ratio: float, predicted: float, error: float, slope_term: float, tolerance: float
+    ) -> None:
+        """After a step, whose cut has this `error` at the centre. All arguments but the ratio are
+        in the function's units."""
         self._exact_steps = self._exact_steps + 1 if ratio > _EXACT else 0
         if ratio >= SERIOUS:
             self._least_t = 0.0
@@ -77,6 +83,8 @@ class Proximity:
             factor = self._drift(slope_term / (self._balance * predicted)) * self._follow(ratio)
             if predicted < _LEAST_PREDICTION * tolerance:
                 factor = max(factor, _CATCH_UP)
+        if error <= SIGNIFICANT * predicted:
+            factor = max(factor, 1.0)
         self.t = max(factor * self.t, self._least_t)
 
     def _drift(self, imbalance: float) -> float:

@@ -18,7 +18,7 @@ from gpuqp.bundle.oracle.calls import Oracle, Reply
 from gpuqp.bundle.result import Status
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.bundle.stopping.gap import LEAST_RADIUS
-from gpuqp.bundle.stopping.rule import EPSILON
+from gpuqp.bundle.stopping.rounding import EPSILON
 from gpuqp.bundle.stopping.valleys import Valleys, find_valleys
 from gpuqp.master.interface import MasterStatus
 

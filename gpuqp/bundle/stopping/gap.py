@@ -10,7 +10,8 @@ import math
 from dataclasses import dataclass
 
 from gpuqp.backend.base import Survey
-from gpuqp.master.interface import NOISE, Solved
+from gpuqp.bundle.stopping.rounding import LEAST_NORM, ROUNDING
+from gpuqp.master.interface import Solved
 
 # Of the problem's length scale. The centre's recent travel is the radius if that is more, but it
 # is next to nothing while a run makes null steps.
@@ -38,10 +39,17 @@ def length_scale(distance: float, value: float, slope: float) -> float:
     return max(distance, abs(value) / slope) if slope else distance
 
 
+def _aggregate_slope(solved: Solved) -> float:
+    """‖z‖, or its upper bound if t is so small that the step's norm may have underflowed."""
+    if ROUNDING * solved.mass * solved.t < LEAST_NORM:
+        return solved.mass
+    return solved.step_norm / solved.t
+
+
 def estimate_gap(
     solved: Solved, survey: Survey, centre: float, best: float, is_lifted: bool
 ) -> Estimate:
-    slope = solved.step_norm / solved.t
+    slope = _aggregate_slope(solved)
     distance = math.sqrt(survey.centre_squared)
     # Once a run is lifted, its distance lies mostly along valleys, which have their own variables.
     length = length_scale(0.0 if is_lifted else distance, centre, max(solved.mass, slope))
@@ -49,7 +57,7 @@ def estimate_gap(
     gap = solved.sigma - (centre - best)
     if radius:
         gap += slope * radius
-    elif slope > NOISE * solved.mass:  # a run that is still at the origin knows no length
+    elif slope > ROUNDING * solved.mass:  # a run that is still at the origin knows no length
         gap = math.inf
     return Estimate(
         gap=max(gap, 0.0),

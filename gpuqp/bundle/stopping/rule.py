@@ -8,19 +8,15 @@ tell from zero is optimal too.
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from gpuqp.bundle.stopping.endless import falls_without_limit
 from gpuqp.bundle.stopping.gap import Estimate
+from gpuqp.bundle.stopping.rounding import EPSILON, LONG_SUM, ROUNDING
 from gpuqp.bundle.stopping.stagnation import MOST_IDLE, Stagnation
 
-EPSILON = float(np.finfo(float).eps)
 _FLAT = 3e-3  # ‖z‖ over the mass; a steeper z may lead beyond any radius
 # Among many variables that are alike, one has only its part of the value to lose. So the limits on
 # the violation are for each crowd of them, up to a slope that no variable may keep.
 _CROWD, _MOST_VIOLATION = 33, 0.3
-_LONG_SUM = 1e3  # its rounding may be this many times that of one term
-ROUNDING = _LONG_SUM * EPSILON
 
 
 @dataclass(slots=True)
@@ -118,7 +114,7 @@ class Stopping:
             return False
         if not self.is_flat:
             return self._counts_as_zero(estimate.gap)
-        allows_zero = size <= 2 * estimate.sigma + _LONG_SUM * contradiction
+        allows_zero = size <= 2 * estimate.sigma + LONG_SUM * contradiction
         has_fallen = size < self._tol * (self.origin.value - self._best)
         return allows_zero and self._counts_as_zero(estimate.sigma if has_fallen else estimate.gap)
 
