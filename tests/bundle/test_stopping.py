@@ -13,19 +13,28 @@ from gpuqp.problems import assignment
 from tests.support import kinds
 
 
+def true_ending(make, seed, sizes=(2, 5, 10, 25)):
+    """The status of a run on a rotated kind, whose claim is checked against the minimum."""
+    rng = np.random.default_rng(seed)
+    size = rng.choice(sizes)
+    kind, tol = make(rng, size), 10.0 ** -rng.integers(2, 7)
+    oracle = kinds.rotated(kind, rng, condition=10.0 ** (7 - seed % 8))
+    result = minimize(oracle, np.zeros(size), tol=tol, max_iter=5000)
+    error = (result.fun - kind.minimum) / abs(kind.minimum)
+    assert error <= 10 * (tol if result.success else result.gap), (seed, result.status)
+    return result.status
+
+
 @pytest.mark.parametrize("make", kinds.FITTED_ON + kinds.HELD_OUT)
 def test_rotated_kinds_at_conditions_up_to_1e7(make, seeds, device):
-    endings = Counter()
-    for seed in seeds(16):
-        rng = np.random.default_rng(seed)
-        size = rng.choice([2, 5, 10, 25] if device == "cpu" else [2, 5])
-        kind, tol = make(rng, size), 10.0 ** -rng.integers(2, 7)
-        oracle = kinds.rotated(kind, rng, condition=10.0 ** (7 - seed % 8))
-        result = minimize(oracle, np.zeros(size), tol=tol, max_iter=5000)
-        error = (result.fun - kind.minimum) / abs(kind.minimum)
-        assert error <= 10 * (tol if result.success else result.gap), (seed, result.status)
-        endings[result.status] += 1
+    sizes = (2, 5, 10, 25) if device == "cpu" else (2, 5)
+    endings = Counter(true_ending(make, seed, sizes) for seed in seeds(16))
     assert endings["optimal"] >= 0.9 * endings.total()
+
+
+@pytest.mark.host
+def test_the_rounding_of_a_far_step_along_a_valley_does_not_lift_its_cut_too_high():
+    assert true_ending(kinds.eigenvalue, 152) == "optimal"
 
 
 @pytest.mark.host

@@ -4,13 +4,14 @@ Constraints that the oracle returned are treated like cuts, so they cannot fill 
 oracle returns one again if it is needed after all.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
-from gpuqp.backend.tables import DOT_STEP
+from gpuqp.backend.tables import DOT_STEP, SQUARED_NORM
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle.solutions import Solutions, weighted_sum
 from gpuqp.compiled.jit import hot_kernel
@@ -56,12 +57,20 @@ def _note(new: Floats, weights: Floats, last_used: Ints, clock: int) -> None:
 
 @hot_kernel
 def write_errors(
-    table: Floats, fraction: float, values: Floats, at_centre: Floats, lift: float, errors: Floats
+    table: Floats,
+    fraction: float,
+    values: Floats,
+    at_centre: Floats,
+    lift: float,
+    blur: float,
+    errors: Floats,
 ) -> float:
-    """Of the inspected cuts from centre + fraction·d, each raised by `lift`. Returns their sum."""
+    """Of the inspected cuts from centre + fraction·d. Each is raised by `lift`, and by its slope
+    over `blur`, the distance by which that point may be off. Returns their sum."""
     total = 0.0
     for k in range(len(errors)):
         errors[k] = fraction * table[k, DOT_STEP] - (values[k] - at_centre[k]) + lift
+        errors[k] += blur * math.sqrt(table[k, SQUARED_NORM])
         total += errors[k]
     return total
 

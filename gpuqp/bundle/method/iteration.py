@@ -318,8 +318,11 @@ class Method:
         if ratio >= proximal.SERIOUS or self.best is point.x:
             self._trial = self.region.backend.xp.empty(point.x.size)
         rounding = self._rounding(solved, point)
+        blur = EPSILON * self._step_length(point)
         errors = np.empty(self.groups.count)
-        error = write_errors(items.table, fraction, point.values, centre.values, rounding, errors)
+        error = write_errors(
+            items.table, fraction, point.values, centre.values, rounding, blur, errors
+        )
         if items.table[0, MISFITS]:
             self.metric.review()
         names = self._add_cuts(items, errors, reply)
@@ -335,6 +338,11 @@ class Method:
         slope_term = proximal.slope_term(estimate, self.centre.fun, origin.slope)
         tolerance = self.options.tol * abs(self.least_value)
         self.proximity.update(ratio, predicted, error, slope_term, tolerance)
+
+    def _step_length(self, point: Point) -> float:
+        """A short step along a lifted valley is a long one in the oracle's variables."""
+        hidden = self.asked.hidden_distance(point.x, self.master.scale)
+        return max(self.solved.step_norm, hidden - self.stopping.estimate.reach)
 
     def _rounding(self, solved: Solved, point: Point) -> float:
         """What each group's errors are raised by, so that the rounding of a long step cannot lift
