@@ -100,6 +100,21 @@ def test_a_step_whose_norm_underflows_is_not_taken_for_a_flat_one(monkeypatch):
     assert (result.status, result.gap) == ("stalled", np.inf)
 
 
+@pytest.mark.host
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [(kinds.planted, 53), (kinds.planted, 733), (kinds.risk, 364), (kinds.eigenvalue, 780)],
+)
+def test_a_valley_that_is_only_as_thin_as_z_is_flat(make, seed):
+    assert true_ending(make, seed) == "optimal"
+
+
+@pytest.mark.host
+@pytest.mark.parametrize("seed", [640, 744])
+def test_one_steep_idle_cut_does_not_hide_a_valley(seed):
+    assert true_ending(kinds.eigenvalue, seed) == "optimal"
+
+
 def timestamps(seed, count=100):
     """A fit to an intercept, an hour's timestamps and two more columns; and the centred columns."""
     rng = np.random.default_rng(seed)
@@ -250,8 +265,8 @@ def test_many_short_cuts_are_not_taken_for_a_valley(monkeypatch):
     """One agent's cut is a small part of the mass, and so flat beside it along any direction."""
     found = []
 
-    def recording(*arguments):
-        found.append(find_valleys(*arguments))
+    def recording(*arguments, **options):
+        found.append(find_valleys(*arguments, **options))
         return found[-1]
 
     monkeypatch.setattr(stages, "find_valleys", recording)

@@ -72,7 +72,11 @@ class Stages:
         if (verdict := self._verdict_without_valleys(status)) is not None:
             return verdict
         valleys = find_valleys(
-            method.master, method.solved, method.stopping.scale, status is Status.STALLED
+            method.master,
+            method.solved,
+            method.stopping.scale,
+            is_stalled=status is Status.STALLED,
+            is_lifted=bool(self._liftings),
         )
         if valleys is None:
             return status

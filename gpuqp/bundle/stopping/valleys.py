@@ -10,8 +10,8 @@ Q squares the condition, so it only serves as a filter: with the cuts as rows of
     v  ←  v − Gᵀ(Q + μ·I)⁻¹G·v
 
 takes the thick directions out of v, and leaves the thin ones. What the filter leaves of z is then
-measured against the cuts themselves. Some of those are kept out of the filter, since any few
-vectors are thin in some direction by chance. The cost is a few passes over the bundle.
+measured against the cuts themselves. If those are few, some are kept out of the filter, since any
+few vectors are thin in some direction by chance. The cost is a few passes over the bundle.
 """
 
 import math
@@ -22,7 +22,9 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.master.interface import CONSTRAINT, Cholesky, MethodMaster, Solved
 
-_THIN = 0.01  # of the least thickness that as many random cuts would have in any direction
+# Of the least thickness that as many random cuts would have in any direction. With enough cuts,
+# one that is only nearly thin counts if z is steep enough for all of them to fall along it.
+_THIN, _NEARLY_THIN = 0.01, 0.1
 _ROUNDING = 1e-13  # of a sum's terms: if less is left of it, its direction is chance
 _SWEEPS, _MARGIN = 5, 30.0  # each sweep of the filter divides what is not thin by at least this
 _HELD_OUT = 4  # one idle cut in so many
@@ -56,9 +58,25 @@ class _Cuts:
         return self._master.combination(self._names, weights / self.lengths) * self._master.is_free
 
 
+def _filtering_cuts(weights: Floats, size: int) -> Array:
+    """A mask. Cuts that outnumber the variables are not thin by chance, and one that was held out
+    could only hide a valley behind a direction in which it alone is steep."""
+    is_used = np.ones(len(weights), bool)
+    held_out = np.flatnonzero(weights == 0)[1::_HELD_OUT]
+    if len(weights) - len(held_out) < size:
+        is_used[held_out] = False
+    return is_used
+
+
 class _Search:
     def __init__(
-        self, master: MethodMaster, solved: Solved, names: Ints, norms: Floats, value: float
+        self,
+        master: MethodMaster,
+        solved: Solved,
+        names: Ints,
+        norms: Floats,
+        value: float,
+        flatness: float,
     ) -> None:
         self._master = master
         # A cut from far up a slope is steep everywhere. In a bowl, slopes grow as the error's root.
@@ -68,14 +86,16 @@ class _Search:
         self._random = np.random.default_rng(0)
         self._usual_length = solved.mass / master.num_groups
         lengths = np.maximum(norms, self._usual_length)
-        is_used = np.ones(len(names), bool)
-        is_used[np.flatnonzero(master.weights_of(solved)[names] == 0)[1::_HELD_OUT]] = False
+        self._size = size = int(self._total(master.is_free.sum(keepdims=True))[0])
+        is_used = _filtering_cuts(master.weights_of(solved)[names], size)
         self._all = _Cuts(master, names, lengths)
         self._used = _Cuts(master, names[is_used], lengths[is_used])
         self._count = count = int(is_used.sum())
-        self._size = size = int(self._total(master.is_free.sum(keepdims=True))[0])
         # Marchenko and Pastur's edge, which nears zero if there are as many cuts as variables.
-        self._thin = _THIN * max(abs(size**-0.5 - count**-0.5), 1 / (size + count))
+        self._chance = max(abs(size**-0.5 - count**-0.5), 1 / (size + count))
+        self._thin = _THIN * self._chance
+        if count >= size:
+            self._thin = min(max(self._thin, flatness), _NEARLY_THIN * self._chance)
         normalised = master.ranks.broadcast(master.gram(names[is_used]))
         normalised /= lengths[is_used]
         normalised /= lengths[is_used, None]
@@ -143,7 +163,7 @@ class _Search:
         near_peaks = np.maximum((steepness * self._nearness[:, None]).max(axis=0), descents)
         thickness = np.maximum(_root_mean_square(slopes), descents / self._mass)
         # Once a run is lifted, it may as well have the directions that are nearly thin.
-        is_valley = master.ranks.broadcast(thickness <= self._thin / math.sqrt(_THIN))
+        is_valley = master.ranks.broadcast(thickness <= _NEARLY_THIN * self._chance)
         is_valley &= master.ranks.broadcast(thickness > _ROUNDING * _THIN)
         if not is_valley.any():
             return None
@@ -166,7 +186,7 @@ def _root_mean_square(slopes: Floats) -> Floats:
 
 
 def find_valleys(
-    master: MethodMaster, solved: Solved, value: float, is_stalled: bool
+    master: MethodMaster, solved: Solved, value: float, is_stalled: bool, is_lifted: bool
 ) -> Valleys | None:
     """`value` is the function's size. Constraints count as far as they have a multiplier."""
     if not is_stalled and solved.step_norm <= _ROUNDING * solved.t * solved.mass:
@@ -180,9 +200,13 @@ def find_valleys(
     has_length = squares > 0
     if has_length.sum() < 2 or solved.mass == 0:
         return None
+    # Lifted variables can swell the mass, beside which every other direction then seems thin.
+    flatness = (
+        0.0 if is_lifted else master.ranks.broadcast(solved.step_norm / solved.t / solved.mass)
+    )
     try:
         search = _Search(
-            master, solved, names[has_length], np.sqrt(squares[has_length]), value or 1.0
+            master, solved, names[has_length], np.sqrt(squares[has_length]), value or 1.0, flatness
         )
     except np.linalg.LinAlgError:  # Q has kept the rounding of large entries that have left it
         return None
