@@ -115,6 +115,14 @@ def test_one_steep_idle_cut_does_not_hide_a_valley(seed):
     assert true_ending(kinds.eigenvalue, seed) == "optimal"
 
 
+@pytest.mark.host
+@pytest.mark.parametrize(
+    ("make", "seed"), [(kinds.planted, 1248), (kinds.squares, 1160), (kinds.eigenvalue, 1104)]
+)
+def test_a_further_valley_shows_once_the_first_is_followed(make, seed):
+    assert true_ending(make, seed) == "optimal"
+
+
 def timestamps(seed, count=100):
     """A fit to an intercept, an hour's timestamps and two more columns; and the centred columns."""
     rng = np.random.default_rng(seed)

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     from gpuqp.bundle.method.lifting import Lifting
 
 _MOST_LIFTINGS = 12
-_LEVEL = 1e-4  # of a valley's steepest cut; a larger slope is followed, however loose `tol` is
+# Once valleys are seen, a steeper z is followed, however loose `tol` is. It is a share of a
+# valley's steepest cut, and in later stages also of the mass.
+_LEVEL = 1e-4
 
 
 class _Claim(NamedTuple):
@@ -152,6 +154,7 @@ class Stages:
         new.proximity.searching = True
         # A first step along a valley may predict far more than the function has ever varied.
         new.stopping.origin.prediction = old.stopping.origin.prediction or old.stopping.variation
+        new.stopping.flatness = _LEVEL  # a function with one valley often has further ones
         new.nit = old.nit
         new.largest_terms = max(new.largest_terms, old.largest_terms)
         new.contradiction = old.contradiction
