@@ -154,7 +154,7 @@ class Stages:
         new.proximity.searching = True
         # A first step along a valley may predict far more than the function has ever varied.
         new.stopping.origin.prediction = old.stopping.origin.prediction or old.stopping.variation
-        new.stopping.flatness = _LEVEL  # a function with one valley often has further ones
+        new.stopping.flat_limit = _LEVEL  # a function with one valley often has further ones
         new.nit = old.nit
         new.largest_terms = max(new.largest_terms, old.largest_terms)
         new.contradiction = old.contradiction

@@ -33,7 +33,7 @@ class Stopping:
         self._tol = tol
         self._small_bundle = small_bundle  # the caller has limited it to less than a full base
         self.origin = origin
-        self.flatness = _FLAT  # that z must reach
+        self.flat_limit = _FLAT
         self.stagnation = Stagnation(age)
         self.estimate = Estimate()
         self.scale = abs(origin.value)  # that the gap is relative to
@@ -67,7 +67,7 @@ class Stopping:
 
     @property
     def is_flat(self) -> bool:
-        return self.estimate.slope <= self.flatness * self.estimate.mass
+        return self.estimate.slope <= self.flat_limit * self.estimate.mass
 
     @property
     def some_variables_lag(self) -> bool:
