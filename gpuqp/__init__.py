@@ -8,12 +8,13 @@ from gpuqp.errors import GpuqpError, OracleError
 if TYPE_CHECKING:
     from gpuqp.bundle import Answer, OutsideDomain, Progress, Result, Status, minimize
     from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
-    from gpuqp.models.entry import dual_bound
+    from gpuqp.models.entry import BoundResult, dual_bound
     from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
 
 __version__ = "0.1.0"
 __all__ = [
     "Answer",
+    "BoundResult",
     "FiOracle",
     "GpuqpError",
     "MPParam",

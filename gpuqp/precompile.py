@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import eye_array
+from scipy.sparse import csr_array, eye_array
 
 from gpuqp import MasterProblem, minimize
 from gpuqp.arrays import Floats
@@ -12,10 +12,17 @@ from gpuqp.backend.ranks import SINGLE
 from gpuqp.master.pivots.cholesky import Cholesky
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
-from gpuqp.models.blocks import cost_range, proof
-from gpuqp.models.blocks.found import Costs
-from gpuqp.models.blocks.guesses.guesser import Guesser
+from gpuqp.models.decomposition.blocks import side_by_side
+from gpuqp.models.heuristics.repair import Repair
 from gpuqp.models.model import Model
+from gpuqp.models.pricing import proof
+from gpuqp.models.pricing.batched import hand_out
+from gpuqp.models.pricing.batched.batch import Points
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.coupling import Coupling
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.heuristic.pricer import HeuristicPricer
+from gpuqp.models.pricing.own_blocks import sum_by_component
 from gpuqp.problems import assignment, covering, network, tsp
 
 
@@ -65,7 +72,7 @@ def _take_in_long_rows() -> None:
     for _ in range(master.max_items):
         master.add(np.ones(20_000), 0.0)
     master.solve()
-    minimize(_distance, np.zeros(20_000), bounds=(None, 0.5), max_iter=3, device="cpu")
+    minimize(_distance, np.zeros(20_000), bounds=(None, 0.5), max_iter=25, device="cpu")
 
 
 def _distance(x: Floats) -> tuple[float, Floats]:
@@ -78,9 +85,43 @@ def _solve_a_block() -> None:
     model = Model(ones, -2 * ones, 2 * ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
     rows = proof.rows_of(model)
     box = proof.Box(model.lower, model.upper)
-    Guesser(model, rows).guess(ones, 0.0)
+    HeuristicPricer(model, rows).propose(ones, 0.0)
     proof.prove(rows, box, Costs(ones, ones), ones, ones, proof.VANISHING)
     cost_range.largest_in_use(ones, box, ones)
+
+
+def _price_batches() -> None:
+    """One block for each pricer: a column, a choice, a 0-1 knapsack, and a path."""
+    tails, heads = np.triu_indices(4, 1)
+    nodes = np.eye(4)
+    supplies = [1.0, 0.0, 0.0, -1.0]
+    models = [
+        _binary_model(np.zeros((0, 1)), [], []),
+        _binary_model(np.ones((1, 3)), [1.0], [1.0]),
+        _binary_model(np.array([[2.0, 3.0, 4.0]]), [-np.inf], [5.0]),
+        _binary_model(nodes[:, tails] - nodes[:, heads], supplies, supplies),
+    ]
+    blocks = side_by_side(models)
+    size = len(blocks.model.costs)
+    coupling = Coupling(eye_array(size, format="csr"), np.array([0, size]), SINGLE)
+    costs = coupling.reduced_costs(blocks.model.costs, np.zeros(size), threads=1)
+    points = Points(np.zeros(size), np.zeros(len(blocks), bool))
+    for batch in hand_out(blocks)[0]:
+        batch.price(costs, points, threads=1)
+    coupling.subgradients(points.x, blocks.column_starts)
+    sum_by_component(costs, points.x, blocks.column_starts, np.empty(len(blocks)))
+
+
+def _binary_model(matrix: Floats, row_lower: list[float], row_upper: list[float]) -> Model:
+    ones = np.ones(matrix.shape[1])
+    sides = np.array(row_lower), np.array(row_upper)
+    return Model(ones, 0 * ones, ones, ones > 0, csr_array(matrix), *sides)
+
+
+def _repair_a_point() -> None:
+    model = _binary_model(np.ones((1, 2)), [1.0], [np.inf])
+    for _ in Repair(model, 1, np.arange(2)).roundings(np.full(2, 0.5), model.costs):
+        pass
 
 
 def precompile(device: str = "cpu") -> None:
@@ -90,6 +131,8 @@ def precompile(device: str = "cpu") -> None:
     _take_in_long_rows()
     Cholesky(np.eye(2)).solve(np.ones(2))
     _solve_a_block()
+    _price_batches()
+    _repair_a_point()
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ Rows are in the caller's units. Every other vector of the master problem is *sca
 divided by `Box.scale`, and an item is multiplied by it as it is read.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.backend.averaging import AveragingKernels
 from gpuqp.backend.ranks import Ranks
 
 
@@ -98,7 +99,7 @@ class Survey(NamedTuple):
         return Survey(centre, travel, linear, max(ranks.all_gather(self.violation)))
 
 
-class Backend(ABC):
+class Backend(AveragingKernels):
     """One device, for one master problem. A method that returns host data waits for the device."""
 
     name: str
@@ -106,16 +107,21 @@ class Backend(ABC):
     threads: int = 1  # for passes on the CPU
     work_per_slice: float  # multiply-adds that take a fraction of a second
 
+    @property
+    def identity(self) -> str:
+        """The same in all processes that share the device, whose names for it may differ."""
+        return self.name
+
     # Memory
 
     @abstractmethod
     def scope(self) -> AbstractContextManager[object]:
         """A context in which `xp` works on this device, after all that it was given before."""
 
-    def follow_stream(self) -> None:  # noqa: B027
+    def follow_stream(self) -> None:
         """Within a scope, catch up with a caller's function that may have changed the stream."""
 
-    def wait(self) -> None:  # noqa: B027
+    def wait(self) -> None:
         """Until nothing is pending."""
 
     @abstractmethod

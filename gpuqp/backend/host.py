@@ -10,7 +10,8 @@ from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any
 
-_CGROUP = Path("/sys/fs/cgroup")
+from gpuqp.system import cgroups
+
 _CHUNK = 1 << 17  # entries of a vector, which are worth waking a thread
 SIMD_MULTIPLE = 64  # shares that start at multiples leave the same entries to SIMD's remainder
 
@@ -18,11 +19,7 @@ SIMD_MULTIPLE = 64  # shares that start at multiples leave the same entries to S
 def usable_cores() -> int:
     """The cores that this process may run on, within a container's quota."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    try:
-        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
-    except (OSError, ValueError):  # no cgroup, or "max"
-        return cores
-    return max(1, min(cores, quota // period))
+    return max(1, int(min(cores, cgroups.most_cores())))
 
 
 def share_of_cores(ranks: int) -> int:
@@ -30,24 +27,15 @@ def share_of_cores(ranks: int) -> int:
     return min(usable_cores(), max(1, (os.cpu_count() or 1) // ranks))
 
 
-def _field(file: Path, name: str) -> int:
-    words = file.read_text().split()
-    return int(words[words.index(name) + 1])
-
-
 def available_bytes() -> int:
     """The memory that this process can still take, within a container's limit."""
     try:
-        available = 1024 * _field(Path("/proc/meminfo"), "MemAvailable:")
+        available = 1024 * cgroups.field_of(Path("/proc/meminfo"), "MemAvailable:")
     except (OSError, ValueError):
         if not hasattr(os, "sysconf"):
             return sys.maxsize
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    try:
-        limit = int((_CGROUP / "memory.max").read_text())
-        return min(available, limit - _field(_CGROUP / "memory.stat", "anon"))
-    except (OSError, ValueError):
-        return available
+    return int(min(available, cgroups.free_bytes()))
 
 
 class _Job:

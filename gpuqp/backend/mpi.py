@@ -10,11 +10,13 @@ from __future__ import annotations
 import pickle
 import sys
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from mpi4py import MPI
+from mpi4py.util import pkl5
 
 from gpuqp.arrays import Floats
 from gpuqp.backend.ranks import Ranks
@@ -22,7 +24,6 @@ from gpuqp.errors import GpuqpError, InputError
 
 T = TypeVar("T")
 PATIENCE = 20.0  # the least seconds that a failed rank waits for the others
-_SHARED = "_gpuqp_shared"  # marks an error that every rank already has, and those raised from it
 _KEY = MPI.Comm.Create_keyval(delete_fn=lambda _comm, _key, ranks: ranks.free())
 
 
@@ -35,7 +36,10 @@ def _portable(error: BaseException) -> BaseException:
 
 class MpiRanks(Ranks):
     def __init__(self, comm: Any) -> None:
-        self._comm = comm.Dup()  # our messages must not match those of the caller's oracle
+        # Our messages must not match those of the caller's oracle, and may be larger than 2 GiB.
+        self._comm = pkl5.Intracomm(comm.Dup())
+        # Marks an error that each of these ranks has already, and those raised from it.
+        self._mark = f"_gpuqp_shared_{uuid.uuid4().hex}"
         self.rank = comm.Get_rank()
         self.size = comm.Get_size()
         node = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
@@ -66,7 +70,7 @@ class MpiRanks(Ranks):
         self._post(False, flag).Wait()
         if self._flags[0]:
             error = next(error for error in self._comm.allgather(None) if error is not None)
-            setattr(error, _SHARED, True)
+            setattr(error, self._mark, True)
             raise error
         return bool(self._flags[1])
 
@@ -74,8 +78,8 @@ class MpiRanks(Ranks):
         self.any(False)
 
     def share_failure(self, error: BaseException) -> None:
-        if hasattr(error, _SHARED) or hasattr(error.__cause__, _SHARED):
-            setattr(error, _SHARED, True)
+        if hasattr(error, self._mark) or hasattr(error.__cause__, self._mark):
+            setattr(error, self._mark, True)
             return
         request = self._post(True, False)
         deadline = time.monotonic() + self._patience
@@ -86,7 +90,7 @@ class MpiRanks(Ranks):
                 self._comm.Abort(1)
             time.sleep(0.001)
         self._comm.allgather(_portable(error))
-        setattr(error, _SHARED, True)
+        setattr(error, self._mark, True)
 
     def expect_delay(self, seconds: float) -> None:
         self._patience = max(self._patience, 10 * seconds)

@@ -28,7 +28,7 @@ class Ranks:
         return self.sum(np.array(values, np.float64)).tolist()
 
     def sharing(self, device: str) -> int:
-        """How many ranks of this node use the device of this name."""
+        """How many ranks of this node use the device of this identity."""
         return 1
 
     def all_gather(self, value: T) -> list[T]:

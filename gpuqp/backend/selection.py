@@ -1,5 +1,6 @@
 """Choose the device, and explain why CUDA is not in use when it is not."""
 
+import math
 import os
 import re
 import warnings
@@ -21,6 +22,9 @@ _INSTALL = "install gpuqp's extra cuda13, or cuda12 for a driver before 580 or a
 _LEAST_FOR_CUDA_13 = 7, 5  # compute capability
 _CACHE = "set CUPY_CACHE_DIR to a writable folder"
 _DRIVER_CONTROL = Path("/dev/nvidiactl")
+# An iteration has about ten launches and three waits, or 100 µs at their usual costs. In that time
+# one core reads 2 MB, and an iteration reads some 200 bytes for each variable.
+LEAST_SIZE_FOR_GPU = 10_000
 _warned: set[str] = set()
 
 
@@ -32,6 +36,15 @@ class CudaUnusableError(DeviceError):
 
 def _one_line(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+
+
+def _driver_version() -> str | None:
+    import cupy
+
+    with suppress(Exception):
+        if version := cupy.cuda.runtime.driverGetVersion():
+            return f"{version // 1000}.{version % 1000 // 10}"
+    return None
 
 
 def count_devices() -> int:
@@ -50,6 +63,10 @@ def count_devices() -> int:
     try:
         count = cupy.cuda.runtime.getDeviceCount()
     except Exception as error:
+        if "InsufficientDriver" in str(error) and (version := _driver_version()):
+            cause = f"the driver, which is for CUDA {version}, is too old for this CuPy"
+            remedy = "update it, or uninstall cupy and install gpuqp's extra cuda12"
+            raise CudaUnusableError(cause, remedy, gpu_seen=True) from error
         cause = "no CUDA device" if "NoDevice" in str(error) else "no usable CUDA driver"
         raise CudaUnusableError(f"{cause} ({_one_line(error)})", remedy) from error
     if count == 0:
@@ -118,9 +135,11 @@ def _open_cuda(index: int | None, ranks: Ranks, like: Array) -> Backend:
     return CudaBackend(index)
 
 
-def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tuple[Backend, str]:
+def select_backend(
+    device: str, ranks: Ranks = SINGLE, like: Array = None, size: float = math.inf
+) -> tuple[Backend, str]:
     """The backend for a device name, and the reason for the choice. A CuPy array `like` says
-    which GPU is meant."""
+    which GPU is meant. Without one, "auto" leaves a problem of too small a `size` on the CPU."""
     source = "device"
     if device == "auto" and os.environ.get("GPUQP_DEVICE"):
         source = "GPUQP_DEVICE"
@@ -128,7 +147,9 @@ def select_backend(device: str, ranks: Ranks = SINGLE, like: Array = None) -> tu
     if not isinstance(device, str) or not re.fullmatch(r"auto|cpu|cuda(:\d+)?", device):
         raise InputError(f"{source} must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {device!r}")
     reason = f"{source} is {device!r}"
-    if device != "cpu":
+    if device == "auto" and size < LEAST_SIZE_FOR_GPU and module_of(like) is np:
+        reason = "the problem is too small to gain from a GPU"
+    elif device != "cpu":
         try:
             backend = _open_cuda(int(device[5:]) if ":" in device else None, ranks, like)
             return backend, "a test kernel ran on it" if device == "auto" else reason

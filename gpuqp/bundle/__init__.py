@@ -1,7 +1,8 @@
-"""The proximal bundle method. `run.py` drives it, and `method/iteration.py` has the iteration."""
+"""The proximal bundle method. Start at `solver.py`."""
 
 from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.entry import minimize
-from gpuqp.bundle.result import Progress, Result, Status
+from gpuqp.bundle.result import Progress, Result
+from gpuqp.bundle.status import Status
 
 __all__ = ["Answer", "OutsideDomain", "Progress", "Result", "Status", "minimize"]

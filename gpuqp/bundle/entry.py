@@ -5,18 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 from gpuqp import arrays
-from gpuqp.backend import Ranks, ranks_of, select_backend
+from gpuqp.backend import ranks_of, select_backend
 from gpuqp.bundle import scipy_style
 from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.result import Progress, Result, bundle_of
 from gpuqp.bundle.run import Run
+from gpuqp.bundle.saving import editing
 from gpuqp.bundle.saving.snapshot import Snapshot
-from gpuqp.bundle.supervisor import SupervisedOracle, Supervisor
 from gpuqp.errors import InputError
 from gpuqp.master.interface import require_room
-from gpuqp.system.interrupts import Interrupts
 
 
 def minimize(
@@ -64,7 +63,8 @@ def minimize(
         callback: Gets a `Progress` after each iteration. A true result stops the run.
         progress: Whether to show progress on standard error.
         checkpoint: A file to save the run in, and to resume from if it exists.
-        warm_start: An earlier result for the same oracle, whose bundle to start with.
+        warm_start: An earlier result for the same oracle, whose bundle to start with; or
+            what its `filter_cuts` or `rebuild_cuts` returns, for a changed one.
         comm: An mpi4py communicator. Every vector is then this rank's slice.
         from_scipy: What `scipy.optimize.minimize` passes to its `method`.
 
@@ -98,15 +98,14 @@ def minimize(
         shown = bool(progress or from_scipy.get("disp")) and ranks.rank == 0
         line = ProgressLine()
         with announcing(line, shown):
-            backend, _ = select_backend(device, ranks, like=given)
+            backend, _ = select_backend(device, ranks, given, max(ranks.all_gather(len(given))))
             require_room(backend, ranks, options.max_bundle or 0, len(given), 1)
             with backend.scope():
                 start = arrays.host_floats(given, len(given), "x0")
                 sides = scipy_style.read_bounds(bounds, len(given), as_method)
                 region = Region(backend, ranks, sides, linear, constraints)
                 function = scipy_style.oracle_of(oracle, from_scipy)
-                supervisor = _supervisor_of(oracle, options, ranks)
-                run = Run(function, region, options, arrays.module_of(given), supervisor)
+                run = Run(function, region, options, arrays.module_of(given))
                 if shown:
                     run.listeners.append(line)
                 try:
@@ -115,19 +114,9 @@ def minimize(
                     backend.wait()
 
 
-def _supervisor_of(oracle: object, options: Options, ranks: Ranks) -> Supervisor:
-    if isinstance(oracle, SupervisedOracle):
-        return oracle.supervisor
-    # One rank must not leave an oracle whose collectives the others are still in.
-    interrupts = Interrupts(options.checkpoint is not None, may_leave_calls=ranks.size == 1)
-    return Supervisor(interrupts)
-
-
 def _earlier_bundle(result: Result | None, size: int) -> Snapshot | None:
     if result is None:
         return None
     if not isinstance(result, Result) or (bundle := bundle_of(result)) is None:
         raise InputError("warm_start must be a result of minimize that still has its bundle")
-    if len(result.x) != size:
-        raise InputError(f"warm_start has {len(result.x)} variables, and x0 has {size}")
-    return bundle
+    return editing.fitted(bundle, size)

@@ -3,40 +3,16 @@
 import math
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import InitVar, astuple, dataclass, field, fields, replace
-from enum import StrEnum
+from dataclasses import InitVar, dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
 from gpuqp.arrays import Array, is_sparse, to_host
+from gpuqp.bundle.saving import editing
 from gpuqp.bundle.saving.snapshot import Snapshot
-
-
-class Status(StrEnum):
-    OPTIMAL = "optimal"
-    TARGET = "target"
-    ITERATION_LIMIT = "iteration_limit"
-    TIME_LIMIT = "time_limit"
-    STOPPED = "stopped"
-    STALLED = "stalled"
-    INFEASIBLE = "infeasible"
-    UNBOUNDED = "unbounded"
-
-
-MESSAGES = {
-    Status.OPTIMAL: "the estimated gap is within the tolerance",
-    Status.TARGET: "the value has reached the target",
-    Status.ITERATION_LIMIT: "max_iter was reached; raise it, or continue from this result",
-    Status.TIME_LIMIT: "time_limit was reached; raise it, or continue from this result",
-    Status.STOPPED: "stopped by the callback, a signal or an error",
-    Status.STALLED: (
-        "rounding prevents further progress; loosen tol, allow a larger bundle, lower any huge "
-        "penalty, or shift the variables so that the minimiser is near the origin"
-    ),
-    Status.INFEASIBLE: "no point satisfies the bounds and constraints",
-    Status.UNBOUNDED: "the function falls without limit",
-}
+from gpuqp.bundle.status import MESSAGES, Status  # older pickles look for Status here
+from gpuqp.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -51,6 +27,9 @@ class Progress:
     bundle_size: int
     seconds: float
     best_point: InitVar[Callable[[], Array]]  # not a field, so that it is no column of a table
+    # Of a model's best solution, in `dual_bound`
+    objective: float | None = None
+    proven_gap: float = math.inf
 
     def __post_init__(self, best_point: Callable[[], Array]) -> None:
         object.__setattr__(self, "_best_point", best_point)
@@ -61,7 +40,8 @@ class Progress:
         return vars(self)["_best_point"]()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (*astuple(self), to_host(self.x).copy)
+        run = self.nit, self.nfev, self.fun, self.gap, self.t, self.bundle_size, self.seconds
+        return type(self), (*run, to_host(self.x).copy, self.objective, self.proven_gap)
 
     def __deepcopy__(self, _memo: object) -> Self:
         return self  # nothing of it can change
@@ -97,6 +77,26 @@ class Result:
     def discard_bundle(self) -> None:
         """Free the bundle, which the result keeps for `warm_start`."""
         self._bundle = None
+
+    def filter_cuts(self, test: Callable[[Any, int], object]) -> Self:
+        """A value for `warm_start` with the cuts for which `test(solution, component)` is true.
+
+        It is for branching and fixing, which rule out some of the subproblems' solutions.
+        """
+        return replace(self, _bundle=editing.filtered(self._bundle_to_edit(), test))
+
+    def rebuild_cuts(self, cut_of: Callable[[Any, int], Any]) -> Self:
+        """A value for `warm_start` whose cuts are made anew, for other costs or more rows.
+
+        `cut_of(solution, component)` returns `(constant, subgradient)` of the cut
+        `constant + subgradient @ x` that this solution gives now, or None to drop it.
+        """
+        return replace(self, _bundle=editing.rebuilt(self._bundle_to_edit(), cut_of))
+
+    def _bundle_to_edit(self) -> Snapshot:
+        if self._bundle is None:
+            raise InputError("this result has no bundle: it was pickled, discarded or never begun")
+        return self._bundle
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result) or type(other) is not type(self):

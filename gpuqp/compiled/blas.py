@@ -7,6 +7,7 @@ the number of cores.
 
 import ctypes
 import sys
+from functools import cache
 from importlib import machinery, util
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import types
+from numba import cfunc, types
 from numba.extending import intrinsic
 
 from gpuqp.arrays import Floats
@@ -70,13 +71,17 @@ def _routine(module: ModuleType, name: str, arguments: int) -> Any:
     return _external(name, _address_of(module, name), types.void(*[types.intp] * arguments))
 
 
-_ONE_THREAD = ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 1)
+@cache
+def _one_thread() -> Any:
+    """It is compiled, since a callback into Python would swallow Ctrl-C."""
+    return cfunc(types.intc())(lambda: 1)
 
 
 def _openblas_function(name: str, signature: Any) -> Any:
     """Another BLAS is said to have one thread, so that nothing of it is set."""
     library = ctypes.CDLL(_BLAS.__file__)
-    function = getattr(library, f"scipy_{name}", None) or getattr(library, name, _ONE_THREAD)
+    function = getattr(library, f"scipy_{name}", None) or getattr(library, name, None)
+    function = function or _one_thread().ctypes
     return _external(name, ctypes.cast(function, ctypes.c_void_p).value or 0, signature)
 
 

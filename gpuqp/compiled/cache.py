@@ -21,8 +21,10 @@ _SHARED = (
     "compiled/*.py",
     "backend/tables.py",
     "backend/base.py",
+    "backend/averaging.py",
     "master/tolerances.py",
-    "models/blocks/proof.py",
+    "models/pricing/proof.py",
+    "models/pricing/costs.py",
 )
 
 # By a kernel's full name: waits for another process that is compiling it.

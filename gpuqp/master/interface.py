@@ -49,6 +49,10 @@ class MethodMaster(Master):
         return self.bundle.variables.size
 
     @property
+    def max_variables_of_a_rank(self) -> int:
+        return max(self.ranks.all_gather(self.num_variables))
+
+    @property
     def num_items(self) -> int:
         return self.host.size
 
@@ -84,9 +88,16 @@ class MethodMaster(Master):
 
     # Solving
 
-    def hasten(self, base_size: float) -> None:
-        """From a base of this size on, a solve enters only what its first pricing finds."""
-        self.host.hasty_from = base_size
+    def price_once_from(self, size: float) -> None:
+        """With an active set of this size or more, a solve enters only what its first pricing
+        finds."""
+        self.host.prices_once_from = size
+
+    def start_from(self, weights: Floats) -> None:
+        """Multipliers by name, which spare the next solve from entering their items one by one."""
+        if weights.any():
+            theta = np.append(np.zeros(self.first_item), weights)
+            self.host.adopt_multipliers(theta[: self.host.top])
 
     def accept_gap(self, share: float) -> None:
         """Bound rounds may end once the gap is within this share of the predicted decrease."""
@@ -112,12 +123,11 @@ class MethodMaster(Master):
 
     def gram(self, names: Ints) -> Floats:
         """Over the free variables."""
-        slots = names + self.first_item
-        return self.host.dual.gram[slots].take(slots, axis=1)
+        return self.host.gram_of(names + self.first_item)
 
     def squared_norms(self, names: Ints) -> Floats:
         """Over the free variables."""
-        return self.host.dual.gram.diagonal()[names + self.first_item]
+        return self.host.free_squared_norms(names + self.first_item)
 
     def products(self, names: Ints, vector: Array) -> Floats:
         handles = self.bundle.store.handles[names + self.first_item]

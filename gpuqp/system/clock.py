@@ -24,6 +24,9 @@ class Compilation:
             self.announce(code)
         return self
 
+    def stood_still_at(self) -> float:
+        return self._start if self.depth else time.perf_counter()
+
     def __enter__(self) -> None:
         if self.depth == 0:
             self._start = time.perf_counter()
@@ -41,7 +44,8 @@ compilation = Compilation()
 
 
 def clock() -> float:
-    return time.perf_counter() - compilation.seconds
+    """It also stands still for one thread while another compiles."""
+    return compilation.stood_still_at() - compilation.seconds
 
 
 class OutOfTimeError(Exception):

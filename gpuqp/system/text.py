@@ -23,8 +23,9 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _PIECE = 1 << 18  # characters that are cut into lines at a time
+_MOST_EXPANSION = 1032  # of gzip data
 _BLANKS = "\t\v\f\x1a\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -43,29 +44,35 @@ class FormatError(InputError):
     line = 0
 
 
-def _read_capped(
+def _capped(
     stream: IO[bytes] | gzip.GzipFile, name: str, limit: int, deadline: Deadline
-) -> bytes:
-    pieces = []
+) -> Iterator[bytes]:
     size = 0
-    while piece := stream.read(1 << 24):
+    while piece := stream.read(1 << 20):
         deadline.check()
-        pieces.append(piece)
         size += len(piece)
         if size > limit:
             raise InputError(f"{name}: larger than the limit of {limit:,} bytes")
-    return b"".join(pieces)
+        yield piece
+
+
+def _unpacked(data: bytes, name: str, limit: int, deadline: Deadline) -> bytes:
+    """Data that could pass the limit is measured first, which takes no memory."""
+    if _MOST_EXPANSION * len(data) > limit:
+        for _ in _capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit, deadline):
+            pass
+    return b"".join(_capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit, deadline))
 
 
 def _read_bytes(path: str, name: str, limit: int, deadline: Deadline) -> bytes:
     try:
         if path == "-":
-            data = _read_capped(sys.stdin.buffer, name, limit, deadline)
+            data = b"".join(_capped(sys.stdin.buffer, name, limit, deadline))
         else:
             with open(path, "rb") as stream:
-                data = _read_capped(stream, name, limit, deadline)
+                data = b"".join(_capped(stream, name, limit, deadline))
         if data.startswith(b"\x1f\x8b"):
-            data = _read_capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit, deadline)
+            data = _unpacked(data, name, limit, deadline)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{name}: the gzip data is cut or damaged ({error})") from None
     except OSError as error:
@@ -73,7 +80,9 @@ def _read_bytes(path: str, name: str, limit: int, deadline: Deadline) -> bytes:
     return data
 
 
-def _decode(data: bytes, name: str) -> str:
+def _decode(data: bytes, name: str) -> tuple[str, str]:
+    """And the encoding in which other programs expect its names."""
+    of_names = "utf-8"
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -82,18 +91,21 @@ def _decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding is not None:
             raise InputError(f"{name}: byte {error.start}: not valid {encoding}") from None
-        text = data.decode("latin-1")  # any code page will do: only titles can differ
+        of_names = "latin-1"  # it stands for any code page, since it gives the same bytes back
+        text = data.decode(of_names)
     if (place := text.find("\0")) >= 0:
         line = text.count("\n", 0, place) + 1
         cause = "a zero byte, so this is not a text file; only plain gzip is unpacked"
         raise InputError(f"{name}: line {line}: {cause}")
-    return text
+    return text, of_names
 
 
 class Text:
     """A file's content, with plain blanks and line ends. Reading it ends at the deadline."""
 
-    def __init__(self, content: str, name: str, deadline: Deadline = NEVER) -> None:
+    def __init__(
+        self, content: str, name: str, deadline: Deadline = NEVER, encoding: str = "utf-8"
+    ) -> None:
         if "\r" in content:
             content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         for blank in _BLANKS:
@@ -101,13 +113,14 @@ class Text:
         self.content = content.replace("\u2212", "-")
         self.name = name
         self.deadline = deadline
+        self.encoding = encoding
 
     @classmethod
     def read(cls, path: str, limit: int | None = None, deadline: Deadline = NEVER) -> "Text":
         """A file, or standard input for "-"."""
         name = "standard input" if path == "-" else path
-        content = _decode(_read_bytes(path, name, limit or MAX_BYTES, deadline), name)
-        return cls(content, name, deadline)
+        content, encoding = _decode(_read_bytes(path, name, limit or MAX_BYTES, deadline), name)
+        return cls(content, name, deadline, encoding)
 
     def lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
         """Of this stretch. They are made a few at a time."""

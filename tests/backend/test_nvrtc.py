@@ -17,7 +17,16 @@ print(nvrtc.getProgramLog(program))
 
 
 @pytest.mark.cuda
-@pytest.mark.parametrize("package", ["backend.cuda", "problems.covering", "problems.network"])
+@pytest.mark.parametrize(
+    "package",
+    [
+        "backend.cuda",
+        "problems.covering",
+        "problems.network",
+        "models.pricing",
+        "models.pricing.batched",
+    ],
+)
 def test_no_register_spills(package):
     done = python("-c", COMPILE, f"gpuqp.{package}", PYTHONPATH=None, CUDA_CACHE_DISABLE=1)
     assert done.returncode == 0, done.stderr

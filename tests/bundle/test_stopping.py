@@ -7,8 +7,9 @@ import pytest
 from scipy.optimize import LinearConstraint, linprog
 
 from gpuqp import OutsideDomain, minimize
-from gpuqp.bundle.method import proximal, stages
-from gpuqp.bundle.stopping.valleys import find_valleys
+from gpuqp.bundle.method import proximal
+from gpuqp.bundle.refinement import refiner
+from gpuqp.bundle.refinement.valleys import find_valleys
 from gpuqp.problems import assignment
 from tests.support import kinds
 
@@ -277,7 +278,7 @@ def test_many_short_cuts_are_not_taken_for_a_valley(monkeypatch):
         found.append(find_valleys(*arguments, **options))
         return found[-1]
 
-    monkeypatch.setattr(stages, "find_valleys", recording)
+    monkeypatch.setattr(refiner, "find_valleys", recording)
     for seed in range(8):
         rng = np.random.default_rng(seed)
         costs = rng.integers(10, 51, (15, 900)).astype(float)

@@ -10,8 +10,19 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
+from gpuqp.backend.averaging import Comparison, Frame, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
-from gpuqp.backend.cpu import gram, integers, long_rows, new_items, panel, passes, rows, vectors
+from gpuqp.backend.cpu import (
+    averaging,
+    gram,
+    integers,
+    long_rows,
+    new_items,
+    panel,
+    passes,
+    rows,
+    vectors,
+)
 from gpuqp.backend.cpu.moves import complete_table, list_moves
 
 _WORK_PER_THREAD = 600_000  # multiply-adds; below this, waking a thread costs more than it saves
@@ -314,8 +325,7 @@ class CpuBackend(Backend):
     # Vectors
 
     def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
-        sums = host.by_chunks(vectors.clip, step.z.size, self.threads, step, t, box, is_bounded)
-        return sums[0] if len(sums) == 1 else np.sum(sums, axis=0).tolist()
+        return self._sums(vectors.clip, step.z.size, step, t, box, is_bounded)
 
     def mark_near_bounds(self, step: Step, t: float, box: Box, margin: float) -> int:
         wanted = -t * step.z
@@ -344,6 +354,36 @@ class CpuBackend(Backend):
             return Survey._make(parts[0])
         centre, travel, linear, violation = zip(*parts, strict=True)
         return Survey(sum(centre), sum(travel), sum(linear), max(violation))
+
+    # Averaging
+
+    def _sums(self, kernel: Callable[..., Any], size: int, *arguments: Any) -> Sequence[float]:
+        parts = host.by_chunks(kernel, size, self.threads, *arguments)
+        return parts[0] if len(parts) == 1 else np.sum(parts, axis=0).tolist()
+
+    def as_vector(self, array: Array) -> Floats:
+        return array if _is_ready(array) else self.copy_in(array)
+
+    def measure_slope(self, frame: Frame, slope: Floats, point: Floats) -> SlopeSums:
+        arguments = frame, slope, point
+        return SlopeSums._make(self._sums(averaging.measure_slope, slope.size, *arguments))
+
+    def compare_slopes(self, frame: Frame, first: Floats, second: Floats) -> Comparison:
+        arguments = frame, first, second
+        return Comparison._make(self._sums(averaging.compare_slopes, first.size, *arguments))
+
+    def average(
+        self, frame: Frame, iterates: Iterates, slope: Floats, rates: Rates, trial: Floats
+    ) -> None:
+        arguments = frame, iterates, slope, rates, trial
+        host.by_chunks(averaging.average, slope.size, self.threads, *arguments)
+
+    def review(
+        self, frame: Frame, iterates: Iterates, centre: Floats, t: float, usual_square: float
+    ) -> Review:
+        arguments = frame, iterates, centre, t, usual_square, np.empty(centre.size)
+        parts = np.array(host.by_chunks(averaging.review, centre.size, self.threads, *arguments))
+        return Review._make([*parts[:, :-1].sum(axis=0).tolist(), float(parts[:, -1].max())])
 
 
 def _looks_like_a_sparse_row(vectors: Floats) -> bool:

@@ -30,7 +30,7 @@ def gather_as_int16(vector: Floats, columns: Ints, out: Array) -> float:
     for place, column in enumerate(columns):
         out[place] = np.int32(min(max(vector[column], -32768.0), 32767.0))
         inexact += out[place] != vector[column]
-        total += abs(int(out[place]))
+        total += abs(int(np.int64(out[place])))
     return np.inf if inexact else total
 
 

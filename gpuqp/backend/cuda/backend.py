@@ -11,6 +11,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, module_of
 from gpuqp.backend import tables
+from gpuqp.backend.averaging import Comparison, Frame, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
 from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
 from gpuqp.backend.cuda.scope import Scope
@@ -62,6 +63,11 @@ class CudaBackend(Backend):
         self._device = _Buffers(cupy.empty)
         self._pinned = _Buffers(cupyx.empty_pinned)
         self._zeros = _Buffers(cupy.zeros)  # kernels leave them so
+
+    @property
+    def identity(self) -> str:
+        properties = cupy.cuda.runtime.getDeviceProperties(self.index)
+        return str(properties.get("uuid", self.name))
 
     # Memory
 
@@ -363,8 +369,7 @@ class CudaBackend(Backend):
     ) -> Survey:
         parts, threads = self._over_variables(len(d))
         out = self._results(tables.NUM_SURVEY_RESULTS)
-        given = *points, d, scale, peaks.largest
-        vectors = [vector if len(vector) else _NULL for vector in given]
+        vectors = _or_null(*points, d, scale, peaks.largest)
         numbers = *map(float, (*shares, peaks.noise)), len(d)
         self._launch(
             "survey",
@@ -377,6 +382,50 @@ class CudaBackend(Backend):
             out,
         )
         return Survey._make(self._fetch(out).tolist())
+
+    # Averaging
+
+    def _sums(self, name: str, count: int, size: int, *arguments: Any) -> list[float]:
+        """Of a kernel over the variables whose last arguments are their number and its room."""
+        if size == 0:
+            return [0.0] * count
+        parts, threads = self._over_variables(size)
+        out = self._results(count)
+        self._launch(name, (parts,), threads, *arguments, size, *self._reduction(parts, count), out)
+        return self._fetch(out).tolist()
+
+    def as_vector(self, array: Array) -> Array:
+        if self._is_ready(array, np.float64):
+            return array
+        return self._copy(array, self._device.get("staged", array.size))
+
+    def measure_slope(self, frame: Frame, slope: Array, point: Array) -> SlopeSums:
+        arguments = *_or_null(frame.linear, frame.scale), slope, point
+        count = len(SlopeSums._fields)
+        return SlopeSums._make(self._sums("measure_slope", count, len(slope), *arguments))
+
+    def compare_slopes(self, frame: Frame, first: Array, second: Array) -> Comparison:
+        arguments = *_or_null(frame.linear, frame.scale), first, second
+        count = len(Comparison._fields)
+        return Comparison._make(self._sums("compare_slopes", count, len(first), *arguments))
+
+    def average(
+        self, frame: Frame, iterates: Iterates, slope: Array, rates: Rates, trial: Array
+    ) -> None:
+        arguments = *_or_null(*frame), *iterates, slope, *map(float, rates), len(slope), trial
+        self._launch("average", (blocks_for(len(slope)),), BLOCK, *arguments)
+
+    def review(
+        self, frame: Frame, iterates: Iterates, centre: Array, t: float, usual_square: float
+    ) -> Review:
+        fixed = _or_null(frame.lower, frame.upper, frame.scale)
+        read = iterates.lead, iterates.aggregate, iterates.squares, iterates.gains, iterates.peaks
+        arguments = *fixed, *read, centre, float(t), float(usual_square)
+        return Review._make(self._sums("review", len(Review._fields), len(centre), *arguments))
+
+
+def _or_null(*vectors: Array) -> list[Any]:
+    return [vector if len(vector) else _NULL for vector in vectors]
 
 
 def _with_box(moves: Moves, box: Box) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ _PRELUDE = """typedef long long i64;
 __device__ i64 thread_in_grid() { return blockIdx.x * (i64)blockDim.x + threadIdx.x; }
 __device__ i64 threads_in_grid() { return gridDim.x * (i64)blockDim.x; }
 """
-_OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu"
+_OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu", "averaging.cu"
 
 
 def _time_nvrtc() -> None:
@@ -41,13 +41,16 @@ _time_nvrtc()
 
 
 def source_of(package: str) -> str:
-    """The backend's kernels are one module, and so are each oracle's."""
+    """The backend's kernels are one module, and so are each other folder's. They are ASCII,
+    since CuPy writes them out again in the locale's encoding."""
     named = {name: value for name, value in vars(tables).items() if name.isupper()} | CONSTANTS
     numbers = (
         f"constexpr auto {k} = {v};\n" for k, v in named.items() if isinstance(v, int | float)
     )
-    names = _OWN_FILES if package == __package__ else ("kernels.cu",)
-    return "".join([_PRELUDE, *numbers, *((files(package) / name).read_text() for name in names)])
+    names = sorted(file.name for file in files(package).iterdir() if file.name.endswith(".cu"))
+    in_order = _OWN_FILES if package == __package__ else names
+    sources = ((files(package) / name).read_text("ascii") for name in in_order)
+    return "".join([_PRELUDE, *numbers, *sources])
 
 
 @functools.cache

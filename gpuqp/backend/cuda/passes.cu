@@ -64,7 +64,7 @@ extern "C" __global__ void multiply_one(const i64* handles, i64 rows, i64 aligne
     if (threadIdx.x < ROWS_PER_BLOCK && first + threadIdx.x < rows) out[first + threadIdx.x] = result;
 }
 
-// A block's TILE × TILE entries of a product A·Bᵀ, with the inner dimension cut over blockIdx.z.
+// A block's TILE x TILE entries of a product A B^T, with the inner dimension cut over blockIdx.z.
 // A thread has one row of A and PAIRS rows of B. The block must have BLOCK threads.
 constexpr int PAIRS = TILE * TILE / BLOCK;
 

@@ -71,7 +71,7 @@ struct Row {
   }
 };
 
-// Whether the other `parts` − 1 blocks of a sum have written theirs. Every thread must call it.
+// Whether the other `parts` - 1 blocks of a sum have written theirs. Every thread must call it.
 __device__ bool is_last_part(unsigned* ticket, unsigned parts) {
   __shared__ bool last;
   __threadfence();

@@ -1,1 +1,2 @@
-"""The steps, t, the metric, the cuts and the end of a run. Start at `iteration.py`."""
+"""The two methods that take steps, the bundle's `iteration.py` and `averaging.py`, and the
+`choice.py` between them."""

@@ -13,10 +13,12 @@ import numpy as np
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend.tables import DOT_STEP, SQUARED_NORM
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.oracle.solutions import Solutions, weighted_sum
+from gpuqp.bundle.oracle.solutions import Solutions, by_component, weighted_sum
+from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.compiled.jit import hot_kernel
 from gpuqp.errors import InputError
 from gpuqp.master.interface import (
+    CONSTRAINT,
     EMPTY,
     Inspection,
     MethodMaster,
@@ -28,6 +30,7 @@ from gpuqp.master.interface import (
 _MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
 _IDLE_CUTS = 400  # between those, as many iterations as bring this many cuts
 _GRACE = 500  # more for inherited cuts, which are needed once the run is near its end again
+_RESTORED_AT_ONCE, _RESTORED_ENTRIES = 32, 1 << 20  # cuts, or as many more as have these entries
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_GROUP = 2000, 25  # cuts
 _DOMAIN_ROOM = 2  # beyond max_bundle, for the aggregate of the oracle's constraints and a new one
@@ -87,6 +90,7 @@ class Cuts:
         self._entered = np.zeros(master.max_items, np.int64)
         self._last_used = np.zeros(master.max_items, np.int64)
         self._protected_until = np.zeros(master.max_items, np.int64)
+        self._is_inherited = np.zeros(master.max_items, bool)  # or merged from one that is
         self._most_bytes = free_bytes(master.backend, master.ranks)[0] // 2
         self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.num_groups))
         if is_large:  # every cut is read in every iteration, and an idle one seldom returns
@@ -106,15 +110,41 @@ class Cuts:
         names = self._master.add(items, errors, groups, None, reuse=True)
         self._entered[names] = self._last_used[names] = self._clock
         if solutions is not None:
-            # A twin that kept its own, smaller error keeps its solution too.
+            # A duplicate that kept its own, smaller error keeps its solution too.
             better = (self._master.errors[names] == errors).tolist()
             for name, solution, is_better in zip(names.tolist(), solutions, better, strict=True):
                 if solution is not None and (is_better or self.solutions[name] is None):
                     self.solutions[name] = solution
         return names
 
-    def protect(self, names: Ints) -> None:
-        self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
+    def restore(self, earlier: Snapshot, shift: Floats, values: Floats) -> None:
+        """Add those that fit, for a centre that is `shift` from theirs and has `values`."""
+        master = self._master
+        changes = np.append(0.0, values - earlier.values)
+        step = master.backend.copy_in(shift / master.backend.download(master.scale))
+        chosen = np.arange(min(len(earlier.errors), self.limit - len(self)))
+        at_once = max(_RESTORED_AT_ONCE, _RESTORED_ENTRIES // master.max_variables_of_a_rank)
+        weights = np.zeros(master.max_items)
+        for first in range(0, len(chosen), at_once):
+            part = chosen[first : first + at_once]
+            groups = earlier.groups[part]
+            items = master.inspect_along(earlier.rows(part), step)
+            errors = earlier.errors[part] + changes[groups] - items.products
+            solutions = [earlier.solutions[cut] for cut in part]
+            names = self.add(items, errors, np.where(groups, groups, CONSTRAINT), solutions)
+            self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
+            self._is_inherited[names] = True
+            weights[names] = np.where(groups, earlier.weights[part], 0.0)
+        master.start_from(weights)
+
+    def inherited_excess(self) -> float:
+        """By how much an inherited cut lies above the oracle's value at the centre."""
+        groups = self._master.groups
+        is_inherited = self._is_inherited[: len(groups)] & (groups > 0)
+        return -float(self._master.errors[is_inherited].min(initial=0.0))
+
+    def drop_inherited(self) -> None:
+        self._remove(np.flatnonzero(self._is_inherited))
 
     def note(self, solved: Solved) -> None:
         """Take in a solve's multipliers."""
@@ -127,6 +157,7 @@ class Cuts:
     def _forget(self, names: Ints) -> None:
         self.weights[names] = 0
         self._protected_until[names] = -1
+        self._is_inherited[names] = False
         for name in names.tolist():
             self.solutions[name] = None
 
@@ -180,7 +211,9 @@ class Cuts:
             shares = self._master.merge(merged)
             weight = self.weights[merged].sum()
             solution = weighted_sum(shares, [self.solutions[name] for name in merged])
+            is_inherited = self._is_inherited[merged].any()
             self._forget(merged)
+            self._is_inherited[merged[0]] = is_inherited
             self.weights[merged[0]] = weight
             self.solutions[merged[0]] = solution
 
@@ -223,6 +256,4 @@ class Cuts:
         used = np.flatnonzero((self.weights[: len(groups)] > 0) & (groups != EMPTY))
         used = used[used >= self.reserved]
         total = weighted_sum(self.weights[used], [self.solutions[name] for name in used.tolist()])
-        if not total or (len(total) < components and self._master.ranks.size == 1):
-            return None
-        return [total.get(k) for k in range(components)]  # other ranks may have the rest
+        return by_component(total, components, self._master.ranks)

@@ -9,35 +9,38 @@ enough of what the model predicted, the step is *serious* and the centre moves; 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, to_host
 from gpuqp.backend.base import Survey
 from gpuqp.backend.tables import MISFITS, SQUARED_NORM
+from gpuqp.bundle import termination
 from gpuqp.bundle.method import proximal
 from gpuqp.bundle.method.contradiction import Contradiction
 from gpuqp.bundle.method.cuts import Cuts, bundle_size, write_errors
+from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
 from gpuqp.bundle.method.memory import Memory
 from gpuqp.bundle.method.metric import Metric
 from gpuqp.bundle.method.proximal import Proximity
+from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.method.rounding import EPSILON, LONG_SUM, ROUNDING
 from gpuqp.bundle.options import Options
-from gpuqp.bundle.oracle.calls import Asked, Oracle, Refusal, Reply
+from gpuqp.bundle.oracle.calls import Asked, FeasibilityCuts, Oracle, Reply
 from gpuqp.bundle.oracle.domain import Domain
 from gpuqp.bundle.oracle.groups import groups_for
-from gpuqp.bundle.result import Status
-from gpuqp.bundle.saving.snapshot import Snapshot, restore_cuts
-from gpuqp.bundle.stopping.gap import estimate_gap
-from gpuqp.bundle.stopping.rounding import EPSILON, ROUNDING
-from gpuqp.bundle.stopping.rule import Origin, Stopping
+from gpuqp.bundle.saving.snapshot import Snapshot, noise_of
+from gpuqp.bundle.status import Status
+from gpuqp.bundle.termination import Ending, Tolerances
 from gpuqp.errors import InputError, OracleError
 from gpuqp.master.interface import CONSTRAINT, NOISE, SIGNIFICANT, Inspection, MasterStatus, Solved
 
 _MAX_RESOLVES = 40  # changes of t between two oracle calls
 _CUT_DEPTH = 0.5  # a null step's cut must lift the model at d by this share of the prediction
 _RESOLVED = 10.0  # a prediction must be this many times its rounding error to count
-_LARGE_BASE, _LARGE_BASE_PER_GROUP = 200, 4  # members
+_LARGE_ACTIVE_SET, _ACTIVE_PER_GROUP = 200, 4  # cuts
 # With so many variables a further bound round costs more than its slightly better step is worth.
 _MANY_VARIABLES, _ROUGH_GAP = 10_000, 0.05
 
@@ -51,35 +54,32 @@ class Point:
     noise: float  # the rounding error of `fun`
 
 
-class Method:
-    """After `begin`, call `plan` and `step` in turn until either returns a status."""
+class ProximalBundle:
+    """After `begin`, call `plan` and `step` in turn until `plan` returns an ending."""
 
-    def __init__(self, oracle: Oracle, asked: Asked, region: Region, options: Options) -> None:
-        """`asked` is the oracle, or a lifting of it."""
+    def __init__(
+        self, oracle: Oracle, asked: Asked, region: Region, options: Options, record: Record
+    ) -> None:
         self.oracle = oracle
         self.asked = asked
         self.region = region
         self.options = options
+        self.record = record
         self.ranks = region.ranks
         self.domain = Domain(oracle, region)
         self.contradiction = Contradiction(options.tol)
-        self.best: Array = None
-        self.fun = math.inf  # proven
-        self.least_value = math.inf  # as the cuts have it
-        self.nit = 0
-        self.largest_terms = 0.0  # of a value so far
-        self.has_small_bundle = (options.max_bundle or math.inf) <= region.total_size
-
-    def offer(self, x: Array, proven: float, fun: float) -> None:
-        if proven < self.fun or self.best is None:
-            self.best = x
-            self.fun = proven
-        self.least_value = min(self.least_value, fun)
+        has_small_bundle = (options.max_bundle or math.inf) <= region.total_size
+        self.tolerances = Tolerances(options.tol, has_small_bundle=has_small_bundle)
+        self.steps = 0
+        self.least_steps = 0  # before it may converge
+        self.may_average = True
+        self.predicted = 0.0  # by the last step
+        self.newest: list[int] = []  # the names of the first group's last two cuts
 
     # The start
 
     def begin(self, x: Floats, reply: Reply, earlier: Snapshot | None) -> None:
-        """From the oracle's reply at x. With an earlier run, `take_over` must follow."""
+        """From the oracle's reply at x, and an earlier run's cuts."""
         region, options = self.region, self.options
         self.groups = groups_for(len(reply.values), region.total_size, options.groups, earlier)
         size = bundle_size(region, self.groups.count, options.max_bundle)
@@ -88,41 +88,44 @@ class Method:
         self.cuts = Cuts(self.master, len(region.limits), is_large)
         self.metric = Metric(self.master, options.adaptive)
         self.metric.inherit(options.sizes, earlier)
-        self._points = region.points(x, x if earlier is None else earlier.average)
+        has_travelled = earlier is not None and earlier.average is not None
+        self.points = region.points(x, earlier.average if earlier and has_travelled else x)
         self._trial = region.backend.xp.empty(len(x))
         self._memory = Memory(0 if earlier is None else earlier.age)
-        self._hasty_from = self._least_hasty_base()
+        self._prices_once_from = self._large_active_set()
         if is_large:
             self.master.accept_gap(_ROUGH_GAP)
-        linear_value = 0.0
-        if region.linear is not None:
-            linear = self.master.inspect(region.linear[None], False, self.metric.peaks)
-            self.master.set_linear(linear)
-            (linear_value,) = self.ranks.sum_list([region.linear @ x])
+        linear_value = self._add_linear_part(x)
         items = self._inspect(reply)
-        self.centre = self._evaluated(self._points.centre, reply, linear_value)
-        self._add_constraints_and_scale(x)
+        self.centre = self._evaluated(self.points.centre, reply, linear_value)
+        self.metric.begin(region.matrix if len(region.limits) else None, items.table[0, MISFITS])
+        if len(region.limits):
+            region.constrain(self.master, x, region.matrix, region.limits)
         self._add_cuts(items, np.zeros(self.groups.count), reply)
         if self.domain.found is not None:
             self._add_domain_rows(self.domain.found, x)
         if earlier is None:
             self._begin_afresh()
+        else:
+            self._take_over(earlier, x)
+        self.now = self.record.measure(Estimate(), self.metric.alike, self.tolerances)
 
-    def _least_hasty_base(self) -> float:
-        """The optimum over the base and the items that it violates is a master problem's too. For a
-        large base it saves more pivots than it costs calls. Bound rounds need the true optimum."""
+    def _large_active_set(self) -> float:
+        """The optimum over the active cuts and those that it violates is a master problem's too.
+        With many, it saves more pivots than it costs calls. Bound rounds need the true optimum."""
         if self.ranks.any(self.region.bounded):
             return math.inf
         if self.groups.summed:
-            return _LARGE_BASE
-        return _LARGE_BASE + _LARGE_BASE_PER_GROUP * self.groups.count
+            return _LARGE_ACTIVE_SET
+        return _LARGE_ACTIVE_SET + _ACTIVE_PER_GROUP * self.groups.count
 
-    def _add_constraints_and_scale(self, x: Floats) -> None:
-        if len(self.region.limits):
-            self.metric.begin_with(self.region.matrix)
-        self.metric.review()
-        if len(self.region.limits):
-            self.region.constrain(self.master, x, self.region.matrix, self.region.limits)
+    def _add_linear_part(self, x: Floats) -> float:
+        """Returns its value at x."""
+        linear = self.region.linear
+        if linear is None:
+            return 0.0
+        self.master.set_linear(self.master.inspect(linear[None], False, self.metric.peaks))
+        return self.ranks.sum_list([linear @ x])[0]
 
     def _begin_afresh(self) -> None:
         solved = self.master.solve(lambda: False)
@@ -130,128 +133,146 @@ class Method:
         own_slope = np.linalg.norm(self.region.backend.download(self.master.model_slope(solved)))
         slope = float(np.linalg.norm(self.ranks.all_gather(own_slope)))
         distance = math.sqrt(self._survey(solved, 0.0).centre_squared)
-        self.stopping = Stopping(
-            self.options.tol, self.has_small_bundle, Origin(self.centre.fun, slope)
-        )
+        self.record.first_value = self.centre.fun
+        self.record.first_slope = slope
         t = proximal.first_weight(self.centre.fun, distance, slope)
         self.proximity = Proximity(t, self.groups.count)
 
-    def take_over(self, earlier: Snapshot) -> None:
-        shift = to_host(self.centre.x) - to_host(earlier.centre)
-        restore_cuts(earlier, self.master, self.cuts, shift, self.centre.values)
-        origin = Origin(earlier.first_value, earlier.first_slope)
-        self.stopping = Stopping(self.options.tol, self.has_small_bundle, origin, earlier.age)
+    def _take_over(self, earlier: Snapshot, x: Floats) -> None:
+        self.cuts.restore(earlier, x - to_host(earlier.centre), self.centre.values)
         t = self.metric.weight_for(earlier.t, earlier.sizes)
-        self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=False)
+        is_unsure = not earlier.has_units
+        self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=is_unsure)
+        self.may_average = earlier.may_average
+
+    # Readings
+
+    @property
+    def t(self) -> float:
+        return self.master.t
+
+    @property
+    def size(self) -> int:
+        return len(self.cuts)
+
+    def primal(self) -> list[Any] | None:
+        return self.cuts.primal(self.groups.components)
 
     def snapshot(self) -> Snapshot:
         names = self.cuts.by_usefulness()
-        master = self.master
+        master, centre = self.master, self.centre
+        unproven = centre.proven - centre.fun
+        errors = master.errors[names]
+        of_cuts = errors[master.groups[names] != CONSTRAINT]
         return Snapshot(
+            ranks=self.ranks,
             centre=self.centre.x,
             values=self.centre.values,
-            unproven=self.centre.proven - self.centre.fun,
+            unproven=unproven,
+            noise=noise_of(unproven, of_cuts, centre.values, self.record.first_value),
             components=self.groups.components,
-            errors=master.errors[names],
+            errors=errors,
             groups=master.components[names],
+            weights=self.cuts.weights[names],
             solutions=[self.cuts.solutions[name] for name in names.tolist()],
             t=self.proximity.t,
             fraction=self.proximity.fraction,
+            may_average=self.may_average,
             sizes=self.metric.sizes,
             peaks=self.metric.peaks.largest,
-            average=self._points.average,
-            age=self.stopping.stagnation.age,
-            first_value=self.stopping.origin.value,
-            first_slope=self.stopping.origin.slope,
+            band=self.metric.band,
+            average=self.points.average,
+            age=self.record.stagnation.age,
+            first_value=self.record.first_value,
+            first_slope=self.record.first_slope,
             rows=lambda cuts: master.rows(names[cuts]),
         )
 
     # Planning a step
 
     def _survey(self, solved: Solved, fraction: float) -> Survey:
-        """Write the trial point, and measure what the stopping rule needs."""
+        """Write the trial point, and measure what the termination rule needs."""
         shares = self._memory.take_averaging(), fraction
         own = self.region.backend.survey(
-            self._points, solved.d, self.master.scale_if_any, self.metric.peaks, shares, self._trial
+            self.points, solved.d, self.master.scale_if_any, self.metric.peaks, shares, self._trial
         )
         return own.over(self.ranks)
 
-    def plan(self, stop: Callable[[], bool]) -> Status | None:
+    def plan(self, stop: Callable[[], bool]) -> Ending | None:
         """Find a step whose predicted decrease stands clear of noise, unless the run is over."""
         master = self.master
         is_constrained = master.num_constraints > 0
-        master.hasten(math.inf if is_constrained else self._hasty_from)
+        master.price_once_from(math.inf if is_constrained else self._prices_once_from)
+        may_end = self.steps >= self.least_steps
         for _ in range(_MAX_RESOLVES):
             master.t = self.ranks.broadcast(self.proximity.t)
             self.solved = solved = master.solve(stop)
             if solved.status is MasterStatus.STOPPED:
-                return Status.STOPPED
+                return Ending(Status.STOPPED)
             if solved.status is MasterStatus.INFEASIBLE:  # the centre is feasible, up to rounding
-                return Status.STALLED
+                self.now = self.now._replace(is_stuck=True)
+                return termination.decide(self.now, self.tolerances)
             self.cuts.note(solved)
             if is_constrained and self.metric.follow_constraints(solved):
                 continue
-            if self._has_converged(solved):
-                return Status.OPTIMAL
-            if self.stopping.some_variables_lag and self.metric.end_doubt():
+            self._measure(solved)
+            if may_end and (ending := termination.decide(self.now, self.tolerances)):
+                return ending
+            if self._some_variables_lag() and self.metric.end_doubt():
                 continue
-            if self.stopping.stagnation.is_stuck or self.domain.is_too_thin:
+            if (may_end and self.record.stagnation.is_stuck) or self.domain.is_too_thin:
                 break
             if self._accepts_prediction(solved):
                 return None
-        is_optimal = self.stopping.is_optimal_when_stuck(self.cuts.excess())
-        return Status.OPTIMAL if is_optimal else Status.STALLED
+        self.now = self.record.as_stuck(self.now, self.cuts.excess())
+        return termination.decide(self.now, self.tolerances)
 
-    def _has_converged(self, solved: Solved) -> bool:
+    def _measure(self, solved: Solved) -> None:
         survey = self._survey(solved, self.proximity.fraction)
         self._linear_value = survey.linear_value
-        estimate = estimate_gap(
-            solved, survey, self.centre.fun, self.least_value, self.asked is not self.oracle
-        )
-        estimate.reach = max(
-            estimate.reach, self.asked.hidden_distance(self.centre.x, self.master.scale)
-        )
-        if not self.stopping.is_optimal(estimate, self.least_value, self.metric.alike):
-            return False
-        # What the oracle leaves unproven may still fit within tol, if our own gap shrinks.
-        gap = self.stopping.gap
-        tol = self.options.tol
-        return not self.unproven or gap + self.unproven <= tol or gap <= 0.1 * tol
+        aggregate = Aggregate(solved.t, solved.step_norm, solved.sigma, solved.mass)
+        reach = self.asked.callers_distance(self.centre.x, self.master.scale)
+        estimate = estimate_gap(aggregate, survey, self.centre.fun, self.record.least_value, reach)
+        self.now = self.record.measure(estimate, self.metric.alike, self.tolerances)
+
+    def _some_variables_lag(self) -> bool:
+        """Whether z is flat as a whole, and steep for a variable of small entries."""
+        estimate = self.now.estimate
+        is_steep = estimate.violation > termination.MOST_VIOLATION
+        return is_steep and termination.is_flat(estimate, self.tolerances)
 
     def _accepts_prediction(self, solved: Solved) -> bool:
         """If it is lost in the master's rounding, t falls. If in the oracle's noise, t rises."""
         predicted = -solved.model_value
-        stagnation = self.stopping.stagnation
+        stagnation = self.record.stagnation
         rounding = _RESOLVED * NOISE * solved.t * solved.mass**2
         if solved.status is MasterStatus.STALLED or abs(predicted) < rounding:
             stagnation.note_futile_step()
             self.proximity.sink_below_noise()
             return predicted > 0
         noise = _RESOLVED * self.centre.noise
-        if predicted < max(noise, EPSILON * self.stopping.estimate.terms):
+        if predicted < max(LONG_SUM * self.centre.noise, EPSILON * self.now.estimate.terms):
             stagnation.note_futile_step()
         sigma_is_negative = predicted < 0.5 * solved.step_norm**2 / solved.t
         if predicted >= noise and not sigma_is_negative:
             return True
-        self.check_cuts()
+        self.check_cuts(abs(self.record.least_value))
         self.proximity.rise_above_noise()
         return False
 
     @property
-    def unproven(self) -> float:
-        """What the oracle's `upper` adds to the relative gap."""
-        if self.fun == self.least_value:
-            return 0.0
-        scale = self.stopping.scale
-        return (self.fun - self.least_value) / scale if scale else math.inf
+    def excusable(self) -> float:
+        """By how much valid cuts may lie above the oracle's values at the centre. Where the terms
+        of a value cancel, its rounding is of their size and not of its own."""
+        terms = max(self.record.largest_terms, self.now.estimate.terms)
+        return self.centre.proven - self.centre.fun + ROUNDING * terms
 
-    def check_cuts(self) -> None:
-        """Where the terms of a value cancel, its rounding is of their size and not of its own."""
-        centre, stopping = self.centre, self.stopping
-        terms = max(self.largest_terms, stopping.estimate.terms)
-        excess = self.cuts.excess() - (centre.proven - centre.fun) - ROUNDING * terms
-        scale = stopping.scale or abs(centre.fun) or stopping.origin.prediction
-        self.contradiction.note(excess, scale, stopping.origin.value - self.least_value)
+    def check_cuts(self, scale: float) -> None:
+        """`scale` is what the gap is relative to."""
+        record = self.record
+        scale = scale or abs(self.centre.fun) or record.first_prediction
+        fall = record.first_value - record.least_value
+        self.contradiction.note(self.cuts.excess() - self.excusable, scale, fall)
 
     # Taking it
 
@@ -272,34 +293,36 @@ class Method:
         total, proven = self.oracle.total(reply)
         terms = abs(total) if reply.values.size == 1 else float(abs(reply.values).sum())
         terms += abs(linear_value)
-        self.largest_terms = max(self.largest_terms, terms)
+        self.record.largest_terms = max(self.record.largest_terms, terms)
         values = self.groups.sum_values(reply.values)
         point = Point(x, values, total + linear_value, proven + linear_value, EPSILON * terms)
-        self.offer(x, point.proven, point.fun)
+        callers = self.asked.callers_point(x) if self.record.is_best(point.proven) else None
+        self.record.offer(callers, point.proven, point.fun)
         return point
 
     def _add_cuts(self, items: Inspection, errors: Floats, reply: Reply) -> Array:
         solutions = None if reply.solutions is None else self.groups.split(reply.solutions)
-        return self.cuts.add(items, errors, self.groups.numbers, solutions)
+        names = self.cuts.add(items, errors, self.groups.numbers, solutions)
+        self.newest = [*self.newest[-1:], names[0]]
+        return names
 
-    def step(self) -> Status | None:
+    def step(self) -> None:
         self.cuts.make_room()
-        reply = self.asked.ask(self._trial)
+        answer = self.asked.ask(self._trial)
         self._follow_rounded_trial()
-        if isinstance(reply, Refusal):
-            self._exclude_trial(reply)
+        if isinstance(answer, FeasibilityCuts):
+            self._exclude_trial(answer)
         else:
-            self._take_in(reply)
-        self.nit += 1
+            self._take_in(answer)
+        self.steps += 1
         self._memory.after_step()
-        self.stopping.after_step(self.least_value, self.centre.noise)
-        return Status.UNBOUNDED if self.stopping.is_unbounded else None
+        self.record.after_step(self.now.estimate.gap, self.options.tol, self.centre.noise)
 
     def _follow_rounded_trial(self) -> None:
-        """Far from the origin, the trial point is not quite where the step leads."""
+        """Far from the origin, the trial point is not quite where the step starts."""
         solved = self.solved
         fraction = self.proximity.fraction
-        if EPSILON * self.stopping.estimate.terms > -(SIGNIFICANT**0.5) * solved.model_value:
+        if EPSILON * self.now.estimate.terms > -(SIGNIFICANT**0.5) * solved.model_value:
             made = (self._trial - self.centre.x) / (fraction * self.master.scale)
             self.master.correct_step(solved, made)
 
@@ -307,15 +330,15 @@ class Method:
         solved = self.solved
         centre = self.centre
         fraction = self.proximity.fraction
-        predicted = -solved.model_value
+        predicted = self.predicted = -solved.model_value
         items = self._inspect(reply)
         self.metric.peaks.memory = 1.0
-        terms = math.sqrt(items.table[0, SQUARED_NORM]) * self.stopping.estimate.reach
-        self.largest_terms = max(self.largest_terms, terms)
+        terms = math.sqrt(items.table[0, SQUARED_NORM]) * self.now.estimate.reach
+        self.record.largest_terms = max(self.record.largest_terms, terms)
         point = self._evaluated(self._trial, reply, self._linear_value)
         self.domain.margin = 0.0
         ratio = (centre.fun - point.fun) / (fraction * predicted)
-        if ratio >= proximal.SERIOUS or self.best is point.x:
+        if ratio >= proximal.SERIOUS or self.record.best is point.x:
             self._trial = self.region.backend.xp.empty(point.x.size)
         rounding = self._rounding(solved, point)
         blur = EPSILON * self._step_length(point)
@@ -333,16 +356,16 @@ class Method:
             self.proximity.fraction = 1.0  # an inexact cut need not reach from the trial to d
 
     def _update_proximity(self, ratio: float, predicted: float, error: float) -> None:
-        estimate, origin = self.stopping.estimate, self.stopping.origin
-        origin.prediction = origin.prediction or predicted
-        slope_term = proximal.slope_term(estimate, self.centre.fun, origin.slope)
-        tolerance = self.options.tol * abs(self.least_value)
+        record = self.record
+        record.first_prediction = record.first_prediction or predicted
+        slope_term = proximal.slope_term(self.now.estimate, self.centre.fun, record.first_slope)
+        tolerance = self.options.tol * abs(record.least_value)
         self.proximity.update(ratio, predicted, error, slope_term, tolerance)
 
     def _step_length(self, point: Point) -> float:
         """A short step along a lifted valley is a long one in the oracle's variables."""
-        hidden = self.asked.hidden_distance(point.x, self.master.scale)
-        return max(self.solved.step_norm, hidden - self.stopping.estimate.reach)
+        distance = self.asked.callers_distance(point.x, self.master.scale) or 0.0
+        return max(self.solved.step_norm, distance - self.now.estimate.reach)
 
     def _rounding(self, solved: Solved, point: Point) -> float:
         """What each group's errors are raised by, so that the rounding of a long step cannot lift
@@ -357,27 +380,27 @@ class Method:
         self.master.move_along(fraction, changes)
         self.master.cap_errors(names)  # the new cuts touch the function here
         self.centre = point
-        self._points = self._points._replace(centre=point.x)
+        self.points = self.points._replace(centre=point.x)
         self.metric.peaks.memory = self._memory.collapse(point.fun)
 
-    def _exclude_trial(self, refusal: Refusal) -> None:
-        if refusal.cuts is not None:
-            items = self._inspect(refusal.cuts)
-            self.oracle.total(refusal.cuts)
-            changes = self.groups.sum_values(refusal.cuts.values) - self.centre.values
-            self._add_cuts(items, self.proximity.fraction * items.products - changes, refusal.cuts)
-        sharp = self.domain.sharpened(refusal, to_host(self._trial))
+    def _exclude_trial(self, outside: FeasibilityCuts) -> None:
+        if outside.cuts is not None:
+            items = self._inspect(outside.cuts)
+            self.oracle.total(outside.cuts)
+            changes = self.groups.sum_values(outside.cuts.values) - self.centre.values
+            self._add_cuts(items, self.proximity.fraction * items.products - changes, outside.cuts)
+        sharp = self.domain.sharpened(outside, to_host(self._trial))
         self._add_domain_rows(sharp, to_host(self.centre.x))
-        self.proximity.after_refusal()
+        self.proximity.after_leaving_domain()
 
-    def _add_domain_rows(self, refusal: Refusal, centre: Floats) -> None:
-        count = self.cuts.room_for_constraints(len(refusal.limits))
-        rows, limits = refusal.rows[:count], refusal.limits[:count]
+    def _add_domain_rows(self, outside: FeasibilityCuts, centre: Floats) -> None:
+        count = self.cuts.room_for_constraints(len(outside.limits))
+        rows, limits = outside.rows[:count], outside.limits[:count]
         self.metric.infer_from(rows)
         self.metric.review()
         products, terms = self.ranks.sum(np.array([rows @ centre, abs(rows) @ abs(centre)]))
         # The centre is inside, so whatever excludes it is the oracle's tolerance or our margin.
         errors = np.maximum(limits - products, -self.domain.margin * (terms + abs(limits)))
         kinds = np.full(count, CONSTRAINT)
-        names = self.cuts.add(self.master.inspect(rows), errors, kinds, refusal.rays[:count])
+        names = self.cuts.add(self.master.inspect(rows), errors, kinds, outside.rays[:count])
         self.master.note_rounding(names, terms + abs(limits))

@@ -1,9 +1,10 @@
 """The variables' units: a diagonal metric that follows the subgradients.
 
 A variable's *peak* is its largest entry so far, in a subgradient, the linear part, or a constraint
-times its multiplier. The stopping test holds each entry of z against it. With `scale="auto"`, sizes
-are kept near 1/peak, so the run hardly depends on the caller's units. Variables whose peaks are
-alike are left alone, since such small differences say little and following them costs calls.
+times its multiplier. The termination rule holds each entry of z against it. With
+`scale="auto"`, sizes are kept near 1/peak, so the run hardly depends on the caller's units.
+Variables whose peaks are alike are left alone, since such small differences say little and
+following them costs calls.
 
 The device keeps the peaks and counts those that leave their band. Only then does the host look.
 """
@@ -17,7 +18,7 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Peaks
 from gpuqp.bundle.method import equilibration
-from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.saving.snapshot import Band, Snapshot
 from gpuqp.master.interface import CONSTRAINT, MethodMaster, Solved
 
 _ROUNDING = 1e-15  # of the largest peak; a smaller one is taken for a rounded zero
@@ -42,7 +43,8 @@ class Metric:
         self.peaks = Peaks(first, second, np.zeros(0), growth=_GROWTH)
         self.sizes: Floats | None = None  # None while all are 1
         self.alike = 0  # the number of variables, if they are alike without our help
-        self._few = sum(master.ranks.all_gather(size)) <= _FEW
+        self._total_size = sum(master.ranks.all_gather(size))
+        self._few = self._total_size <= _FEW
         self._unlike = False
         self._limit = _DOUBTFUL if adaptive else 1.0  # of the unlikeness
         self._unlikeness = 0.0
@@ -57,6 +59,31 @@ class Metric:
             self.set_sizes(sizes)
         if earlier is not None and earlier.peaks is not None:
             self.set_peaks(earlier.peaks)
+        if earlier is not None and earlier.band is not None and self.sizes is None:
+            self._keep_units(earlier.band)
+
+    @property
+    def band(self) -> Band | None:
+        if self._unlike or self.sizes is not None or not 0 < self.peaks.high < math.inf:
+            return None
+        return Band(self.peaks.low, self.peaks.high, self._unlikeness)
+
+    def _keep_units(self, band: Band) -> None:
+        """A review of peaks that have long stayed in their band might decide otherwise."""
+        self._reviewed = self._host_peaks() > self.peaks.noise
+        self.peaks.low, self.peaks.high, self._unlikeness = band
+        self.alike = self._total_size if band.unlikeness <= 1 else 0
+
+    def begin(self, constraints: Any, misfits: float) -> None:
+        """After the first answer, which has taken so many peaks out of their band. Constraints are
+        all that is known of a variable without a peak."""
+        if constraints is not None and self._adaptive and self.sizes is None:
+            sizes = equilibration.column_sizes([constraints], self._master.ranks)
+            if self._master.ranks.any(bool((sizes != 1).any())):
+                self.set_sizes(sizes)
+        self._rows = constraints
+        if misfits or self.band is None:
+            self.review()
 
     def set_sizes(self, sizes: Floats) -> None:
         self._master.set_scale(sizes)
@@ -70,14 +97,6 @@ class Metric:
         peaks = self._master.backend.download(self.peaks.largest)
         self.peaks.noise = _ROUNDING * max(self._master.ranks.all_gather(peaks.max(initial=0.0)))
         return peaks
-
-    def begin_with(self, rows: Any) -> None:
-        """Take in the constraints. They are all that is known of a variable without a peak."""
-        if self._adaptive and self.sizes is None:
-            sizes = equilibration.column_sizes([rows], self._master.ranks)
-            if self._master.ranks.any(bool((sizes != 1).any())):
-                self.set_sizes(sizes)
-        self._rows = rows
 
     def infer_from(self, rows: Any) -> None:
         """Let constraints give a peak to the variables that have none."""
@@ -122,7 +141,7 @@ class Metric:
         self._unlikeness = unlikeness
         self._unlike |= unlikeness > self._limit
         if not self._unlike:
-            self.alike = sum(ranks.all_gather(len(peaks))) if unlikeness <= 1 else 0
+            self.alike = self._total_size if unlikeness <= 1 else 0
             self.peaks.low = 2 ** (ends.min() - _SLACK)
             self.peaks.high = 2 ** (ends.max() + _SLACK)
             return False

@@ -17,7 +17,7 @@ constants were fitted on all four relaxations together, and none is sensitive.
 
 from dataclasses import dataclass
 
-from gpuqp.bundle.stopping.gap import Estimate, length_scale
+from gpuqp.bundle.method.gap import Estimate, length_scale
 from gpuqp.master.interface import SIGNIFICANT
 
 SERIOUS = 0.1  # the least ratio that moves the centre
@@ -28,7 +28,7 @@ _LEAST_FRACTION = 0.12
 _LENGTHEN, _SHORTEN = 1.3, 0.9  # factors for the fraction
 _RAISE, _LOWER, _CATCH_UP = 1.4, 0.9, 1.1  # factors for t
 _MOST_RAISE = 2.5  # with many models
-_AFTER_REFUSAL = 0.9
+_AFTER_LEAVING_DOMAIN = 0.9
 _BALANCE_RADIUS = 0.1  # of the problem's length scale, for the slope's term
 _BALANCE, _MOST_BALANCE = 0.3, 3.0  # the slope's term over the predicted decrease
 _RISE_RATE, _FALL_RATE, _MOST_FALL_RATE = 0.01, 0.02, 0.1  # exponents of the imbalance
@@ -103,9 +103,9 @@ class Proximity:
             return _LOWER if before == _LEAST_FRACTION else 1.0
         return 1.0
 
-    def after_refusal(self) -> None:
+    def after_leaving_domain(self) -> None:
         """The trial point was outside the domain. Shorter steps meet fewer unknown constraints."""
-        self.t = max(_AFTER_REFUSAL * self.t, self._least_t)
+        self.t = max(_AFTER_LEAVING_DOMAIN * self.t, self._least_t)
 
     def sink_below_noise(self) -> None:
         """The master's rounding error grows with t."""

@@ -1,5 +1,6 @@
 """The feasible set and the linear part: everything of the problem that is not the oracle."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from gpuqp import arrays
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend import Backend, Ranks
+from gpuqp.backend.averaging import Frame
 from gpuqp.backend.base import Points
 from gpuqp.bundle.method import equilibration
 from gpuqp.errors import GpuqpError, InputError
@@ -45,16 +47,26 @@ class Region:
         bounds = self.lower - centre, self.upper - centre
         return MethodMaster(self.backend, self.ranks, bounds, items, components, self.size)
 
-    def points(self, centre: Floats, average: Any) -> Points:
+    @property
+    def linear_or_zero(self) -> Floats | float:
+        return 0.0 if self.linear is None else self.linear
+
+    @cached_property
+    def frame(self) -> Frame:
+        """On the device, with no scale."""
         copy_in = self.backend.copy_in
         nothing = np.zeros(0)
-        return Points(
-            centre=copy_in(centre),
-            average=copy_in(average),
+        return Frame(
             lower=copy_in(self.lower if np.isfinite(self.lower).any() else nothing),
             upper=copy_in(self.upper if np.isfinite(self.upper).any() else nothing),
             linear=copy_in(nothing if self.linear is None else self.linear),
+            scale=copy_in(nothing),
         )
+
+    def points(self, centre: Floats, average: Any) -> Points:
+        copy_in = self.backend.copy_in
+        lower, upper, linear, _ = self.frame
+        return Points(copy_in(centre), copy_in(average), lower, upper, linear)
 
     def constrain(self, master: MethodMaster, centre: Floats, rows: Any, limits: Floats) -> Ints:
         """Add rows @ x ≤ limits to a master problem around `centre`, and return their names."""

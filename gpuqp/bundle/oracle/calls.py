@@ -33,7 +33,7 @@ class Reply:
 
 
 @dataclass(slots=True)
-class Refusal:
+class FeasibilityCuts:
     """A checked `OutsideDomain`."""
 
     rows: Any  # CSR
@@ -43,9 +43,13 @@ class Refusal:
 
 
 class Asked(Protocol):
-    def ask(self, x: Array) -> Reply | Refusal: ...
+    """The oracle, or a lifting of it."""
 
-    def hidden_distance(self, x: Array, scale: Array) -> float:
+    def ask(self, x: Array) -> Reply | FeasibilityCuts: ...
+
+    def callers_point(self, x: Array) -> Array: ...
+
+    def callers_distance(self, x: Array, scale: Array) -> float | None:
         """From the origin, of the point that the caller's function gets, if that is not x."""
 
 
@@ -70,10 +74,13 @@ class Oracle:
         rank = f" on rank {ranks.rank}" if ranks.size > 1 else ""
         raise OracleError(f"oracle call {self.calls}{rank}: {cause}") from origin
 
-    def hidden_distance(self, x: Array, scale: Array) -> float:
-        return 0.0
+    def callers_point(self, x: Array) -> Array:
+        return x
 
-    def ask(self, x: Array) -> Reply | Refusal:
+    def callers_distance(self, x: Array, scale: Array) -> None:
+        return None
+
+    def ask(self, x: Array) -> Reply | FeasibilityCuts:
         """The oracle may do what it likes with its x. All that is kept of its answer is copied."""
         backend, ranks = self._region.backend, self._region.ranks
         point = x if self._may_borrow else backend.export(x, self._xp)
@@ -104,7 +111,7 @@ class Oracle:
             self.refuse("the ranks' answers differ in their kind or their number of rows")
         return checked
 
-    def _checked(self, answer: Any) -> Reply | Refusal:
+    def _checked(self, answer: Any) -> Reply | FeasibilityCuts:
         match answer:
             case (value, subgradient):
                 return self._reply(value, subgradient, None, None)
@@ -113,7 +120,7 @@ class Oracle:
             case Answer():
                 return self._reply(answer.value, answer.subgradient, answer.solution, answer.upper)
             case OutsideDomain():
-                return self._refusal(answer)
+                return self._feasibility_cuts(answer)
         raise InputError(f"it must return {_FORMS}")
 
     def _reply(self, value: Any, subgradient: Any, solution: Any, upper: Any) -> Reply:
@@ -161,7 +168,7 @@ class Oracle:
             raise InputError(f"the solution has shape {part.shape}, and had {shape} before")
         return part
 
-    def _refusal(self, answer: OutsideDomain) -> Refusal:
+    def _feasibility_cuts(self, answer: OutsideDomain) -> FeasibilityCuts:
         from scipy.sparse import csr_array
 
         given = _stacked(answer.rows, "rows", sparse=True)
@@ -177,12 +184,12 @@ class Oracle:
         count = rows.shape[0]
         limits = arrays.host_floats(answer.limits, count, "limits")
         cuts = None if answer.cuts is None else self._checked(answer.cuts)
-        if isinstance(cuts, Refusal):
+        if isinstance(cuts, FeasibilityCuts):
             raise InputError("cuts must be an Answer")
         if answer.rays is None:
-            return Refusal(rows, limits, [None] * count, cuts)
+            return FeasibilityCuts(rows, limits, [None] * count, cuts)
         rays = [answer.rays] if given.ndim == 1 else answer.rays
-        return Refusal(rows, limits, self._rays(rays, answer.components, count), cuts)
+        return FeasibilityCuts(rows, limits, self._rays(rays, answer.components, count), cuts)
 
     def _rays(self, rays: Any, components: Any, count: int) -> list[solutions.Solutions]:
         known = math.inf if self.shape is None else math.prod(self.shape)
@@ -212,7 +219,7 @@ class Oracle:
         return total, proven
 
 
-def _outline(checked: Reply | Refusal) -> tuple[bool, int]:
+def _outline(checked: Reply | FeasibilityCuts) -> tuple[bool, int]:
     if isinstance(checked, Reply):
         return True, len(checked.values)
     return False, len(checked.limits)

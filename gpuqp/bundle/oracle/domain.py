@@ -6,12 +6,12 @@ import numpy as np
 
 from gpuqp.arrays import Floats
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.oracle.calls import Oracle, Refusal
+from gpuqp.bundle.oracle.calls import FeasibilityCuts, Oracle
 
 # Shares of a row's terms. An oracle may test its rows in float32, and so refuse a point that seems
 # to satisfy them by up to the second.
 _ROUNDING, _FLOAT32_ROUNDING = 1e-9, 1e-5
-_LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each repeated refusal
+_LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each repeat
 
 
 class Domain:
@@ -22,17 +22,19 @@ class Domain:
         self._oracle = oracle
         self._region = region
         self.margin = 0.0
-        self.found: Refusal | None = None  # all constraints from before the first point inside
+        self.found: FeasibilityCuts | None = (
+            None  # all constraints from before the first point inside
+        )
 
     @property
     def is_too_thin(self) -> bool:
         return self.margin > _FLOAT32_ROUNDING
 
-    def sharpened(self, refusal: Refusal, x: Floats) -> Refusal:
+    def sharpened(self, cuts: FeasibilityCuts, x: Floats) -> FeasibilityCuts:
         """With the most violated rows first, and with limits that exclude x."""
         ranks = self._region.ranks
-        excess, terms = ranks.sum(np.array([refusal.rows @ x, abs(refusal.rows) @ abs(x)]))
-        limits = ranks.broadcast(refusal.limits)
+        excess, terms = ranks.sum(np.array([cuts.rows @ x, abs(cuts.rows) @ abs(x)]))
+        limits = ranks.broadcast(cuts.limits)
         terms = np.maximum(terms + abs(limits), np.finfo(float).tiny)
         shares = (excess - limits) / terms
         if shares.max() < -_FLOAT32_ROUNDING:
@@ -41,15 +43,15 @@ class Domain:
             self.margin = max(_MARGIN_GROWTH * self.margin, _LEAST_MARGIN, 2 * abs(shares.max()))
             limits = limits - np.where(shares >= -_FLOAT32_ROUNDING, self.margin * terms, 0.0)
         order = np.argsort(-shares, kind="stable")
-        return Refusal(refusal.rows[order], limits[order], [refusal.rays[k] for k in order])
+        return FeasibilityCuts(cuts.rows[order], limits[order], [cuts.rays[k] for k in order])
 
-    def next_start(self, refusal: Refusal, x: Floats) -> Floats | None:
+    def next_start(self, cuts: FeasibilityCuts, x: Floats) -> Floats | None:
         """The nearest point that satisfies all constraints so far, or None if there is none."""
         from scipy.sparse import vstack
 
-        found = self.sharpened(refusal, x)
+        found = self.sharpened(cuts, x)
         if (old := self.found) is not None:
             rows: Any = vstack([found.rows, old.rows], format="csr")
-            found = Refusal(rows, np.r_[found.limits, old.limits], found.rays + old.rays)
+            found = FeasibilityCuts(rows, np.r_[found.limits, old.limits], found.rays + old.rays)
         self.found = found
         return self._region.project(x, found.rows, found.limits)

@@ -7,9 +7,12 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Floats, module_of
+from gpuqp.backend import Ranks
 
 # Of one cut or constraint, by component. None says that they are unknown.
 Solutions: TypeAlias = dict[int, Any] | None
+
+_SPARSE_TERMS = 8
 
 
 def copied(solution: Any) -> Any:
@@ -26,6 +29,38 @@ def weighted_sum(weights: Floats, solutions: Sequence[Solutions]) -> Solutions:
             term = part * weight
             total[component] = _plus(total[component], term) if component in total else term
     return total
+
+
+class RunningAverage:
+    """Adding to a large sparse sum is slow, so a few terms at a time are summed first."""
+
+    def __init__(self, start: Solutions = None) -> None:
+        self._weights = np.ones(1)
+        self._terms = [start]
+
+    def add(self, share: float, solutions: Solutions) -> None:
+        if share == 1 or solutions is None or self._terms[0] is None:
+            self._weights = np.ones(1)
+            self._terms = [solutions if share == 1 else None]
+            return
+        self._weights = np.append((1 - share) * self._weights, share)
+        self._terms.append(solutions)
+        is_sparse = any(map(arrays.is_sparse, solutions.values()))
+        if len(self._terms) > (_SPARSE_TERMS if is_sparse else 1):
+            self.value()
+
+    def value(self) -> Solutions:
+        if len(self._terms) > 1:
+            self._terms = [weighted_sum(self._weights[::-1], self._terms[::-1])]
+            self._weights = np.ones(1)
+        return self._terms[0]
+
+
+def by_component(total: Solutions, components: int, ranks: Ranks) -> list[Any] | None:
+    """None unless all are known, but under MPI the other ranks may have the rest."""
+    if not total or (len(total) < components and ranks.size == 1):
+        return None
+    return [total.get(k) for k in range(components)]
 
 
 def _plus(first: Any, second: Any) -> Any:

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
@@ -23,13 +23,13 @@ from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle.solutions import Solutions
 from gpuqp.bundle.saving import archive
-from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.saving.snapshot import Band, Momentum, Snapshot, noise_of
 from gpuqp.errors import InputError
 from gpuqp.system import files
 from gpuqp.system.clock import clock
 
 FORMAT = "gpuqp checkpoint"
-VERSION = 3
+VERSION = 4
 LEAST_INTERVAL = 1.0  # seconds
 _INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
 _SCALARS = (
@@ -42,18 +42,20 @@ _SCALARS = (
     "unproven",
 )
 _EVERY_RANK = "all"
-_SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
-_NOISE_MARGIN = 10  # times the most negative error, which shows how inexact an oracle is
+_MOMENTUM = "lead", "mean", "squares"
 
 
 class Saved(NamedTuple):
-    snapshot: Snapshot
+    snapshot: Snapshot | None  # a model's run may end before it has any cuts
     best_x: Floats
     best_fun: float
     version: int
+    solution: Floats | None  # of a model
 
 
 class Checkpoint:
+    """As a context manager, it ends a loaded snapshot's access to the items."""
+
     def __init__(self, path: Path, region: Region, fingerprint: object) -> None:
         self.path = path
         self._ranks = region.ranks
@@ -64,6 +66,12 @@ class Checkpoint:
         if cause := self._ranks.on_root(self._why_unusable):
             raise InputError(f"{path}: cannot write the checkpoint: {cause}")
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
     def _why_unusable(self) -> str | None:
         if files.is_special(self.path):
             return "it is a pipe or a device, and a checkpoint must be read back"
@@ -73,20 +81,6 @@ class Checkpoint:
         raise InputError(
             f"{self.path}: {cause}; it is left untouched, so move it or choose another"
         )
-
-    def refuse_oracle(self) -> NoReturn:
-        self.refuse("the checkpoint is of another problem: the oracle's value differs")
-
-    def verify(self, saved: Snapshot, values: Floats, unproven: float) -> None:
-        """The oracle must give the saved values at the saved centre, as far as it is exact."""
-        noise = (
-            unproven
-            + saved.unproven
-            - _NOISE_MARGIN * saved.errors[saved.groups > 0].min(initial=0)
-        )
-        allowed = noise + _SAME_VALUE * (abs(saved.values).sum() + abs(saved.first_value))
-        if abs(values - saved.values).max() > allowed:
-            self.refuse_oracle()
 
     def _whole(self, local: Array) -> Array:
         """On rank 0."""
@@ -114,10 +108,16 @@ class Checkpoint:
     def due(self) -> bool:
         return clock() >= self._next_write
 
-    def save(self, snapshot: Snapshot, best_x: Array, best_fun: float) -> None:
+    def save(
+        self,
+        snapshot: Snapshot | None,
+        best_x: Array,
+        best_fun: float,
+        solution: Floats | None = None,
+    ) -> None:
         """A failure to write only warns: the run is worth more than its checkpoint."""
         start = clock()
-        members = self._members(snapshot, best_x, best_fun)
+        members = self._members(snapshot, best_x, best_fun, solution)
         if self._ranks.rank == 0:
             try:
                 with files.writing(self.path) as stream, zipfile.ZipFile(stream, "w") as file:
@@ -130,19 +130,33 @@ class Checkpoint:
         self._next_write = clock() + max(LEAST_INTERVAL, _INTERVAL_PER_WRITE * (clock() - start))
 
     def _members(
-        self, snapshot: Snapshot, best_x: Array, best_fun: float
+        self, snapshot: Snapshot | None, best_x: Array, best_fun: float, solution: Floats | None
     ) -> Iterator[tuple[str, Array]]:
         header = {"format": FORMAT, "version": VERSION, "problem": self._problem}
         header |= {"variables": sum(self._sizes), "slices": self._sizes, "best_fun": best_fun}
-        yield "header", json.dumps(header | {name: getattr(snapshot, name) for name in _SCALARS})
-        yield from (("values", snapshot.values), ("errors", snapshot.errors))
+        if snapshot is not None:
+            header |= {name: getattr(snapshot, name) for name in _SCALARS}
+            header |= {"may_average": snapshot.may_average, "band": snapshot.band}
+            header["temperature"] = snapshot.momentum and snapshot.momentum.temperature
+        yield "header", json.dumps(header)
+        yield "best", self._whole(best_x)
+        if solution is not None:
+            yield "incumbent", solution
+        if snapshot is not None:
+            yield from self._snapshot_members(snapshot)
+
+    def _snapshot_members(self, snapshot: Snapshot) -> Iterator[tuple[str, Array]]:
+        yield "values", snapshot.values
+        yield "errors", snapshot.errors
         yield "components", snapshot.groups
-        vectors = {
-            name: getattr(snapshot, name) for name in ("centre", "average", "sizes", "peaks")
-        }
-        for name, vector in (vectors | {"best": best_x}).items():
-            if vector is not None:
+        yield "weights", snapshot.weights
+        for name in ("centre", "average", "sizes", "peaks"):
+            if (vector := getattr(snapshot, name)) is not None:
                 yield name, self._whole(vector)
+        if snapshot.momentum is not None:
+            yield "records", snapshot.momentum.records
+            for name in _MOMENTUM:
+                yield name, self._whole(getattr(snapshot.momentum, name))
         for cut, solutions in enumerate(snapshot.solutions):
             yield from self._item_members(f"item/{cut}", snapshot.rows(np.array([cut])))
             yield from self._solution_members(f"solution/{cut}", solutions)
@@ -173,26 +187,39 @@ class Checkpoint:
     # Reading
 
     def load(self) -> Saved | None:
-        """None without a file. `close` ends the snapshot's access to the items."""
+        """None without a file."""
         if not self._ranks.on_root(self.path.exists):
             return None
-        header, values, errors, groups, present = self._ranks.on_root(self._open)
-        sizes, peaks = (
-            self._slice(name) if name in present else None for name in ("sizes", "peaks")
-        )
-        snapshot = Snapshot(
+        header, present = self._ranks.on_root(self._open)
+        snapshot = self._snapshot(header, present) if "values" in present else None
+        solution = self._shared("incumbent") if "incumbent" in present else None
+        best = self._slice("best")
+        return Saved(snapshot, best, header["best_fun"], header["version"], solution)
+
+    def _snapshot(self, header: dict[str, Any], present: set[str]) -> Snapshot:
+        values, errors, groups = map(self._shared, ("values", "errors", "components"))
+        momentum = None
+        if header.get("temperature") is not None:
+            lead, mean, squares = map(self._slice, _MOMENTUM)
+            momentum = Momentum(lead, mean, squares, self._shared("records"), header["temperature"])
+        return Snapshot(
+            ranks=self._ranks,
             centre=self._slice("centre"),
             values=values,
+            noise=noise_of(header["unproven"], errors[groups > 0], values, header["first_value"]),
             errors=errors,
             groups=groups,
+            weights=self._shared("weights") if "weights" in present else np.zeros(len(groups)),
             solutions=self._solutions(groups, header["slices"] == self._sizes),
-            sizes=sizes,
-            peaks=peaks,
+            may_average=header.get("may_average", False),
+            momentum=momentum,
+            sizes=self._slice("sizes") if "sizes" in present else None,
+            peaks=self._slice("peaks") if "peaks" in present else None,
+            band=Band._make(header["band"]) if header.get("band") else None,
             average=self._slice("landmark" if header["version"] == 1 else "average"),
             rows=lambda cuts: self._rows(cuts, present),
             **{name: header[name] for name in _SCALARS},
         )
-        return Saved(snapshot, self._slice("best"), header["best_fun"], header["version"])
 
     def close(self) -> None:
         if self._file is not None:
@@ -205,7 +232,10 @@ class Checkpoint:
         except Exception as error:  # zipfile and NumPy raise many kinds on damaged data
             self.refuse(f"the checkpoint is damaged ({name}: {error})")
 
-    def _open(self) -> tuple[dict[str, Any], Array, Array, Array, set[str]]:
+    def _shared(self, name: str) -> Array:
+        return self._ranks.on_root(lambda: self._read(name))
+
+    def _open(self) -> tuple[dict[str, Any], set[str]]:
         header: Any = None
         with suppress(Exception):
             self._file = zipfile.ZipFile(self.path)
@@ -215,16 +245,18 @@ class Checkpoint:
             self.refuse("this is no gpuqp checkpoint, or it is damaged")
         if header.get("version") not in range(1, VERSION + 1):
             self.refuse(f"checkpoint version {header.get('version')} needs a newer gpuqp")
-        values = self._read("values")
+        assert self._file is not None
+        present = {member.removesuffix(".npy") for member in self._file.namelist()}
         if header["version"] == 1:
-            header |= {"components": len(values), "unproven": 0.0}
-        if not header.keys() >= {"problem", "variables", "slices", "best_fun", *_SCALARS}:
+            header |= {"components": len(self._read("values")), "unproven": 0.0}
+        needed = {"problem", "variables", "slices", "best_fun"}
+        if ("t" in header) != ("values" in present):
+            self.refuse("the checkpoint is damaged (values)")
+        if not header.keys() >= needed | set(_SCALARS if "t" in header else ()):
             self.refuse("the checkpoint's header is damaged")
         if (header["variables"], header["problem"]) != (sum(self._sizes), self._problem):
             self.refuse("the checkpoint is of another problem")
-        assert self._file is not None
-        present = {member.removesuffix(".npy") for member in self._file.namelist()}
-        return header, values, self._read("errors"), self._read("components"), present
+        return header, present
 
     def _slice(self, name: str) -> Array:
         pieces = []

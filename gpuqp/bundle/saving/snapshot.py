@@ -2,36 +2,59 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from gpuqp.arrays import Array, Floats, Ints
-from gpuqp.bundle.method.cuts import Cuts
+from gpuqp.backend import Ranks
 from gpuqp.bundle.oracle.solutions import Solutions
-from gpuqp.master.interface import CONSTRAINT, MethodMaster
 
-_RESTORED_AT_ONCE = 32
+_SAME_VALUE = 1e-9  # relative; devices round an oracle's sums differently
+_NOISE_MARGIN = 10
 
 
-@dataclass
+class Band(NamedTuple):
+    """What the metric has concluded of variables that it leaves in the caller's units."""
+
+    low: float
+    high: float
+    unlikeness: float
+
+
+class Momentum(NamedTuple):
+    """The state of the averaged subgradient method, in the notation of `method/averaging.py`."""
+
+    lead: Array
+    mean: Array
+    squares: Array
+    records: Floats  # the least value after each step
+    temperature: float
+
+
+@dataclass(kw_only=True)
 class Snapshot:
     """Cuts in order of usefulness, with errors at `centre`, where the groups have `values`."""
 
+    ranks: Ranks
     centre: Array
     values: Floats
     unproven: float  # by how much the oracle's upper values exceeded those
+    noise: float  # by how much valid cuts may lie above the oracle's values
     components: int
     errors: Floats
     groups: Ints  # 0 for a constraint
+    weights: Floats  # in the last aggregate
     solutions: list[Solutions]
     t: float
     fraction: float
+    may_average: bool  # whether the run has yet to choose its method
+    momentum: Momentum | None = None  # if it is averaging; the one cut is then its aggregate
     # The metric
     sizes: Floats | None
     peaks: Array | None
-    # The scales of the stopping test
-    average: Array
+    band: Band | None
+    has_units: bool = True  # unless they were lost, and with them the meaning of t
+    # The scales of the termination rule
+    average: Array | None  # of the centres; None if the cuts were made for no centre
     age: int
     first_value: float
     first_slope: float
@@ -39,17 +62,7 @@ class Snapshot:
     rows: Callable[[Ints], Any]
 
 
-def restore_cuts(
-    earlier: Snapshot, master: MethodMaster, cuts: Cuts, shift: Floats, values: Floats
-) -> None:
-    """Add those that fit, for a centre that is `shift` from theirs and has `values`."""
-    changes = np.append(0.0, values - earlier.values)
-    step = master.backend.copy_in(shift / master.backend.download(master.scale))
-    chosen = np.arange(min(len(earlier.errors), cuts.limit - len(cuts)))
-    for first in range(0, len(chosen), _RESTORED_AT_ONCE):
-        part = chosen[first : first + _RESTORED_AT_ONCE]
-        groups = earlier.groups[part]
-        items = master.inspect_along(earlier.rows(part), step)
-        errors = earlier.errors[part] + changes[groups] - items.products
-        solutions = [earlier.solutions[cut] for cut in part]
-        cuts.protect(cuts.add(items, errors, np.where(groups, groups, CONSTRAINT), solutions))
+def noise_of(unproven: float, errors: Floats, values: Floats, first_value: float) -> float:
+    """Negative errors show how inexact an oracle is."""
+    rounding = _SAME_VALUE * (abs(values).sum() + abs(first_value))
+    return float(unproven - _NOISE_MARGIN * errors.min(initial=0) + rounding)

@@ -30,7 +30,7 @@ def _shortfall(
 def free_bytes(backend: Backend, ranks: Ranks) -> tuple[int, int]:
     """This rank's share, on its device and on the host."""
     on_host = host.available_bytes() // ranks.size_of_node
-    return backend.available_bytes() // ranks.sharing(backend.name), on_host
+    return backend.available_bytes() // ranks.sharing(backend.identity), on_host
 
 
 def require_room(

@@ -49,7 +49,7 @@ class DualSolver:
         self.relaxed = False
         self._work = _LONGEST_SLICE
         # From a base of this size on, a solve enters only the items that its first pricing finds.
-        self.hasty_from = math.inf
+        self.prices_once_from = math.inf
         self.rough_gap = 0.0  # of the predicted decrease; a round that leaves no more is the last
         self._allocate(self.first_item + max_items)
 
@@ -102,6 +102,12 @@ class DualSolver:
         product = np.zeros(self.top)
         edits.add_gram_rows(self.dual.gram, theta, product)
         return product
+
+    def gram_of(self, slots: Ints) -> Floats:
+        return self.dual.gram[slots].take(slots, axis=1)
+
+    def free_squared_norms(self, slots: Ints) -> Floats:
+        return self.dual.gram.diagonal()[slots]
 
     def error_along(self, direction: Floats) -> float:
         return math.fsum(direction * self.relaxed_errors)
@@ -255,7 +261,7 @@ class DualSolver:
         Each repair stage has a cap on pivots. The next one refactors and tolerates more noise.
         """
         pivot = self._pivot if self.ranks.size == 1 else self._pivot_on_root
-        is_hasty = self.base.state[factor.SIZE] >= self.hasty_from
+        prices_once = self.base.state[factor.SIZE] >= self.prices_once_from
         for noise in tolerances.NOISE_BY_REPAIR_STAGE:
             rules = Rules(
                 t=t,
@@ -266,7 +272,7 @@ class DualSolver:
                 held_norm=held_norm,
                 ray_growth=tolerances.RAY_GROWTH[vain_rays],
                 work=min(self._work, 8.0 * self.top * (self.top + 16) ** 2),
-                sweeps=1.0 if is_hasty else math.inf,
+                sweeps=1.0 if prices_once else math.inf,
             )
             cap = self.pivots + tolerances.PIVOTS_PER_ITEM * self.top
             while True:

@@ -4,31 +4,31 @@ With fewer cuts than variables, a direction can be thin because the run has not 
 A true valley is still thin far out, where its slope would have gained the tolerance.
 """
 
-from gpuqp.bundle.method.iteration import Method
+from gpuqp.bundle.method.iteration import ProximalBundle
 from gpuqp.bundle.oracle.calls import Reply
-from gpuqp.bundle.stopping.valleys import Valleys
+from gpuqp.bundle.refinement.valleys import Valleys
 
-_MOST_PROBES = 3  # oracle calls, along the thinnest valleys
+MOST_BY_CHANCE = 3  # directions; more thin ones come from correlated variables
 
 
-def are_chance(method: Method, valleys: Valleys) -> bool:
+def are_chance(method: ProximalBundle, valleys: Valleys) -> bool:
     """With constraints, there is no point far out that is known to be allowed."""
-    if not valleys.is_undersampled or method.master.num_constraints:
+    count = len(valleys.peaks)
+    if not valleys.is_undersampled or method.master.num_constraints or count > MOST_BY_CHANCE:
         return False
-    thinnest_first = range(len(valleys.peaks))[::-1]
-    return all(_turns_steep(method, valleys, k) for k in thinnest_first[:_MOST_PROBES])
+    return all(_turns_steep(method, valleys, k) for k in reversed(range(count)))
 
 
-def _turns_steep(method: Method, valleys: Valleys, k: int) -> bool:
+def _turns_steep(method: ProximalBundle, valleys: Valleys, k: int) -> bool:
     direction, slope = valleys.directions[k], float(valleys.slopes[k])
     if slope == 0:
         return True
     region = method.region
-    gain = method.options.tol * method.stopping.scale
+    gain = method.options.tol * abs(method.now.best)
     point = method.centre.x - gain / slope * direction
     lower, upper = map(region.backend.copy_in, (region.lower, region.upper))
     reply = method.asked.ask(point.clip(lower, upper))
-    method.nit += 1
+    method.record.nit += 1
     if not isinstance(reply, Reply):
         return False
     rows = (

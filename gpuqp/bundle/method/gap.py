@@ -7,19 +7,17 @@ are those of the metric.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpuqp.backend.base import Survey
-from gpuqp.bundle.stopping.rounding import LEAST_NORM, ROUNDING
-from gpuqp.master.interface import Solved
+from gpuqp.bundle.method.rounding import LEAST_NORM, ROUNDING
 
 # Of the problem's length scale. The centre's recent travel is the radius if that is more, but it
 # is next to nothing while a run makes null steps.
 LEAST_RADIUS = 0.02
 
 
-@dataclass(slots=True)
-class Estimate:
+class Estimate(NamedTuple):
     gap: float = math.inf  # absolute
     slope: float = math.inf  # ‖z‖
     mass: float = 0.0  # the length of the subgradients in z
@@ -39,32 +37,42 @@ def length_scale(distance: float, value: float, slope: float) -> float:
     return max(distance, abs(value) / slope) if slope else distance
 
 
-def _aggregate_slope(solved: Solved) -> float:
+class Aggregate(NamedTuple):
+    """The aggregate cut, by the step d = clip(−t·z) that it gives."""
+
+    t: float
+    step_norm: float
+    sigma: float  # its error at the centre
+    mass: float
+
+
+def _aggregate_slope(cut: Aggregate) -> float:
     """‖z‖, or its upper bound if t is so small that the step's norm may have underflowed."""
-    if ROUNDING * solved.mass * solved.t < LEAST_NORM:
-        return solved.mass
-    return solved.step_norm / solved.t
+    if ROUNDING * cut.mass * cut.t < LEAST_NORM:
+        return cut.mass
+    return cut.step_norm / cut.t
 
 
 def estimate_gap(
-    solved: Solved, survey: Survey, centre: float, best: float, is_lifted: bool
+    cut: Aggregate, survey: Survey, centre: float, best: float, lifted_reach: float | None = None
 ) -> Estimate:
-    slope = _aggregate_slope(solved)
+    """`lifted_reach` is the centre's distance in the oracle's variables, if those are others."""
+    slope = _aggregate_slope(cut)
     distance = math.sqrt(survey.centre_squared)
     # Once a run is lifted, its distance lies mostly along valleys, which have their own variables.
-    length = length_scale(0.0 if is_lifted else distance, centre, max(solved.mass, slope))
+    length = length_scale(distance if lifted_reach is None else 0.0, centre, max(cut.mass, slope))
     radius = max(LEAST_RADIUS * length, math.sqrt(survey.travel_squared))
-    gap = solved.sigma - (centre - best)
+    gap = cut.sigma - (centre - best)
     if radius:
         gap += slope * radius
-    elif slope > ROUNDING * solved.mass:  # a run that is still at the origin knows no length
+    elif slope > ROUNDING * cut.mass:  # a run that is still at the origin knows no length
         gap = math.inf
     return Estimate(
         gap=max(gap, 0.0),
         slope=slope,
-        mass=solved.mass,
-        violation=survey.violation / solved.t,
+        mass=cut.mass,
+        violation=survey.violation / cut.t,
         distance=distance,
-        reach=distance,
-        sigma=solved.sigma,
+        reach=max(distance, lifted_reach or 0.0),
+        sigma=cut.sigma,
     )

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 _PROGRESS = 0.01  # of the tolerance; a smaller gain is none
 # Iterations without progress. A step that is lost in rounding teaches little, so a few suffice. A
 # run that fills a large bundle may need thousands of null steps.
-_MOST_FUTILE, MOST_IDLE = 30, 2000
+_MOST_FUTILE, _MOST_IDLE = 30, 2000
 
 
 @dataclass(slots=True)
 class Stagnation:
-    age: int  # iterations, those of earlier runs included
-    settled_at: float = math.inf  # the age since which only the violation has been too large
+    age: int = 0  # iterations, those of earlier runs included
+    settled_gap: float | None = None  # from when the run had nearly converged, until it gains more
+    _settled_until: float = math.inf  # the age at which staying so ends the run
     _record_value: float = math.inf
     _record_gap: float = math.inf
     _futile: int = 0
@@ -21,8 +22,11 @@ class Stagnation:
     def note_futile_step(self) -> None:
         self._futile += 1
 
-    def note_settled(self) -> None:
-        self.settled_at = min(self.settled_at, self.age)
+    def note_settled(self, gap: float, patience: float = math.inf) -> None:
+        """The run gets as many iterations again to find something better, or else `patience`."""
+        self.settled_gap = gap
+        allowed = min(patience, self.age + _MOST_FUTILE)
+        self._settled_until = min(self._settled_until, self.age + allowed)
 
     def after_step(self, best: float, gap: float, tolerance: float, noise: float) -> None:
         """A lower value is progress, and so is a gap that has halved."""
@@ -30,7 +34,8 @@ class Stagnation:
         self._idle += 1
         gain = self._record_value - best
         if gain > max(noise, tolerance):
-            self.settled_at = math.inf
+            self.settled_gap = None
+            self._settled_until = math.inf
         if gain > max(noise, _PROGRESS * tolerance) or gap < 0.5 * self._record_gap:
             self._record_value = best
             self._record_gap = min(gap, self._record_gap)
@@ -38,7 +43,5 @@ class Stagnation:
 
     @property
     def is_stuck(self) -> bool:
-        """A settled run gets as many iterations again to find something better."""
-        is_idle = self._idle > max(MOST_IDLE, self.age / 2)
-        stays_settled = self.age > 2 * self.settled_at + _MOST_FUTILE
-        return self._futile > _MOST_FUTILE or is_idle or stays_settled
+        is_idle = self._idle > max(_MOST_IDLE, self.age / 2)
+        return self._futile > _MOST_FUTILE or is_idle or self.age > self._settled_until

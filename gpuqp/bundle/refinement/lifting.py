@@ -14,7 +14,7 @@ from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, is_sparse, to_host
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.oracle.calls import Asked, Refusal, Reply
+from gpuqp.bundle.oracle.calls import Asked, FeasibilityCuts, Reply
 from gpuqp.bundle.saving.snapshot import Snapshot
 
 _MOST_BOUNDS = 2000  # that become constraints, each of which is an item
@@ -62,11 +62,14 @@ class Lifting:
         x = point[: base.size] + w @ self._directions
         return x.clip(*self._bounds) if base.bounded else x
 
-    def hidden_distance(self, point: Array, scale: Array) -> float:
+    def callers_point(self, point: Array) -> Array:
+        return self._oracle.callers_point(self.lowered(point))
+
+    def callers_distance(self, point: Array, scale: Array) -> float:
         x = self.lowered(point)
         own_scale = scale[: self.base.size]
         (squared,) = self.base.ranks.sum_list([float(((x / own_scale) ** 2).sum())])
-        return max(squared**0.5, self._oracle.hidden_distance(x, own_scale))
+        return max(squared**0.5, self._oracle.callers_distance(x, own_scale) or 0.0)
 
     # Rows
 
@@ -86,7 +89,7 @@ class Lifting:
     def _lifted_reply(self, reply: Reply) -> Reply:
         return replace(reply, subgradients=self._lifted_rows(reply.subgradients))
 
-    def ask(self, point: Array) -> Reply | Refusal:
+    def ask(self, point: Array) -> Reply | FeasibilityCuts:
         answer = self._oracle.ask(self.lowered(point))
         if isinstance(answer, Reply):
             return self._lifted_reply(answer)
@@ -132,6 +135,7 @@ class Lifting:
             average=self.lifted(saved.centre),  # the travel so far was along the valleys
             sizes=None if saved.sizes is None else self.lifted(saved.sizes, 1.0),
             peaks=np.append(to_host(saved.peaks), steepest[: self._added]),
+            band=None,
             rows=rows,
         )
 
@@ -143,5 +147,6 @@ class Lifting:
             average=self.lowered(saved.average),
             sizes=None if saved.sizes is None else saved.sizes[:size],
             peaks=None if saved.peaks is None else saved.peaks[:size],
+            band=None,
             rows=lambda cuts: saved.rows(cuts)[:, :size],
         )

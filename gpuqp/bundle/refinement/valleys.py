@@ -15,6 +15,7 @@ few vectors are thin in some direction by chance. The cost is a few passes over 
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ _SWEEPS, _MARGIN = 5, 30.0  # each sweep of the filter divides what is not thin 
 _HELD_OUT = 4  # one idle cut in so many
 _SPARE_VECTORS = 8
 _MOST_ENTRIES = 1 << 23  # in all the directions together
+
+
+class SearchCutShortError(Exception):
+    """By a signal or a time limit."""
 
 
 class Valleys(NamedTuple):
@@ -77,8 +82,10 @@ class _Search:
         norms: Floats,
         value: float,
         flatness: float,
+        stop: Callable[[], bool],
     ) -> None:
         self._master = master
+        self._stop = stop
         # A cut from far up a slope is steep everywhere. In a bowl, slopes grow as the error's root.
         self._nearness = (value / np.maximum(master.errors[names], value)) ** 0.5
         self._z = master.aggregate(solved) * master.is_free
@@ -106,6 +113,14 @@ class _Search:
         master = self._master
         return master.ranks.sum(master.backend.download(partial).astype(np.float64))
 
+    def _check_limits(self) -> None:
+        if self._master.ranks.any(self._stop()):
+            raise SearchCutShortError
+
+    def _slopes_along(self, vector: Array) -> Floats:
+        self._check_limits()
+        return self._all.slopes(vector)
+
     def _filtered(self, vector: Array) -> Array:
         for _ in range(_SWEEPS):
             weights = self._factor.solve(self._used.slopes(vector))
@@ -114,6 +129,7 @@ class _Search:
 
     def _random_thin_vector(self) -> Array:
         """From cuts whose weights have length 1."""
+        self._check_limits()
         weights = self._random.normal(size=self._count)
         return self._filtered(self._used.combination(weights / np.linalg.norm(weights)))
 
@@ -153,7 +169,7 @@ class _Search:
     def _principal_directions(self, basis: Array) -> Valleys | None:
         """Within the basis, those along which the cuts' slopes are uncorrelated."""
         master = self._master
-        slopes = np.column_stack([self._all.slopes(vector) for vector in basis])
+        slopes = np.column_stack([self._slopes_along(vector) for vector in basis])
         rotation = master.ranks.on_root(lambda: np.linalg.svd(slopes, full_matrices=False)[2])
         slopes = slopes @ rotation.T
         z_slopes = rotation @ self._total(basis @ self._z)
@@ -186,7 +202,12 @@ def _root_mean_square(slopes: Floats) -> Floats:
 
 
 def find_valleys(
-    master: MethodMaster, solved: Solved, value: float, is_stalled: bool, is_lifted: bool
+    master: MethodMaster,
+    solved: Solved,
+    value: float,
+    stop: Callable[[], bool],
+    is_stalled: bool,
+    is_lifted: bool,
 ) -> Valleys | None:
     """`value` is the function's size. Constraints count as far as they have a multiplier."""
     if not is_stalled and solved.step_norm <= _ROUNDING * solved.t * solved.mass:
@@ -206,7 +227,13 @@ def find_valleys(
     )
     try:
         search = _Search(
-            master, solved, names[has_length], np.sqrt(squares[has_length]), value or 1.0, flatness
+            master,
+            solved,
+            names[has_length],
+            np.sqrt(squares[has_length]),
+            value or 1.0,
+            flatness,
+            stop,
         )
     except np.linalg.LinAlgError:  # Q has kept the rounding of large entries that have left it
         return None

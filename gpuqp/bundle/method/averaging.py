@@ -1,0 +1,323 @@
+"""An accelerated, averaged subgradient method, for more kinks than a bundle can hold.
+
+Where thousands of independent kinks meet, each new cut is nearly orthogonal to all others, and the
+master problem can do little but average them. Its centre moves only on descent, so it cannot follow
+a long valley whose floor is all kinks. This method averages with fixed weights, and always moves.
+
+At step k, with the subgradient g at the trial point y,
+
+    lead  ←  project(lead − γ·G·g)
+    mean  ←  mean + c·(lead − mean),     c = 3/(k + 5)
+    y     ←  mean + λ·(lead − mean),     λ = 1.8·c.
+
+This is Nesterov's method in Lan's form for subgradients (2012), with the trial point between the
+two sequences as in Defazio et al. (2024). G is diagonal: the inverse fourth root of each entry's
+mean square, so that variables which seldom have a slope are not left behind.
+
+*The step.* y answers a subgradient at once by h·G·g, with h = γ·(λ + c − λ·c). That makes y chatter
+across the kinks, which costs about T = h·gᵀG·g in value: call T the *temperature*. A slope that
+persists moves y by γ in each step, which is about k/8 times h. So T should be as large as the gap
+allows. The gap is unknown, but at a rate of 1/k² it is a third of what the second half of the run
+has gained, and T follows 0.3 times that gain. The rule corrects itself: too hot a run sets no
+records and cools, and too cold a one gains in proportion to k²·T and warms.
+
+*The results.* The average of the last few trial points has lost most of their chatter, and is
+evaluated now and then. The cuts are averaged with the weights c, like the points. That gives an
+aggregate cut for the termination rule, and the subproblems' solutions give `primal`.
+
+The constants were fitted on network design, covering and dispatch duals together. Near these
+values, the number of calls changes little with any of them.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, is_sparse, to_host
+from gpuqp.backend.averaging import Comparison, Iterates, Rates, Review, SlopeSums
+from gpuqp.backend.base import Survey
+from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
+from gpuqp.bundle.method.record import Record
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.method.rounding import EPSILON, ROUNDING
+from gpuqp.bundle.options import Options
+from gpuqp.bundle.oracle.calls import FeasibilityCuts, Oracle, Reply
+from gpuqp.bundle.oracle.groups import Groups
+from gpuqp.bundle.oracle.solutions import RunningAverage, by_component
+from gpuqp.bundle.saving.snapshot import Momentum, Snapshot, noise_of
+from gpuqp.bundle.termination import Tolerances
+
+_MEMORY, _HEAD_START = 3.0, 5  # c = _MEMORY/(k + _HEAD_START)
+_LOOK = 1.8  # λ/c
+_SHARE_OF_GAIN = 0.3
+_MOST_CHANGE, _SETTLING = 8.0, 15.0  # T changes by that factor at most, in k/_SETTLING steps
+_RECENCY = 0.1  # the weight of a step in the averages of trial points and of norms
+# The time goes into reading memory, so the squares and the trial points' average are sampled in
+# one step of so many. It is odd, since the chatter alternates.
+_STRIDE = 3
+_PERIOD = 7 * _STRIDE  # steps between two looks at that average
+_T_PER_STEP = 4.0  # the proximal weight that the aggregate is judged with, over γ
+
+
+class _Centre(NamedTuple):
+    """The point of the least value."""
+
+    x: Array
+    fun: float
+    linear_value: float
+    unproven: float
+
+
+class Averaging:
+    """It goes on from a snapshot of either method, which must have one group."""
+
+    size = 1  # cut
+
+    def __init__(
+        self, oracle: Oracle, region: Region, options: Options, record: Record, start: Snapshot
+    ) -> None:
+        self._oracle = oracle
+        self._region = region
+        self._backend = backend = region.backend
+        self._record = record
+        self._groups = Groups(start.components, 1)
+        self._sizes = start.sizes if options.sizes is None else options.sizes
+        self.tolerances = Tolerances(options.tol)
+        self.frame = region.frame
+        if self._sizes is not None:
+            self.frame = region.frame._replace(scale=backend.copy_in(self._sizes))
+        self._trial = backend.copy_in(start.centre)
+        self._iterates = self._iterates_at(start)
+        self._solutions = RunningAverage()
+        self._centre: _Centre | None = None
+        self.records: list[float] = []  # the least value at a trial point, after each step
+        self.temperature = start.t
+        self.t = start.t
+        self._offset = 0.0  # the aggregate's value at the origin
+        self._squared = 0.0  # the average of ‖g‖², by the weights c
+        self._recent_squared = 0.0  # by _RECENCY
+        self._usual_gain = 1.0  # gᵀG·g over ‖g‖²
+        self._is_look_due = False
+        self._last_slope: Array = None
+        self.comparison: Comparison | None = None  # of two slopes in a row, before the last look
+        self.has_left_domain = False
+        self.now = record.measure(Estimate(), 0, self.tolerances)
+
+    def _iterates_at(self, start: Snapshot) -> Iterates:
+        backend = self._backend
+        size = self._region.size
+        return Iterates(
+            lead=backend.copy_in(start.centre),
+            mean=backend.copy_in(start.centre),
+            recent=backend.copy_in(start.centre),
+            aggregate=backend.xp.zeros(size),
+            squares=backend.xp.zeros(size),
+            gains=backend.xp.ones(size, np.float32),
+            peaks=backend.xp.zeros(size) if start.peaks is None else backend.copy_in(start.peaks),
+        )
+
+    def resume(self, earlier: Snapshot, x: Floats, reply: Reply) -> None:
+        """With the momentum and the aggregate of the snapshot that it was made from, and the
+        oracle's reply at x, where the run is to go on."""
+        momentum = earlier.momentum
+        assert momentum is not None
+        backend, ranks = self._backend, self._region.ranks
+        centre = to_host(earlier.centre)
+        row = earlier.rows(np.zeros(1, np.int64))
+        slope = (row.toarray() if is_sparse(row) else row)[0].astype(np.float64)
+        (at_centre,) = ranks.sum_list([slope @ centre])
+        self._offset = earlier.values[0] - earlier.errors[0] - at_centre
+        self._iterates = self._iterates._replace(
+            lead=backend.copy_in(momentum.lead),
+            mean=backend.copy_in(momentum.mean),
+            aggregate=backend.copy_in(slope + self._region.linear_or_zero),
+            squares=backend.copy_in(momentum.squares),
+        )
+        self._solutions = RunningAverage(earlier.solutions[0])
+        units = 1.0 if self._sizes is None else self._sizes**2
+        (self._squared,) = ranks.sum_list([(units * to_host(momentum.squares)).sum()])
+        self.temperature = momentum.temperature
+        point = backend.copy_in(x)
+        fun = self._evaluate(point, reply)[0]
+        self.records = (momentum.records + max(0.0, fun - momentum.records[-1])).tolist()
+        self._move(point - backend.copy_in(centre))
+        self._recent_squared = self._squared
+        self._review()
+
+    def move_to(self, x: Array) -> None:
+        """From the centre to a better point that the bundle has found."""
+        assert self._centre is not None
+        self._move(x - self._centre.x)
+        self.comparison = None
+
+    def _move(self, shift: Array) -> None:
+        """With all momentum kept, as far as the bounds allow."""
+        lower = self.frame.lower if len(self.frame.lower) else -math.inf
+        upper = self.frame.upper if len(self.frame.upper) else math.inf
+        lead = (self._iterates.lead + shift).clip(lower, upper)
+        mean = (self._iterates.mean + shift).clip(lower, upper)
+        self._trial = mean + _LOOK * self._averaging_rate() * (lead - mean)
+        self._iterates = self._iterates._replace(lead=lead, mean=mean, recent=self._trial.copy())
+
+    # A step
+
+    @property
+    def steps(self) -> int:
+        return len(self.records)
+
+    @property
+    def has_just_looked(self) -> bool:
+        return self.comparison is not None and self.steps % _PERIOD == 0 and not self._is_look_due
+
+    def _averaging_rate(self) -> float:
+        return _MEMORY / (self.steps + _HEAD_START)
+
+    def step(self) -> None:
+        """One oracle call. A point outside the domain is left to the bundle."""
+        point = self._iterates.recent.copy() if self._is_look_due else self._trial
+        answer = self._oracle.ask(point)
+        if isinstance(answer, FeasibilityCuts):
+            self.has_left_domain = True
+            self._record.nit += 1
+            return
+        fun, slope, sums = self._evaluate(point, answer)
+        if self._is_look_due:
+            self._is_look_due = False
+            self._review()
+        else:
+            self._follow_gain(fun)
+            self._average(fun, slope, sums, answer)
+        self._record.after_step(self.now.estimate.gap, self.tolerances.gap, EPSILON * abs(fun))
+
+    def _evaluate(self, point: Array, reply: Reply) -> tuple[float, Array, SlopeSums]:
+        """Measuring waits for the device, which delivers the value too."""
+        backend = self._backend
+        rows = reply.subgradients
+        if self._groups.summed:
+            rows = self._groups.sum_rows(rows)
+        slope = backend.as_vector((rows.toarray() if is_sparse(rows) else rows)[0])
+        sums = backend.measure_slope(self.frame, slope, point)
+        if self._region.ranks.size > 1:
+            sums = SlopeSums._make(self._region.ranks.sum_list(sums))
+        if not sums.squared < math.inf:
+            self._oracle.refuse(self._why_not_finite(slope))
+        value, proven = self._oracle.total(reply)
+        fun = value + sums.linear_value
+        self._record.offer(point, proven + sums.linear_value, fun)
+        if self._centre is None or fun < self._centre.fun:
+            self._centre = _Centre(point, fun, sums.linear_value, proven - value)
+        return fun, slope, sums
+
+    def _why_not_finite(self, slope: Array) -> str:
+        entries = to_host(slope)
+        places = np.flatnonzero(~np.isfinite(entries))[:1]
+        own = [f"entry {place} is {entries[place]}" for place in places]
+        faults = [fault for found in self._region.ranks.all_gather(own) for fault in found]
+        cause = faults[0] if faults else "its squared norm overflows"
+        return f"the subgradient must be finite, but {cause}"
+
+    def _follow_gain(self, fun: float) -> None:
+        records = self.records
+        records.append(min(fun, records[-1]) if records else fun)
+        if self.steps == 1:
+            return
+        wanted = _SHARE_OF_GAIN * self.gain_since(0.5)
+        change = min(max(wanted / self.temperature, 1 / _MOST_CHANGE), _MOST_CHANGE)
+        self.temperature *= change ** min(1.0, _SETTLING / (self.steps + 10))
+
+    def gain_since(self, share: float) -> float:
+        """Since this share of the steps."""
+        return self.records[int(share * (self.steps - 1))] - self.records[-1]
+
+    def _average(self, fun: float, slope: Array, sums: SlopeSums, reply: Reply) -> None:
+        """The first cut is the whole aggregate, and the first step is that of the bundle."""
+        backend = self._backend
+        is_first = self.steps == 1
+        rate = 1.0 if is_first else self._averaging_rate()
+        look = 0.0 if is_first else _LOOK * rate
+        self._offset += rate * (fun - sums.at_point - self._offset)
+        self._squared += rate * (sums.squared - self._squared)
+        newest = max(_RECENCY, 1 / self.steps)
+        self._recent_squared += newest * (sums.squared - self._recent_squared)
+        if gained := self._usual_gain * self._recent_squared:
+            self.t = self.temperature / gained / (look + rate - look * rate)
+        solutions = None if reply.solutions is None else self._groups.split(reply.solutions)[0]
+        self._solutions.add(rate, solutions)
+        self._compare(slope)
+        self._trial = backend.xp.empty(self._region.size)  # the last one may be the best point
+        rates = Rates(self.t, rate, look, 0.0, 0.0)
+        if self.steps % _STRIDE == 0:
+            of_squares = min(1.0, _STRIDE * rate)
+            rates = Rates(self.t, rate, look, of_squares, max(_STRIDE * _RECENCY, of_squares))
+        backend.average(self.frame, self._iterates, slope, rates, self._trial)
+
+    def _compare(self, slope: Array) -> None:
+        """The last two slopes of a period."""
+        if (self.steps + 1) % _PERIOD == 0:
+            self._last_slope = slope.copy()
+        elif self.steps % _PERIOD == 0:
+            self._is_look_due = True
+            if self._last_slope is not None:
+                own = self._backend.compare_slopes(self.frame, self._last_slope, slope)
+                self.comparison = Comparison._make(self._region.ranks.sum_list(own))
+
+    def _review(self) -> None:
+        """Renew the gains, and measure what the termination rule needs."""
+        centre, ranks = self._centre, self._region.ranks
+        assert centre is not None
+        t = _T_PER_STEP * self.t
+        usual_square = self._squared / self._region.total_size or 1.0
+        own = self._backend.review(self.frame, self._iterates, centre.x, t, usual_square)
+        found = Review._make([*ranks.sum_list(own[:-1]), max(ranks.all_gather(own.violation))])
+        if found.squares:
+            self._usual_gain = found.gained / found.squares
+        sigma = centre.fun - self._offset - found.at_centre + found.bound_term
+        cut = Aggregate(t, math.sqrt(found.step_squared), sigma, math.sqrt(self._squared))
+        travel_squared = self._averaging_rate() ** 2 * found.travel_squared
+        survey = Survey(found.centre_squared, travel_squared, 0.0, found.violation)
+        estimate = estimate_gap(cut, survey, centre.fun, self._record.least_value)
+        alike = self._region.total_size if self._sizes is None else 0
+        self.now = self._record.measure(estimate, alike, self.tolerances)
+
+    # Readings
+
+    def primal(self) -> list[Any] | None:
+        return by_component(self._solutions.value(), self._groups.components, self._region.ranks)
+
+    def snapshot(self) -> Snapshot:
+        centre, record, region = self._centre, self._record, self._region
+        assert centre is not None
+        iterates = self._iterates
+        terms = iterates.aggregate * centre.x
+        at_centre, size = region.ranks.sum_list([float(terms.sum()), float(abs(terms).sum())])
+        rounding = ROUNDING * (abs(self._offset) + size)
+        records = np.array(self.records)
+        values = np.array([centre.fun - centre.linear_value])
+        errors = np.array([centre.fun - self._offset - at_centre + rounding])
+        return Snapshot(
+            ranks=region.ranks,
+            centre=centre.x,
+            values=values,
+            unproven=centre.unproven,
+            noise=noise_of(centre.unproven, errors, values, record.first_value),
+            components=self._groups.components,
+            errors=errors,
+            groups=np.ones(1, np.int64),
+            weights=np.ones(1),
+            solutions=[self._solutions.value()],
+            t=_T_PER_STEP * self.t,
+            fraction=1.0,
+            may_average=False,
+            momentum=Momentum(
+                iterates.lead, iterates.mean, iterates.squares, records, self.temperature
+            ),
+            sizes=self._sizes,
+            peaks=iterates.peaks,
+            band=None,
+            average=centre.x,
+            age=record.stagnation.age,
+            first_value=record.first_value,
+            first_slope=record.first_slope,
+            rows=lambda cuts: (to_host(iterates.aggregate) - region.linear_or_zero)[None][cuts],
+        )
