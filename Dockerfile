@@ -1,13 +1,21 @@
 # docker build -t gpuqp .                   CUDA, falling back to the CPU without --gpus
 # docker build -t gpuqp:cpu --target cpu .  CPU only
 ARG PYTHON=3.12
+ARG TARGETARCH
 
-FROM python:${PYTHON}-slim AS base
 # Numba's cache is keyed to the processor. Naming one makes it valid on the host that runs it.
+FROM python:${PYTHON}-slim AS on-amd64
 ARG CPU=x86-64-v3
+ENV NUMBA_CPU_NAME=$CPU
+
+FROM python:${PYTHON}-slim AS on-arm64
+ARG CPU=generic
+ENV NUMBA_CPU_NAME=$CPU
+
+# hadolint ignore=DL3006
+FROM on-${TARGETARCH:-amd64} AS base
 ENV PATH=/opt/gpuqp/bin:$PATH \
     NUMBA_CACHE_DIR=/opt/gpuqp/numba-cache \
-    NUMBA_CPU_NAME=$CPU \
     NUMBA_CPU_FEATURES=""
 
 FROM base AS build-cpu
@@ -39,5 +47,6 @@ FROM runtime AS cpu
 COPY --from=build-cpu /opt/gpuqp /opt/gpuqp
 
 FROM runtime AS cuda
-ENV NVIDIA_DRIVER_CAPABILITIES=compute,utility
+ENV NVIDIA_VISIBLE_DEVICES=all \
+    NVIDIA_DRIVER_CAPABILITIES=compute,utility
 COPY --from=build-cuda /opt/gpuqp /opt/gpuqp

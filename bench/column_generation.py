@@ -7,10 +7,11 @@ import highspy
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.blocks.found import MOST_NODES, Costs, Effort, Found, Stage
-from gpuqp.models.blocks.highs import Workers, new_solver
-from gpuqp.models.blocks.solver import solver_for
 from gpuqp.models.decomposition.base import Decomposition
+from gpuqp.models.highs import Workers, new_solver
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.general.found import MOST_NODES, Effort, Found, Stage
+from gpuqp.models.pricing.general.solver import solver_for
 
 _PENALTY = 1e3  # of the artificial columns, times the costs; raised while they are in use
 _EXACT = Effort(gap=0.0, nodes=MOST_NODES)
@@ -44,16 +45,16 @@ class _Generation:
         return time.perf_counter() > self._deadline
 
     def _price(self, y: Floats, guesses: list[Found] | None) -> list[Found]:
-        """Guess each block's best column, or else prove the guesses."""
+        """Proposal each block's best column, or else prove the guesses."""
 
         def price(k: int) -> Found:
             costs, coupling = self._blocks[k].model.costs, self._blocks[k].coupling
             reduced = Costs(costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y))
             solver = self._solvers[k]
             if guesses is None:
-                return solver.guess(reduced, _EXACT)
+                return solver.propose(reduced, _EXACT)
             found = guesses[k]
-            if found.stage is Stage.GUESSED:
+            if found.stage is Stage.HEURISTIC:
                 found = solver.relax(reduced, _EXACT, found)
             if found.stage is Stage.RELAXED:
                 found = solver.branch(reduced, _EXACT, found)

@@ -31,7 +31,7 @@ def console() -> int:
 
 def _is_highs_still_running() -> bool:
     """Under MPI the process must end in the usual way."""
-    highs = sys.modules.get("gpuqp.models.blocks.highs")
+    highs = sys.modules.get("gpuqp.models.highs")
     if highs is None or "mpi4py.MPI" in sys.modules:
         return False
     return any(job.running() for job in highs.left_behind)

@@ -53,6 +53,7 @@ def _add_solver_options(parser: argparse.ArgumentParser, tol: float) -> None:
     add("--json", action="store_true", help="print one JSON object")
     add("--output", type=Path, metavar="FILE.npz", help="save multipliers and the primal solution")
     add("--plot", type=Path, metavar="FILE.png", help="draw the run (needs matplotlib)")
+    add("--log", type=Path, metavar="FILE", help="append the progress there, as lines of JSON")
     add("--checkpoint", type=Path, metavar="FILE", help="save the run there, and resume from it")
     add("--mpi", action="store_true", help="shard the multipliers over the ranks of mpiexec")
 

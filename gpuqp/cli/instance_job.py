@@ -17,12 +17,12 @@ from gpuqp.problems.sharded import Sharded
 
 class InstanceJob(Job):
     def __init__(self, instance: Instance, arguments: Namespace, ranks: Ranks | None) -> None:
-        super().__init__(arguments, ranks, 1.0 if arguments.maximise else -1.0)
+        super().__init__(arguments, ranks, 1.0 if arguments.maximise else -1.0, is_of_model=False)
         self.instance = instance
 
     def solve(self) -> report.Outcome:
         arguments = self.arguments
-        backend, _ = select_backend(arguments.device, self.ranks)
+        backend, _ = select_backend(arguments.device, self.ranks, size=self.instance.work_per_call)
         with backend.scope():
             # A checkpoint keeps the solutions, in case the resumed run is asked for --output.
             whole = self.instance.relax(backend.xp, bool(arguments.output or arguments.checkpoint))
@@ -33,11 +33,10 @@ class InstanceJob(Job):
             x = self.ranks.gather(to_host(result.x))
         facts = report.facts(self.instance.summary, result, len(whole.start))
         facts |= {"sense": "max" if arguments.maximise else "min", "blocks": None}
-        if result.status is Status.UNBOUNDED or -result.fun >= proof_level(whole.ceiling):
-            facts |= {"status": Status.INFEASIBLE, "estimated_gap": None}
-            return report.Outcome(
-                facts, failure="the instance is infeasible: its bound has no limit"
-            )
+        if result.status is Status.UNBOUNDED or -result.fun >= proof_level(whole.highest_cost):
+            cause = "the instance is infeasible: its bound has no limit"
+            facts |= {"status": Status.INFEASIBLE, "message": cause, "estimated_gap": None}
+            return report.Outcome(facts, failure=cause)
         outcome = report.Outcome(facts | {"bound": self.sign * result.fun + 0.0})
         if self.is_root and arguments.output:
             outcome.arrays = {} if result.primal is None else whole.primal_arrays(result.primal)
@@ -54,7 +53,7 @@ class InstanceJob(Job):
             linear=relaxation.linear,
             scale=relaxation.scale,
             tol=arguments.tol,
-            target=max(target, -proof_level(relaxation.ceiling)),
+            target=max(target, -proof_level(relaxation.highest_cost)),
             max_bundle=arguments.max_bundle,
             max_iter=arguments.max_iter,
             time_limit=arguments.time_limit,

@@ -11,12 +11,13 @@ from gpuqp.backend import Ranks, host, ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine
 from gpuqp.cli import plot, report, startup
+from gpuqp.cli.log import Log
 from gpuqp.errors import InputError, WriteError
 from gpuqp.system import files, stderr
-from gpuqp.system.clock import SOLVER, compilation
+from gpuqp.system.clock import SOLVER, clock, compilation
 
 _INPUT_FLAGS = "file", "core", "blocks", "stages", "scenarios"
-_OUTPUT_FLAGS = "output", "plot", "checkpoint", "solution", "write_blocks"
+_OUTPUT_FLAGS = "output", "plot", "log", "checkpoint", "solution", "write_blocks"
 
 
 def _given(arguments: Namespace, flags: tuple[str, ...]) -> list[Any]:
@@ -24,7 +25,9 @@ def _given(arguments: Namespace, flags: tuple[str, ...]) -> list[Any]:
 
 
 class Job(ABC):
-    def __init__(self, arguments: Namespace, ranks: Ranks | None, sign: float) -> None:
+    def __init__(
+        self, arguments: Namespace, ranks: Ranks | None, sign: float, is_of_model: bool
+    ) -> None:
         """The bound is sign × `Progress.fun`."""
         self.arguments = arguments
         self.ranks = ranks_of(ranks)
@@ -33,7 +36,8 @@ class Job(ABC):
         self.line = ProgressLine("bound", sign)
         self.history = plot.History()
         self.live = self.is_root and self.line.on_terminal
-        self.callback = self._watch if self.live or arguments.plot else None
+        self.log = Log(arguments.log, sign, is_of_model) if self.is_root and arguments.log else None
+        self.callback = self._watch if self.live or arguments.plot or arguments.log else None
 
     @abstractmethod
     def solve(self) -> report.Outcome:
@@ -53,7 +57,7 @@ class Job(ABC):
         for path in _given(arguments, _OUTPUT_FLAGS):
             if any(files.is_same_file(path, other) for other in taken):
                 raise InputError(f"{path}: is named twice, and would be overwritten")
-            if cause := files.why_unwritable(path):
+            if cause := files.why_unwritable(path, is_replaced=path is not arguments.log):
                 raise InputError(f"{path}: cannot be written: {cause}")
             if not files.is_special(path):
                 taken.append(path)
@@ -65,6 +69,8 @@ class Job(ABC):
             self.line(progress)
         if self.arguments.plot:
             self.history.record(progress, self.sign)
+        if self.log is not None:
+            self.log.record(progress)
 
     def run(self) -> bool:
         """Returns whether there is a bound."""
@@ -78,6 +84,8 @@ class Job(ABC):
             self.line.clear()
         if self.is_root:
             outcome.facts |= {"resumed": resumed, "ranks": self.ranks.size}
+            if self.log is not None:
+                self.log.record_end(clock() - self.arguments.began, outcome.facts)
             self._deliver(outcome)
         return outcome.failure is None
 
@@ -85,7 +93,9 @@ class Job(ABC):
         """One failure must not lose the other results."""
         arguments = self.arguments
         faults = []
-        steps: list[Callable[[], None]] = [partial(report.show, outcome.facts, arguments.json)]
+        wants_solution = bool(getattr(arguments, "solution", None))
+        show = partial(report.show, outcome.facts, arguments.json, wants_solution, arguments.tol)
+        steps: list[Callable[[], None]] = [show]
         if outcome.failure is not None:
             steps.append(partial(stderr.say, f"{arguments.file}: {outcome.failure}"))
         if outcome.failure is None and arguments.output:

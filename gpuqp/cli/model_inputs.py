@@ -4,7 +4,6 @@ import math
 from argparse import Namespace
 
 from gpuqp.errors import InputError
-from gpuqp.models.blocks.highs import highspy
 from gpuqp.models.decomposition.base import Decomposition
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.decomposition.partition import Partition, from_rows
@@ -12,8 +11,10 @@ from gpuqp.models.detection.choice import describe_relaxed, find_blocks
 from gpuqp.models.formats import recognition
 from gpuqp.models.formats.block_files import read_blocks
 from gpuqp.models.formats.reader import read_model
+from gpuqp.models.highs import highspy
 from gpuqp.models.loading import decompose_by_scenario, sense_on_time_out
 from gpuqp.models.model import NamedModel
+from gpuqp.system import files
 from gpuqp.system.clock import Deadline
 from gpuqp.system.stderr import say
 from gpuqp.system.text import Text
@@ -58,7 +59,9 @@ def _partition(
     if arguments.relax is not None:
         return from_rows(named, arguments.relax)
     for endings in (recognition.BLOCK_ENDINGS, recognition.COLUMN_BLOCK_ENDINGS):
-        if recognition.companions(arguments.file, endings):
+        beside = recognition.companions(arguments.file, endings)
+        written = arguments.write_blocks
+        if beside and not (written and any(files.is_same_file(written, one) for one in beside)):
             _use_companion(arguments, "blocks", endings)
     if arguments.blocks is not None:
         return read_blocks(named, arguments.blocks, deadline)

@@ -2,22 +2,21 @@
 
 import math
 from argparse import Namespace
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from gpuqp.backend import Ranks
 from gpuqp.bundle import Status
-from gpuqp.cli import report
+from gpuqp.cli import report, solution_file
 from gpuqp.cli.job import Job
-from gpuqp.models.bound import Bound
+from gpuqp.cli.plot import Moment
 from gpuqp.models.decomposition.base import Decomposition
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.entry import checked_request
 from gpuqp.models.formats.block_files import as_dec
-from gpuqp.models.search import compute_bound, without_bound
+from gpuqp.models.search import Report, compute_bound, without_bound
 from gpuqp.system import files
 from gpuqp.system.clock import OutOfTimeError, clock
-from gpuqp.system.stderr import say
 
 
 class ModelJob(Job):
@@ -25,7 +24,7 @@ class ModelJob(Job):
         self, problem: Decomposition | OutOfTimeError, arguments: Namespace, ranks: Ranks | None
     ) -> None:
         """The error stands for a model that was not ready within the time limit."""
-        super().__init__(arguments, ranks, 1.0)
+        super().__init__(arguments, ranks, 1.0, is_of_model=True)
         self.problem = problem
 
     def solve(self) -> report.Outcome:
@@ -43,31 +42,44 @@ class ModelJob(Job):
             checkpoint=arguments.checkpoint,
         )
         if isinstance(problem, OutOfTimeError):
-            return _outcome("a model that was not read in time", without_bound(problem, request), 0)
+            searched = Report(without_bound(problem, request))
+            return _outcome("a model that was not read in time", searched, 0)
         request.find_solution = arguments.solution is not None
-        request.on_solution = self.history.record_solution
+        if request.find_solution:
+            solution_file.check_names(problem.named)
         if self.callback is not None:
             request.listeners.append(self.callback)
         if arguments.write_blocks:
             self.ranks.on_root(self._write_blocks)
         searching_since = clock()
-        found = compute_bound(problem, request)
+        searched = compute_bound(problem, request)
+        found = searched.result
         found.seconds = clock() - searching_since  # the JSON's leaves out the reading
-        self.history.record_end(clock() - arguments.began, found.bound)
-        outcome = _outcome(problem.summary, found, problem.num_multipliers)
-        if arguments.solution is not None and self.is_root:
-            outcome.deliveries.append(lambda: _write_solution(arguments.solution, found))
+        objective = math.nan if found.objective is None else found.objective
+        end = Moment(clock() - arguments.began, found.bound, objective, found.proven_gap)
+        self.history.moments.append(end)
+        outcome = _outcome(problem.summary, searched, problem.num_multipliers)
+        if request.find_solution and self.is_root:
+            encoding = problem.named.encoding
+            outcome.deliveries.append(
+                partial(solution_file.write, arguments.solution, found, encoding)
+            )
         return outcome
 
     def _write_blocks(self) -> None:
         assert isinstance(self.problem, RowDecomposition)
         content = as_dec(self.problem.named, self.problem.partition)
         with files.writing(self.arguments.write_blocks) as stream:
-            stream.write(content.encode())
+            stream.write(content.encode(self.problem.named.encoding))
 
 
-def _facts(summary: str, found: Bound, size: int) -> dict[str, Any]:
+def _facts(summary: str, searched: Report, size: int) -> dict[str, Any]:
+    found = searched.result
     facts = report.facts(summary, found, size)
+    elsewhere = searched.lp_seconds + searched.heuristic_seconds
+    facts["master_seconds"] = max(0.0, facts["master_seconds"] - elsewhere)
+    facts |= {"lp_seconds": searched.lp_seconds, "heuristic_seconds": searched.heuristic_seconds}
+    facts["pricing"] = dict(searched.pricing)
     facts |= {"sense": found.sense, "blocks": found.blocks, "lp_bound": found.lp_bound}
     facts |= {"objective": found.objective, "proven_gap": report.finite(found.proven_gap)}
     if "disagreement" in found.arrays:
@@ -77,29 +89,11 @@ def _facts(summary: str, found: Bound, size: int) -> dict[str, Any]:
     return facts
 
 
-def _outcome(summary: str, found: Bound, size: int) -> report.Outcome:
-    facts = _facts(summary, found, size)
+def _outcome(summary: str, searched: Report, size: int) -> report.Outcome:
+    found = searched.result
+    facts = _facts(summary, searched, size)
     if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return report.Outcome(facts, failure=found.message)
     if not math.isfinite(found.bound):
         return report.Outcome(facts, failure=f"there is no bound yet: {found.message}")
     return report.Outcome(facts | {"bound": found.bound}, found.arrays)
-
-
-def _write_solution(path: Path, found: Bound) -> None:
-    """In MIPLIB's form."""
-    if found.solution is None:
-        say(f"no solution was found, so {path} is not written")
-        return
-    pairs = zip(found.arrays["column_names"].tolist(), found.solution.tolist(), strict=True)
-    lines = [
-        f"=obj= {found.objective!r}",
-        *(f"{name} {_plain(value)}" for name, value in pairs),
-        "",
-    ]
-    with files.writing(path) as stream:
-        stream.write("\n".join(lines).encode())
-
-
-def _plain(value: float) -> str:
-    return repr(value).removesuffix(".0")

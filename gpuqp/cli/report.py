@@ -11,16 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpuqp.bundle import Result
+from gpuqp.bundle import Result, Status
 from gpuqp.cli.stdout import print_result
 from gpuqp.system import files
 from gpuqp.system.clock import compilation
 
 if TYPE_CHECKING:
-    from gpuqp.models.bound import Bound
+    pass
+
+if TYPE_CHECKING:
+    from gpuqp.models.result import BoundResult
 
 OUTPUT_VERSION = 1
-_TIMES = "{seconds:.2f} (oracle {oracle_seconds:.2f}, master {master_seconds:.2f})"
+_TIMES = {"oracle": "oracle", "master": "master", "lp": "LP", "heuristic": "solutions"}
 _MOST_DECISIONS = 6  # that are printed
 
 
@@ -36,12 +39,13 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def facts(summary: str, result: Result | Bound, size: int) -> dict[str, Any]:
+def facts(summary: str, result: Result | BoundResult, size: int) -> dict[str, Any]:
     """The caller fills in the bound, if there is one."""
     return {
         "instance": summary,
         "bound": None,
         "status": result.status,
+        "message": result.message,
         "estimated_gap": finite(result.gap),
         "violation": finite(result.violation),
         "oracle_calls": result.nfev,
@@ -71,26 +75,50 @@ def _model_rows(facts: dict[str, Any]) -> dict[str, str]:
     return rows
 
 
-def show(facts: dict[str, Any], as_json: bool) -> None:
+def _status(facts: dict[str, Any], wants_solution: bool, tol: float) -> str:
+    """`optimal` speaks of the bound, but above a solution it would be read of that."""
+    status = str(facts["status"])
+    proven = facts.get("proven_gap")
+    if wants_solution and status == Status.OPTIMAL and (proven is None or proven > tol):
+        rest = "no solution" if facts["objective"] is None else "the solution is not proven"
+        status = f"best bound reached; {rest}"
+    gap = facts["estimated_gap"]
+    return status if gap is None else f"{status} (estimated gap {gap:.1e})"
+
+
+def _times(facts: dict[str, Any]) -> str:
+    parts = [
+        f"{word} {facts[f'{key}_seconds']:.2f}"
+        for key, word in _TIMES.items()
+        if facts.get(f"{key}_seconds") or key in ("oracle", "master")
+    ]
+    return f"{facts['seconds']:.2f} ({', '.join(parts)})"
+
+
+def _pricing_row(facts: dict[str, Any]) -> dict[str, str]:
+    ways = [f"{way} ({count:,})" for way, count in facts.get("pricing", {}).items()]
+    return {"pricing": "; ".join(ways)} if ways else {}
+
+
+def show(facts: dict[str, Any], as_json: bool, wants_solution: bool, tol: float) -> None:
     if as_json:
         print_result(json.dumps(facts))
         return
-    bound, gap = facts["bound"], facts["estimated_gap"]
+    bound = facts["bound"]
     side = "upper bound" if facts["sense"] == "max" else "lower bound"
     rows = {
         "instance": facts["instance"],
         "multipliers": f"{facts['num_multipliers']:,}",
+        **_pricing_row(facts),
         "device": facts["device"],
-        "status": str(facts["status"]),
+        "status": _status(facts, wants_solution, tol),
         side: "none" if bound is None else f"{bound:.10g}",
         **_model_rows(facts),
         "oracle calls": f"{facts['oracle_calls']:,}",
-        "seconds": _TIMES.format(**facts),
+        "seconds": _times(facts),
     }
     if facts["ranks"] > 1:
         rows["device"] += f", {facts['ranks']} ranks"
-    if gap is not None:
-        rows["status"] += f" (estimated gap {gap:.1e})"
     if facts["resumed"]:
         rows["oracle calls"] += " after the checkpoint"
     print_result("\n".join(f"{name:<14}{value}" for name, value in rows.items()))

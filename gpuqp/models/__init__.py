@@ -1,6 +1,7 @@
-"""Lagrangian bounds of the user's own models, with blocks that HiGHS solves.
+"""Lagrangian bounds of the user's own models.
 
-`loading.py` goes from `formats` and `detection` to a `decomposition`. `search.py` then has `dual`
-improve the bound, with the solvers of `blocks`, and `primal` look for a solution. `stochastic`
-has what is special to scenarios.
+`loading.py` goes from `formats` and `detection` to a `decomposition`. `search.py` then runs the
+`phases`, which improve the bound by `pricing` the blocks, and the `heuristics`, which look for a
+solution. What they find goes to the one `state`, and their time comes from the one `plan`.
+`stochastic` has what is special to scenarios.
 """

@@ -1,4 +1,4 @@
-"""What all parts of one search share."""
+"""What all parts of one search are given."""
 
 import math
 from collections.abc import Callable
@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from gpuqp.arrays import Floats
-from gpuqp.backend import Ranks
+from gpuqp.arrays import Array, Floats, to_host
+from gpuqp.backend import Backend, Ranks
 from gpuqp.bundle import Progress, Status
+from gpuqp.bundle.limits import Limits
 from gpuqp.bundle.options import Options
-from gpuqp.models.blocks.highs import Workers
+from gpuqp.bundle.solver import Solver
 from gpuqp.models.decomposition.base import Decomposition
-from gpuqp.models.dual.record import Record
-from gpuqp.system.clock import Deadline, clock
-from gpuqp.system.interrupts import Interrupts
+from gpuqp.models.highs import Workers
+from gpuqp.models.plan import Plan
+from gpuqp.models.state import State
+from gpuqp.system.clock import clock
 
 
 @dataclass
@@ -28,12 +30,9 @@ class Request:
     ranks: Ranks
     began: float
     find_solution: bool = False
+    multipliers: Floats | None = None  # all ranks', as the oracle takes them
+    incumbent: Floats | None = None
     listeners: list[Callable[[Progress], object]] = field(default_factory=list)
-    on_solution: Callable[[float, float], object] | None = None  # gets seconds and the objective
-
-    @property
-    def deadline(self) -> Deadline:
-        return Deadline(self.began + self.options.time_limit)
 
 
 class Verdict(NamedTuple):
@@ -50,25 +49,27 @@ UNBOUNDED = Verdict(
 )
 
 
-@dataclass
+@dataclass(frozen=True)
 class Context:
     problem: Decomposition
     request: Request
-    interrupts: Interrupts
+    backend: Backend
+    plan: Plan
     workers: Workers
-    record: Record
-    calls: int = 0
-    other_oracle_seconds: float = 0.0  # of the L-shaped method
+    state: State
 
     @property
     def ranks(self) -> Ranks:
         return self.request.ranks
 
     @property
+    def tol(self) -> float:
+        return self.request.options.tol
+
+    @property
     def mine(self) -> slice:
         """This rank's multipliers."""
-        ends = self.problem.slice_ends(self.ranks.size)
-        return slice(ends[self.ranks.rank], ends[self.ranks.rank + 1])
+        return self.problem.slice_of(self.ranks)
 
     @property
     def target(self) -> float:
@@ -76,49 +77,47 @@ class Context:
         return math.inf if target is None else self.problem.named.sign * target
 
     @property
-    def iterations_left(self) -> float:
-        """For the next run. Only the first run's first call is not one."""
-        return self.request.options.max_iter - self.calls
+    def calls_left(self) -> float:
+        """`max_iter` does not count the first."""
+        return self.request.options.max_iter + 1 - self.state.calls
 
     @property
     def is_closed(self) -> bool:
-        return self.record.is_closed(self.request.options.tol)
+        return self.state.is_closed(self.tol)
 
     def must_end(self) -> bool:
         """On any rank."""
-        return self.ranks.any(self.workers.must_end())
+        return self.ranks.any(self.plan.must_end())
 
-    def limits(self, iterations: float) -> dict[str, float | None]:
-        """As arguments of `minimize`, for the present phase."""
-        max_iter = None if iterations == math.inf else max(0, int(iterations))
-        return {"max_iter": max_iter, "time_limit": self.workers.deadline.seconds_left}
+    def limits(self, max_iter: float, target: float = -math.inf) -> Limits:
+        """For a solver, in the present phase."""
+        return Limits(self.ranks, self.plan.is_asked_to_end, self.plan.deadline(), max_iter, target)
 
-    def begin_phase(self, share: float) -> None:
-        """Of the time that is left."""
-        end = self.request.deadline
-        self.workers.deadline = end if share == 1 else Deadline(clock() + share * end.seconds_left)
-
-    def tell(self, gap: float, run: Progress | None = None) -> bool:
-        """The listeners. Returns whether they ask to stop."""
+    def report(self, solver: Solver | None = None) -> None:
+        """To the listeners, who may ask the search to end."""
+        if not self.request.listeners:
+            return
         sign = self.problem.named.sign
-        record = self.record
+        state = self.state
+        method = None if solver is None else solver.method
         progress = Progress(
-            nit=self.calls + (run.nit if run else 0),
-            nfev=self.calls + (run.nfev if run else 0),
-            fun=sign * record.bound,
-            gap=gap,
-            t=run.t if run else math.nan,
-            bundle_size=run.bundle_size if run else 0,
+            nit=max(0, state.calls - 1),
+            nfev=state.calls,
+            fun=sign * state.bound,
+            gap=state.dual_gap,
+            t=math.nan if method is None else method.t,
+            bundle_size=0 if method is None else method.size,
             seconds=clock() - self.request.began,
-            best_point=partial(_signed, sign, record.multipliers),
+            best_point=partial(_signed, sign, state.multipliers_anywhere),
+            objective=None if state.solution is None else sign * state.solution_cost + 0.0,
+            proven_gap=state.proven_gap,
         )
         for listener in self.request.listeners:
             try:
-                self.workers.asked_to_end |= bool(listener(progress))
+                self.plan.asked_to_end |= bool(listener(progress))
             except StopIteration:
-                self.workers.asked_to_end = True
-        return self.workers.asked_to_end
+                self.plan.asked_to_end = True
 
 
-def _signed(sign: int, multipliers: Floats) -> Floats:
-    return sign * multipliers
+def _signed(sign: int, multipliers: Array) -> Floats:
+    return sign * to_host(multipliers)

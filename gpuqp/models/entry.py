@@ -9,13 +9,15 @@ from gpuqp.backend import Ranks, host, ranks_of
 from gpuqp.bundle import Progress
 from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.bundle.options import Options
-from gpuqp.models.bound import Bound
-from gpuqp.models.dual.context import Request
+from gpuqp.models.context import Request
+from gpuqp.models.feasibility import checked_incumbent
+from gpuqp.models.formats import live
 from gpuqp.models.loading import decompose
+from gpuqp.models.result import BoundResult
 from gpuqp.models.search import compute_bound, without_bound
-from gpuqp.system.clock import OutOfTimeError, clock
+from gpuqp.system.clock import Deadline, OutOfTimeError, clock
 
-__all__ = ["dual_bound"]
+__all__ = ["BoundResult", "dual_bound"]
 
 
 def checked_request(
@@ -50,19 +52,26 @@ def dual_bound(
     checkpoint: str | os.PathLike[str] | None = None,
     comm: Any = None,
     find_solution: bool = False,
-) -> Bound:
-    """The Lagrangian bound of a mixed-integer linear model. HiGHS solves its blocks.
+    multipliers: Any = None,
+    incumbent: Any = None,
+) -> BoundResult:
+    """The Lagrangian bound of a mixed-integer linear model.
 
     Args:
-        model: The path of an MPS or LP file, a `highspy.Highs`, or a mapping with the arguments
-            `c`, `constraints`, `integrality` and `bounds` of `scipy.optimize.milp`.
-        relax: The rows to relax, as indices, names or shell-style patterns; or the path of a
-            `.dec`, `.blk` or `.block` file. By default they are found from the model.
+        model: The path of an MPS or LP file, a `pulp.LpProblem`, a Pyomo model, a `highspy.Highs`,
+            or a mapping with the arguments `c`, `constraints`, `integrality` and `bounds` of
+            `scipy.optimize.milp`.
+        relax: The rows to relax, as indices, names, shell-style patterns or the model's own
+            constraints; or the path of a `.dec`, `.blk` or `.block` file. By default they are
+            found from the model.
         workers: Threads for the blocks, by default all cores. The result does not depend on it.
         tol: The relative gap, from the best such bound, at which to stop.
         target: Stop once the bound is this good.
         time_limit: In seconds from this call on, compilation apart.
-        find_solution: Also look for a solution of the model itself, within the same limits.
+        find_solution: Also look for a solution of the model itself, within the same limits. It
+            is also written to the variables of a PuLP or Pyomo model.
+        multipliers: To start from, as `result.multipliers` for the same rows.
+        incumbent: A known solution, by column.
         callback: Gets a `Progress` whose `fun` is the bound.
         comm: An mpi4py communicator. The ranks share the blocks, and each gets the whole result.
 
@@ -93,17 +102,28 @@ def dual_bound(
         if callback is not None:
             request.listeners.append(callback)
         with announcing(line, shown):
-            return _bound_of(model, relax, request)
+            return _bound_of(model, relax, multipliers, incumbent, request)
 
 
-def _bound_of(model: Any, relax: Any, request: Request) -> Bound:
+def _bound_of(
+    model: Any, relax: Any, multipliers: Any, incumbent: Any, request: Request
+) -> BoundResult:
     ranks = request.ranks
     time_limit = request.options.time_limit
+    deadline = Deadline(request.began + time_limit)
     try:
         with ranks.together():
-            problem = ranks.on_root(lambda: decompose(model, relax, request.deadline, time_limit))
+            if (source := live.read(model, deadline)) is not None:
+                model, relax = source.named, source.rows_of(relax)
+            problem = ranks.on_root(lambda: decompose(model, relax, deadline, time_limit))
     except OutOfTimeError as error:
         return without_bound(error, request)
-    found = compute_bound(problem, request)
+    if multipliers is not None:
+        request.multipliers = problem.checked_multipliers(multipliers)
+    if incumbent is not None:
+        request.incumbent = checked_incumbent(problem.named, incumbent, problem.users_units)
+    found = compute_bound(problem, request).result
     found.arrays = ranks.broadcast(found.arrays)
+    if source is not None and request.find_solution and found.solution is not None:
+        source.write_back(found.solution)
     return found

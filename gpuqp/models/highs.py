@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
+from queue import SimpleQueue
 from types import ModuleType
 from typing import Any, Self, TypeVar
 
@@ -25,6 +26,8 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
     "large_matrix_value": 1e100,
 }
+# For a second try, if HiGHS's point misses a row by its usual tolerances.
+STRICT = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
 
 left_behind: list[Future[None]] = []
 
@@ -73,39 +76,69 @@ def has_point(solver: Any) -> bool:
     return bool(solver.getInfo().primal_solution_status == int(feasible))
 
 
+def _serve(jobs: SimpleQueue[tuple[Future[None], Callable[[], None]] | None]) -> None:
+    while (job := jobs.get()) is not None:
+        future, work = job
+        future.set_running_or_notify_cancel()
+        try:
+            work()
+        except BaseException as error:
+            future.set_exception(error)
+        else:
+            future.set_result(None)
+        del job, future, work  # an idle thread must not keep the blocks alive
+
+
 class Workers:
     """Threads for HiGHS, which releases the GIL. The caller's thread stays free for signals, and
-    keeps the number of threads that its own HiGHS has."""
+    keeps the number of threads that its own HiGHS has. They are daemons, so that a solve which is
+    left behind does not keep the program from exiting."""
 
-    def __init__(self, count: int, is_over: Callable[[], bool] = lambda: False) -> None:
-        """`is_over` says whether a signal or the time limit has ended the whole search."""
-        self._pool = ThreadPoolExecutor(count, thread_name_prefix="gpuqp-highs")
-        self._count = count
-        self._running: set[Any] = set()
-        self._is_over = is_over
-        self.asked_to_end = False  # by a callback
-        self.deadline = NEVER  # of the present phase
+    def __init__(
+        self,
+        count: int,
+        is_over: Callable[[], bool] = lambda: False,
+        deadline: Callable[[], Deadline] = lambda: NEVER,
+    ) -> None:
+        """`is_over` says whether the whole search must end. `deadline` is the present phase's."""
+        self.count = count
+        self.must_end = is_over
         self.cancelled = threading.Event()
+        self._deadline = deadline
+        self._jobs: SimpleQueue[tuple[Future[None], Callable[[], None]] | None] = SimpleQueue()
+        self._threads = 0
+        self._running: set[Any] = set()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._pool.shutdown(wait=False)
+        for _thread in range(self._threads):
+            self._jobs.put(None)
+
+    def _submit(self, work: Callable[[], None], copies: int) -> list[Future[None]]:
+        while self._threads < copies:
+            name = "gpuqp-highs"
+            threading.Thread(target=_serve, args=(self._jobs,), name=name, daemon=True).start()
+            self._threads += 1
+        futures = [Future[None]() for _ in range(copies)]
+        for future in futures:
+            self._jobs.put((future, work))
+        return futures
 
     def run(self, solver: Any, seconds: float = np.inf) -> Any:
         """Solve, from within `map`, and return the model's status."""
         return self.call(solver, solver.run, seconds)
 
     def call(self, solver: Any, method: Callable[[], object], seconds: float = np.inf) -> Any:
-        seconds = 0.0 if self.cancelled.is_set() else min(seconds, self.deadline.seconds_left)
+        seconds = 0.0 if self.cancelled.is_set() else min(seconds, self._deadline().seconds_left)
         solver.setOptionValue("time_limit", solver.getRunTime() + seconds)  # it counts all runs
         self._running.add(solver)
         try:
             method()
         finally:
             self._running.discard(solver)
-        if self.deadline.has_passed():
+        if self._deadline().has_passed():
             self.cancelled.set()
         return solver.getModelStatus()
 
@@ -113,16 +146,21 @@ class Workers:
         """work(0) to work(count − 1). Once `cancelled`, solves end early and the rest is None."""
         results: list[T | None] = [None] * count
         tasks = iter(range(count))
+        taking = threading.Lock()
+
+        def next_task() -> int | None:
+            with taking:
+                return next(tasks, None)
 
         def serve() -> None:
-            while not self.cancelled.is_set() and (task := next(tasks, None)) is not None:
+            while not self.cancelled.is_set() and (task := next_task()) is not None:
                 results[task] = work(task)
 
         if self.must_stop():
             self.cancelled.set()
             return results
         self.cancelled.clear()
-        jobs = [self._pool.submit(serve) for _ in range(min(count, self._count))]
+        jobs = self._submit(serve, min(count, self.count))
         try:
             while wait(jobs, _LOOK_EVERY).not_done and not self.must_stop():
                 pass
@@ -138,12 +176,9 @@ class Workers:
     def once(self, work: Callable[[], T]) -> T | None:
         return self.map(lambda _: work(), 1)[0]
 
-    def must_end(self) -> bool:
-        return self.asked_to_end or self._is_over()
-
     def must_stop(self) -> bool:
         """The present phase."""
-        return self.must_end() or self.deadline.has_passed()
+        return self.must_end() or self._deadline().has_passed()
 
     def _cancel(self, jobs: list[Future[None]], is_final: Callable[[], bool]) -> None:
         """HiGHS looks at its time limit often, but not always. A callback would need the GIL."""

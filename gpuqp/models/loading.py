@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from gpuqp.errors import InputError
-from gpuqp.models.blocks.highs import highspy
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.decomposition.partition import Partition, from_rows
 from gpuqp.models.detection.choice import find_blocks
@@ -16,6 +15,7 @@ from gpuqp.models.formats.draft import ModelFile
 from gpuqp.models.formats.reader import read_model
 from gpuqp.models.formats.smps.distribution import read_distribution
 from gpuqp.models.formats.smps.stages import read_first_stage
+from gpuqp.models.highs import highspy
 from gpuqp.models.model import NamedModel
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
 from gpuqp.system.clock import NEVER, Deadline, OutOfTimeError
@@ -33,13 +33,15 @@ def sense_on_time_out(named: NamedModel) -> Iterator[None]:
 
 def _named_model(model: Any, deadline: Deadline) -> NamedModel:
     module = highspy()
+    if isinstance(model, NamedModel):
+        return model
     if isinstance(model, str | os.PathLike):
         return read_model(Text.read(os.fspath(model), deadline=deadline)).named
     if isinstance(model, Mapping):
         return objects.from_milp(model)
     if isinstance(model, module.Highs):
         return objects.from_highs(model)
-    kinds = "a path, a highspy.Highs, or a mapping of milp's arguments"
+    kinds = "a path, a PuLP or Pyomo model, a highspy.Highs, or a mapping of milp's arguments"
     raise InputError(f"model must be {kinds}, not {type(model).__name__}")
 
 

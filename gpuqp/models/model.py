@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Array, Floats, Ints
 
 INFINITE_COST = 1e30
 _INFINITE_SIDE = 1e20  # as HiGHS has it
@@ -36,6 +36,22 @@ class Model:
             upper=self.upper[columns],
             integer=self.integer[columns],
             matrix=diagonal_block(self.matrix, rows, columns),
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+        )
+
+    def part(self, rows: Ints, columns: Ints) -> "Model":
+        """The rows must have no entry in other columns."""
+        places = np.zeros(len(self.costs), self.matrix.indices.dtype)
+        places[columns] = np.arange(len(columns))
+        matrix = self.matrix[rows]
+        entries = matrix.data, places[matrix.indices], matrix.indptr
+        return Model(
+            costs=self.costs[columns],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+            matrix=sparse.csr_array(entries, (len(rows), len(columns))),
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
         )
@@ -93,6 +109,7 @@ class NamedModel:
     row_names: list[str]
     column_names: list[str]
     source: str  # for messages
+    encoding: str = "utf-8"  # of the names in its file
 
     @cached_property
     def row_numbers(self) -> dict[str, int]:

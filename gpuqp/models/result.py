@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.bundle import Status
+from gpuqp.models.state import proven_gap
 
 
 @dataclass(eq=False)
-class Bound:
+class BoundResult:
     """What `dual_bound` found. `bound` is valid whatever the status, and may be infinite."""
 
     bound: float
@@ -24,7 +25,9 @@ class Bound:
     oracle_seconds: float = 0.0
     device: str = "cpu"
     arrays: dict[str, Array] = field(default_factory=dict, repr=False)  # as in an --output file
-    objective: float | None = None  # of `solution`; a class default, so that older pickles load
+    # Results that were pickled without the next fields get these defaults.
+    objective: float | None = None  # of `solution`
+    _objective_terms: float = field(default=0.0, repr=False)
 
     @property
     def success(self) -> bool:
@@ -44,12 +47,17 @@ class Bound:
 
     @property
     def proven_gap(self) -> float:
-        if self.objective is None:
-            return math.inf
-        distance = abs(self.objective - self.bound)
-        if self.objective == 0:
-            return math.inf if distance else 0.0
-        return distance / abs(self.objective)
+        return proven_gap(self.objective, self.bound, self._objective_terms)
+
+    @property
+    def row_names(self) -> list[str]:
+        """Of the relaxed rows, which go with `multipliers`."""
+        return [str(name) for name in self.arrays.get("row_names", ())]
+
+    @property
+    def column_names(self) -> list[str]:
+        """They go with `primal` and `solution`."""
+        return [str(name) for name in self.arrays.get("column_names", ())]
 
     @property
     def rows(self) -> Ints:

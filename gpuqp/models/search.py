@@ -1,187 +1,226 @@
-"""The phases of a search, and its result in the model's own terms.
+"""The order of a search's phases, and its result in the model's own terms.
 
-1. The linear relaxation gives a bound and multipliers.
-2. The ascent improves them. Under a time limit, a linear relaxation that has not been solved gets
+1. What is known already is taken in: a checkpoint, the caller's multipliers and an incumbent.
+2. The linear relaxation gives a bound and multipliers, unless calls are far cheaper than it.
+3. The ascent improves them. Under a time limit, a linear relaxation that has not been solved gets
    more time after a first stretch of the ascent, if it promises to do better.
-3. If a solution is wanted, the ascent takes turns with the search for one.
+4. If a solution is wanted, the blocks' points are repaired throughout the ascent, which also takes
+   turns with HiGHS's search around them.
 """
 
 import math
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
-from gpuqp.backend import select_backend
+from gpuqp.backend import Backend, select_backend
 from gpuqp.bundle import Status
-from gpuqp.bundle.result import MESSAGES
-from gpuqp.models.blocks.cost_range import typical_cost
-from gpuqp.models.blocks.highs import Workers
-from gpuqp.models.bound import Bound
+from gpuqp.bundle.status import MESSAGES
+from gpuqp.models import plan as shares
+from gpuqp.models import verdict as verdicts
+from gpuqp.models.context import Context, Request, Verdict, infeasible
 from gpuqp.models.decomposition.base import Decomposition
-from gpuqp.models.dual.ascent import Ascent
-from gpuqp.models.dual.context import UNBOUNDED, Context, Request, Verdict, infeasible
-from gpuqp.models.dual.lagrangian import InfeasibleBlockError, UnsolvedBlockError
-from gpuqp.models.dual.linear_start import LinearStart
-from gpuqp.models.dual.record import Record
-from gpuqp.models.model import NamedModel
-from gpuqp.models.primal import Finder, Leads, finder_for
-from gpuqp.problems.relaxation import proof_level
+from gpuqp.models.heuristics import Heuristic, Starts, heuristic_for
+from gpuqp.models.highs import Workers
+from gpuqp.models.phases.ascent import Ascent
+from gpuqp.models.phases.linear_start import LinearStart
+from gpuqp.models.phases.saving import FIRST_PROVEN_VERSION, Saving
+from gpuqp.models.plan import Plan
+from gpuqp.models.pricing.lagrangian import InfeasibleBlockError, Lagrangian, UnsolvedBlockError
+from gpuqp.models.result import BoundResult
+from gpuqp.models.state import State
 from gpuqp.system.clock import OutOfTimeError, clock
 from gpuqp.system.interrupts import CallAbandonedError, Interrupts
 
-_TRIAL_SHARE = 0.12  # of the time that is left, for the ascent beside an unsolved relaxation
-_TURNS = (0.45, 0.5), (0.7, 1.0)  # likewise: for the ascent, and then for a solution
-_ZERO = 1e-6  # of a typical cost: a margin that matters to no bound
-_PROVEN = Verdict(Status.OPTIMAL, "the bound is within tol of the cost of a feasible point")
-_CANCELLED = Verdict(
-    Status.STALLED, "the multipliers' terms cancel too much for tol; lower the largest costs"
-)
+_FIRST_REPAIR, _REPAIR_SPACING = 4, 2  # after so many calls, and then so many times as many
 
 
-def _contradiction_in(named: NamedModel) -> Verdict | None:
-    model = named.model.with_whole_bounds()
-    for kind, names, lower, upper in (
-        ("column", named.column_names, model.lower, model.upper),
-        ("row", named.row_names, model.row_lower, model.row_upper),
-    ):
-        empty = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
-        if len(empty):
-            return infeasible(f"no value is within the bounds of {kind} {names[empty[0]]}")
-    return None
+@dataclass
+class Report:
+    """The result, and what only the command line's summary says."""
+
+    result: BoundResult
+    pricing: Counter[str] = field(default_factory=Counter)  # blocks, by how they were priced
+    heuristic_seconds: float = 0.0
+    lp_seconds: float = 0.0
 
 
 class _Search:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, resumes_cuts: bool) -> None:
         self._context = context
-        self._start: LinearStart | None = None
+        self._resumes_cuts = resumes_cuts
+        self._saving = Saving(context)
+        self._start = LinearStart(context)
+        self._oracle: Lagrangian | None = None
         self._ascent: Ascent | None = None
-        self._finder: Finder | None = None
+        self._next_repair = _FIRST_REPAIR
+        self._heuristic_seconds = 0.0
 
-    def find(self) -> Bound:
+    def _lagrangian(self) -> Lagrangian:
+        """Blocks are made when they are first needed."""
+        if self._oracle is None:
+            self._oracle = Lagrangian(self._context)
+        return self._oracle
+
+    @cached_property
+    def _heuristic(self) -> Heuristic:
+        return heuristic_for(self._context)
+
+    def find(self) -> Report:
+        try:
+            self._saving.load()
+            verdict = self._verdict_of_phases()
+            self._save()
+        finally:
+            self._saving.close()
+        pricing = Counter[str]() if self._oracle is None else self._oracle.own.shapes()
+        return Report(self._result(verdict), pricing, self._heuristic_seconds, self._start.seconds)
+
+    def _verdict_of_phases(self) -> Verdict:
         context = self._context
         try:
-            verdict = _contradiction_in(context.problem.likeliest) or self._run_phases()
+            return verdicts.contradiction_in(context.problem.likeliest) or self._run_phases()
         except InfeasibleBlockError as error:
-            verdict = infeasible(f"{error} has no solution")
+            return infeasible(f"{error} has no solution")
         except UnsolvedBlockError as error:
-            verdict = Verdict(Status.STALLED, str(error))
+            return Verdict(Status.STALLED, str(error))
         except CallAbandonedError:
-            verdict = self._verdict()
+            return self._verdict()
         except KeyboardInterrupt:
-            if context.record.bound == -math.inf:
+            if context.state.bound == -math.inf:
                 raise
-            context.interrupts.requested = True
-            verdict = self._verdict()
-        return self._bound(verdict)
+            context.plan.interrupts.requested = True
+            if context.ranks.any(context.plan.interrupts.tore):
+                self._ascent = None
+            return self._verdict()
 
     def _run_phases(self) -> Verdict:
-        context = self._context
-        request = context.request
-        self._start = start = LinearStart(context)
-        start.begin()
+        context, start = self._context, self._start
+        self._take_in_what_is_known()
+        start.begin(self._lagrangian)
         if start.verdict is not None:
             return self._explained(start.verdict)
-        if context.is_closed and not (request.options.checkpoint or request.find_solution):
-            return _PROVEN
-        self._ascent = ascent = Ascent(context)
-        start.solve_by_scenarios(ascent.oracle)
-        start.try_wait_and_see(ascent.oracle)
+        if context.is_closed and not context.request.find_solution:
+            return self._verdict()
+        oracle = self._lagrangian()
+        self._ascent = ascent = Ascent(context, oracle, self._saving)
+        start.solve_by_scenarios(oracle)
+        start.try_wait_and_see(oracle)
+        if context.request.find_solution:
+            ascent.between_steps = self._repair_if_due
         if start.is_pending:
-            ascent.go_on(_TRIAL_SHARE)
+            self._ascend(ascent, shares.ASCENT_BESIDE_LP)
             if not ascent.has_ended:
                 start.go_on()
         if start.verdict is not None:
             return start.verdict
-        if request.find_solution:
+        if context.request.find_solution:
             self._take_turns(ascent)
         self._ascend(ascent, 1.0)
         return self._verdict()
+
+    def _take_in_what_is_known(self) -> None:
+        context, saved = self._context, self._saving.saved
+        request = context.request
+        if saved is not None and saved.version >= FIRST_PROVEN_VERSION:
+            context.state.offer_bound(-saved.best_fun, 0.0, saved.best_x)
+        for solution in (saved and saved.solution, request.incumbent):
+            if solution is not None:
+                self._heuristic.adopt(solution)
+        if saved is not None and not self._resumes_cuts:
+            self._saving.saved = saved._replace(snapshot=None)
+        if (cuts := self._saving.cuts) is not None:
+            context.problem.regroup(cuts.components)
+        if saved is not None and saved.version < FIRST_PROVEN_VERSION:
+            self._lagrangian().bound_at(saved.best_x, linear=False)
+        if request.multipliers is not None:
+            self._lagrangian().bound_at(request.multipliers[context.mine], linear=False)
 
     def _explained(self, verdict: Verdict) -> Verdict:
         """If one block is infeasible by itself, this raises an error that names it."""
         if verdict.status is Status.INFEASIBLE:
             with suppress(CallAbandonedError):
-                oracle = Ascent(self._context).oracle
-                oracle.bound_at(self._context.record.multipliers, linear=True)
+                self._lagrangian().bound_at(self._context.state.multipliers, linear=True)
         return verdict
 
     def _ascend(self, ascent: Ascent, share: float) -> None:
-        """A first run also writes the checkpoint, so it is made even at the end of the time."""
         context = self._context
-        wants_run = context.request.options.checkpoint is not None and ascent.ending is None
-        if wants_run or not (context.is_closed or context.must_end()):
-            ascent.go_on(share)
+        if not (context.is_closed or context.must_end()):
+            with context.plan.phase(share):
+                ascent.go_on()
+
+    def _save(self) -> None:
+        context = self._context
+        if self._saving.is_wanted and math.isfinite(context.state.bound):
+            with context.backend.scope():
+                self._saving.save(None if self._ascent is None else self._ascent.snapshot())
+
+    # Solutions
+
+    @contextmanager
+    def _in_heuristic(self) -> Iterator[Heuristic]:
+        began = clock()
+        try:
+            yield self._heuristic
+        finally:
+            self._heuristic_seconds += clock() - began
+
+    def _repair_if_due(self) -> None:
+        if (calls := self._context.state.calls) >= self._next_repair:
+            self._next_repair = _REPAIR_SPACING * calls
+            with self._in_heuristic() as heuristic:
+                heuristic.repair(self._starts())
 
     def _take_turns(self, ascent: Ascent) -> None:
         context = self._context
-        self._finder = finder = finder_for(context)
-        for ascent_share, solution_share in _TURNS:
-            self._ascend(ascent, ascent_share)
+        for turn in shares.TURNS:
+            self._ascend(ascent, turn.ascent)
             if self._verdict().status in (Status.INFEASIBLE, Status.UNBOUNDED):
                 return
             is_last = ascent.has_ended or context.is_closed
-            finder.improve(self._leads(ascent), 1.0 if is_last else solution_share)
+            with self._in_heuristic() as heuristic:
+                heuristic.improve(self._starts(), 1.0 if is_last else turn.heuristic)
             if is_last or context.must_end():
                 return
 
-    def _leads(self, ascent: Ascent) -> Leads:
-        assert self._start is not None
-        return Leads(
+    def _starts(self) -> Starts:
+        context = self._context
+        return Starts(
             convexified=self._whole(self._own_primal()),
-            at_best=self._whole(ascent.oracle.best_decisions),
+            at_best=self._whole(self._lagrangian().best_decisions),
             relaxed=self._start.x,
-            violation=math.inf if ascent.result is None else ascent.result.violation,
+            violation=self._violation(),
+            multipliers=np.concatenate(context.ranks.all_gather(context.state.multipliers)),
         )
 
     # The result
 
     def _verdict(self) -> Verdict:
-        """The dual's statuses are the model's the other way round."""
-        context = self._context
-        record = context.record
-        ending = None if self._ascent is None else self._ascent.ending
-        status = ending.status if ending else Status.TIME_LIMIT
-        if status is Status.UNBOUNDED or record.bound >= proof_level(context.problem.ceiling):
-            return infeasible("its bound has no limit")
-        if status is Status.INFEASIBLE and record.bound == -math.inf:
-            return UNBOUNDED
-        if ending and status is Status.OPTIMAL and not context.is_closed:
-            return _CANCELLED if self._margin_matters() else Verdict(status, ending.message)
-        if status is not Status.OPTIMAL and record.bound >= context.target:
-            return Verdict(Status.TARGET, MESSAGES[Status.TARGET])
-        if context.is_closed:
-            return _PROVEN
-        return self._unfinished(status, ending.message if ending else "")
+        ending = None if self._ascent is None else self._ascent.verdict
+        return verdicts.of_search(self._context, ending)
 
-    def _unfinished(self, status: Status, message: str) -> Verdict:
-        context = self._context
-        if status is Status.TARGET:
-            return _CANCELLED
-        if status is Status.INFEASIBLE:
-            return Verdict(Status.STALLED, MESSAGES[Status.STALLED])
-        if status not in (Status.TIME_LIMIT, Status.STOPPED):
-            return Verdict(status, message)
-        was_asked = context.ranks.any(context.interrupts.requested or context.workers.asked_to_end)
-        status = Status.STOPPED if was_asked else Status.TIME_LIMIT
-        return Verdict(status, MESSAGES[status])
+    def _has_feasible_primal(self) -> bool:
+        return self._start.decisions is not None and self._context.is_closed
 
-    def _margin_matters(self) -> bool:
-        assert self._ascent is not None
-        context = self._context
-        record = context.record
-        cost = context.ranks.broadcast(typical_cost(self._ascent.oracle.own.costs))
-        return record.margin > max(context.request.options.tol * abs(record.bound), _ZERO * cost)
+    def _violation(self) -> float:
+        if self._has_feasible_primal():
+            return 0.0
+        ending = None if self._ascent is None else self._ascent.verdict
+        return math.inf if ending is None else ending.violation
 
     def _own_primal(self) -> Floats | None:
-        if self._start and self._start.decisions is not None and self._context.is_closed:
+        if self._has_feasible_primal():
             return self._start.decisions
-        if self._ascent is None:
-            return None
-        if self._ascent.result is None:
-            return self._ascent.oracle.best_decisions
-        return self._ascent.oracle.own.own_primal(self._ascent.result.primal)
+        primal = None if self._ascent is None else self._ascent.primal()
+        if self._context.ranks.any(primal is None) and self._oracle is not None:
+            return self._oracle.best_decisions
+        return primal
 
     def _whole(self, own: Floats | None) -> Floats | None:
         parts: list[Any] = self._context.ranks.all_gather(own)
@@ -190,7 +229,7 @@ class _Search:
     def _arrays(self) -> dict[str, Array]:
         """On rank 0."""
         context = self._context
-        pieces = context.ranks.gather((context.record.multipliers, self._own_primal()))
+        pieces = context.ranks.gather((context.state.multipliers, self._own_primal()))
         if not pieces:
             return {}
         y, primal = zip(*pieces, strict=True)
@@ -198,73 +237,70 @@ class _Search:
         found = context.problem.results(
             np.concatenate(y), np.concatenate(primal) if is_known else None
         )
-        if self._finder is not None and self._finder.solution is not None:
-            found["solution"] = self._finder.solution
+        if context.state.solution is not None:
+            found["solution"] = context.state.solution
         return found
 
-    def _bound(self, verdict: Verdict) -> Bound:
-        context = self._context
-        record = context.record
-        sign = context.problem.named.sign
+    def _result(self, verdict: Verdict) -> BoundResult:
+        context, state = self._context, self._context.state
+        named = context.problem.named
         extremes = {Status.INFEASIBLE: math.inf, Status.UNBOUNDED: -math.inf}
-        found = Bound(
-            bound=sign * extremes.get(verdict.status, record.bound) + 0.0,
-            sense="max" if context.problem.named.maximise else "min",
+        bound = extremes.get(verdict.status, min(state.bound, state.solution_cost))
+        return BoundResult(
+            bound=named.sign * bound + 0.0,
+            sense="max" if named.maximise else "min",
             status=verdict.status,
             message=verdict.message,
             blocks=context.problem.num_blocks,
-            lp_bound=None if record.lp_bound is None else sign * record.lp_bound + 0.0,
-            gap=record.proven_gap,
-            nfev=context.calls,
-            oracle_seconds=context.other_oracle_seconds,
+            lp_bound=None if state.lp_bound is None else named.sign * state.lp_bound + 0.0,
+            gap=state.dual_gap,
+            violation=self._violation(),
+            nfev=state.calls,
+            oracle_seconds=state.oracle_seconds,
+            device=context.backend.name,
             arrays=self._arrays(),
+            objective=None if state.solution is None else named.sign * state.solution_cost + 0.0,
+            _objective_terms=state.solution_terms,
         )
-        if self._ascent is not None:
-            found.oracle_seconds += self._ascent.oracle.seconds
-            if (result := self._ascent.result) is not None:
-                found.gap = min(found.gap, result.gap)
-                found.violation = result.violation
-        if self._start and self._start.decisions is not None and context.is_closed:
-            found.violation = 0.0
-        if self._finder is not None and self._finder.solution is not None:
-            found.objective = sign * self._finder.cost + 0.0
-        return found
 
 
-def _search(problem: Decomposition, request: Request, interrupts: Interrupts) -> Bound:
-    deadline = request.deadline
-    with Workers(request.workers, lambda: interrupts.requested or deadline.has_passed()) as workers:
-        workers.deadline = deadline
-        ends = problem.slice_ends(request.ranks.size)
-        record = Record(np.zeros(ends[request.ranks.rank + 1] - ends[request.ranks.rank]))
-        return _Search(Context(problem, request, interrupts, workers, record)).find()
+def _search(
+    problem: Decomposition, request: Request, backend: Backend, plan: Plan, is_first: bool
+) -> Report:
+    mine = problem.slice_of(request.ranks)
+    if request.options.groups is not None:
+        problem.regroup(max(request.options.groups, len(problem.component_starts) - 1))
+    with Workers(request.workers, plan.must_end, plan.deadline) as workers:
+        state = State(np.zeros(mine.stop - mine.start))
+        return _Search(Context(problem, request, backend, plan, workers, state), is_first).find()
 
 
-def _needs_far_sides(problem: Decomposition, found: Bound) -> bool:
+def _needs_far_sides(problem: Decomposition, found: BoundResult) -> bool:
     if found.status is Status.UNBOUNDED:
         return True
     is_optimal = found.status is Status.OPTIMAL
     return is_optimal and found.primal is not None and problem.oversteps(found.primal)
 
 
-def compute_bound(problem: Decomposition, request: Request) -> Bound:
+def compute_bound(problem: Decomposition, request: Request) -> Report:
     """Rank 0 alone gets the arrays."""
     ranks = request.ranks
-    device = select_backend(request.device, ranks)[0].name
+    backend, _ = select_backend(request.device, ranks, size=problem.work_per_call)
     with Interrupts(catch_sigterm=True, may_leave_calls=False) as interrupts:
-        found = _search(problem, request, interrupts)
-        if problem.has_dropped_sides and ranks.broadcast(_needs_far_sides(problem, found)):
+        plan = Plan(request.began, request.options.time_limit, interrupts)
+        report = _search(problem, request, backend, plan, is_first=True)
+        if problem.has_dropped_sides and ranks.broadcast(_needs_far_sides(problem, report.result)):
             stated = ranks.on_root(lambda: problem.with_far_sides())
-            found = _search(stated, request, interrupts)
-    found.device = device
+            report = _search(stated, request, backend, plan, is_first=False)
+    found = report.result
     found.seconds = clock() - request.began
     interrupts.warn(f"after {found.nfev:,} oracle calls, at the bound {found.bound:.9g}")
-    return found
+    return report
 
 
-def without_bound(error: OutOfTimeError, request: Request) -> Bound:
+def without_bound(error: OutOfTimeError, request: Request) -> BoundResult:
     """For a time limit that ran out before the model was ready."""
-    return Bound(
+    return BoundResult(
         bound=math.inf if error.maximise else -math.inf,
         sense="max" if error.maximise else "min",
         status=Status.TIME_LIMIT,

@@ -21,6 +21,11 @@ class Instance(ABC):
     @abstractmethod
     def summary(self) -> str: ...
 
+    @property
+    @abstractmethod
+    def work_per_call(self) -> int:
+        """The entries that a device would read in parallel."""
+
     @abstractmethod
     def relax(self, xp: ModuleType = np, primal: bool = False) -> Relaxation:
         """The oracle, on `xp` if it has kernels there. With `primal` it returns its solutions."""
@@ -41,7 +46,7 @@ class Relaxation(ABC):
     bounds: tuple[float, float] | None = None
     linear: Floats | None = None
     scale: Any = None  # each relaxation has chosen its variables' units
-    ceiling: float  # no solution costs more, so a higher bound proves that there is none
+    highest_cost: float  # no solution costs more, so a higher bound proves that there is none
     fingerprint: str | None = None  # of the instance, for checkpoints
 
     @abstractmethod
@@ -56,6 +61,6 @@ class Relaxation(ABC):
         """`result.primal` as named host arrays."""
 
 
-def proof_level(ceiling: float) -> float:
+def proof_level(highest_cost: float) -> float:
     """A bound this high proves that there is no solution. The margin is for rounding."""
-    return ceiling + 1e-6 * (abs(ceiling) or 1.0)
+    return highest_cost + 1e-6 * (abs(highest_cost) or 1.0)

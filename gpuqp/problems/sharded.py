@@ -17,7 +17,7 @@ class Sharded(Relaxation):
         self._whole = whole
         self._ranks = ranks
         self.bounds = whole.bounds
-        self.ceiling = whole.ceiling
+        self.highest_cost = whole.highest_cost
         self.start = self._slices(whole.start)[ranks.rank]
         self.linear = None if whole.linear is None else self._slices(whole.linear)[ranks.rank]
 

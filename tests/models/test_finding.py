@@ -11,14 +11,14 @@ from scipy.optimize import LinearConstraint, milp
 
 import gpuqp
 from gpuqp.cli import main
-from gpuqp.models.blocks.guesses.guesser import Guesser
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.detection.choice import find_blocks
-from gpuqp.models.dual import lagrangian
-from gpuqp.models.dual.schedule import ProofSchedule
+from gpuqp.models.feasibility import checked_solution
 from gpuqp.models.formats.objects import from_milp
 from gpuqp.models.formats.reader import read_model
-from gpuqp.models.primal.finder import checked_solution
+from gpuqp.models.pricing import lagrangian
+from gpuqp.models.pricing.general.heuristic.pricer import HeuristicPricer
+from gpuqp.models.pricing.schedule import ExactPricingSchedule
 from gpuqp.system.text import Text
 from tests.models import disguises
 from tests.models.formats.test_writers import by_highs
@@ -152,13 +152,19 @@ def test_a_first_stage_decision_has_its_expected_cost(integer, seeds, tmp_path, 
         )
 
 
-def test_hurried_calls_end_at_the_same_proven_bound(monkeypatch):
+def test_hurried_calls_end_at_the_same_proven_bound(monkeypatch, unbatched):
     """No guess is settled, so every call has doubtful blocks to sample."""
     model, jobs = assignment(0, agents=8, jobs=24)
     calm = gpuqp.dual_bound(model.arguments(), jobs, 1, 1e-5)
-    guess, confirms, hurried = Guesser.guess, lagrangian.Lagrangian._sample_confirms_gain, []
-    monkeypatch.setattr(Guesser, "guess", lambda *given: guess(*given)._replace(settled=False))
-    monkeypatch.setattr(ProofSchedule, "is_hurried", lambda *_: True)
+    guess, confirms, hurried = (
+        HeuristicPricer.propose,
+        lagrangian.Lagrangian._sample_confirms_gain,
+        [],
+    )
+    monkeypatch.setattr(
+        HeuristicPricer, "propose", lambda *given: guess(*given)._replace(settled=False)
+    )
+    monkeypatch.setattr(ExactPricingSchedule, "is_hurried", lambda *_: True)
     monkeypatch.setattr(lagrangian, "_LEAST_SAMPLE", 1)
 
     def watched(*given):

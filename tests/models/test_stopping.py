@@ -9,18 +9,18 @@ import pytest
 import gpuqp
 from gpuqp.cli import main
 from gpuqp.errors import InterruptedWarning
-from gpuqp.models.blocks.solver import IntegerBlock
 from gpuqp.models.decomposition import by_rows
-from gpuqp.models.dual.own_blocks import OwnBlocks
 from gpuqp.models.formats import lp
-from gpuqp.models.primal.fixing import FixingFinder
+from gpuqp.models.heuristics.fixing import FixingHeuristic
+from gpuqp.models.pricing.general.solver import IntegerBlock
+from gpuqp.models.pricing.own_blocks import OwnBlocks
 from gpuqp.system.clock import compilation
 from tests.models.test_finding import assignment
 from tests.support import RELEASED
 
-pytestmark = pytest.mark.host
+pytestmark = [pytest.mark.host, pytest.mark.usefixtures("unbatched")]
 
-PHASES = [(OwnBlocks, "_add"), (IntegerBlock, "relax"), (FixingFinder, "_guides")]
+PHASES = [(OwnBlocks, "group"), (IntegerBlock, "relax"), (FixingHeuristic, "_guides")]
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 """What the Lagrangian oracle needs to know of a problem in blocks.
 
-With multipliers y for the relaxed rows  Σ_k A_k·x_k ≥, = or ≤ sides,
+With multipliers y for the relaxed rows  Σ_k A_k·x_k ≥, = or ≤ rhs,
 
-    L(y) = offset + sides·y + Σ_k min { (c_k − A_kᵀy)·x_k : x_k in block k }.
+    L(y) = offset + rhs·y + Σ_k min { (c_k − A_kᵀy)·x_k : x_k in block k }.
 
 Blocks are summed in *components*, one for each cutting-plane model. Under MPI a rank has whole
 components and a slice of y, and neither the components nor y's order depend on the ranks.
@@ -11,24 +11,37 @@ The blocks are conditioned, and y is in the user's units.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.models.decomposition.blocks import Blocks
 from gpuqp.models.model import Model, NamedModel
+
+if TYPE_CHECKING:
+    from gpuqp.backend import Ranks
 
 _MOST_SOLVERS = 2000  # blocks that each keep their HiGHS between calls
 
 
 @dataclass(frozen=True)
 class Block:
-    label: str
     model: Model  # without rows, it is columns that are in no block
     coupling: Any  # A_kᵀ, as CSR
     reported: Ints  # the columns that go into the primal solution
     units: Floats  # of those
+
+
+class Share(NamedTuple):
+    """Consecutive blocks, side by side, with the other fields of `Block` for all of them."""
+
+    blocks: Blocks
+    coupling: Any
+    reported: Ints
+    units: Floats
 
 
 class Multipliers(NamedTuple):
@@ -36,7 +49,7 @@ class Multipliers(NamedTuple):
 
     lower: Floats
     upper: Floats
-    sides: Floats
+    rhs: Floats
 
 
 class WholeProgram(NamedTuple):
@@ -57,11 +70,22 @@ class Decomposition(ABC):
     stated_multipliers: Multipliers  # before conditioning; a checkpoint knows the problem by them
     sizes: Floats | None = None  # of the multipliers, unless they are alike or `finds_sizes`
     finds_sizes: bool
-    ceiling: float = np.inf  # no solution costs more, so a higher bound proves that there is none
+    highest_cost: float = (
+        np.inf
+    )  # no solution costs more, so a higher bound proves that there is none
     has_dropped_sides: bool
+    conditioned_costs: Floats  # of all blocks, or of a typical one
+    work_per_call: int  # entries that a device would read in parallel
 
     @abstractmethod
     def block(self, number: int) -> Block: ...
+
+    @abstractmethod
+    def share(self, numbers: range, must_end: Callable[[], bool]) -> Share | None:
+        """None if making it was cut short."""
+
+    @abstractmethod
+    def label(self, number: int) -> str: ...
 
     @abstractmethod
     def fingerprint(self) -> str: ...
@@ -92,11 +116,19 @@ class Decomposition(ABC):
 
     @property
     def num_multipliers(self) -> int:
-        return len(self.multipliers.sides)
+        return len(self.multipliers.rhs)
+
+    @property
+    def num_distinct(self) -> int:
+        """Of the blocks that are priced."""
+        return int(self.component_starts[-1])
 
     @property
     def keeps_solvers(self) -> bool:
-        return self.component_starts[-1] <= _MOST_SOLVERS
+        return self.num_distinct <= _MOST_SOLVERS
+
+    def regroup(self, components: int) -> None:
+        self.component_starts = component_starts(self.num_distinct, components)
 
     def components_of(self, rank: int, ranks: int) -> range:
         count = len(self.component_starts) - 1
@@ -112,11 +144,15 @@ class Decomposition(ABC):
         """Where each rank's multipliers begin, and where the last one's end."""
         return np.arange(ranks + 1) * self.num_multipliers // ranks
 
+    def slice_of(self, ranks: "Ranks") -> slice:
+        ends = self.slice_ends(ranks.size)
+        return slice(ends[ranks.rank], ends[ranks.rank + 1])
 
-def component_starts(blocks: int) -> Ints:
+
+def component_starts(blocks: int, components: int | None = None) -> Ints:
     from gpuqp.bundle.oracle import groups  # it imports Numba, which a refusal need not wait for
 
-    return groups.starts(blocks, groups.default_count(blocks))
+    return groups.starts(blocks, min(blocks, components or groups.default_count(blocks)))
 
 
 def counted(number: int, noun: str) -> str:

@@ -4,12 +4,13 @@ Identical blocks become one, with a multiple of the costs and the coupling, and 
 A loose column that has one entry and lacks a bound is a bound on its row's multiplier.
 """
 
-import hashlib
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from gpuqp import arrays
 from gpuqp.arrays import Array, Floats
 from gpuqp.errors import InputError
 from gpuqp.models.decomposition import conditioning
@@ -17,23 +18,20 @@ from gpuqp.models.decomposition.base import (
     Block,
     Decomposition,
     Multipliers,
+    Share,
     WholeProgram,
     component_starts,
     counted,
 )
+from gpuqp.models.decomposition.blocks import Blocks, spread, starts_of
+from gpuqp.models.decomposition.duplicates import first_duplicates
 from gpuqp.models.decomposition.expansion import LOOSE, expand
 from gpuqp.models.decomposition.partition import Partition
-from gpuqp.models.model import Model, NamedModel, diagonal_block
+from gpuqp.models.model import Model, NamedModel
 from gpuqp.system.clock import NEVER, Deadline
 
 _MOST_LOOSE_PARTS = 32  # blocks for the loose columns
 _SAME_PRICE = 1e-14  # relative: bounds on a multiplier that cross by less are meant to meet
-
-
-class _Span(NamedTuple):
-    label: str
-    rows: slice
-    columns: slice
 
 
 def _multipliers_of(model: Model, count: int) -> Multipliers:
@@ -42,15 +40,14 @@ def _multipliers_of(model: Model, count: int) -> Multipliers:
     return Multipliers(
         lower=np.where(np.isfinite(upper), -np.inf, 0),
         upper=np.where(np.isfinite(lower), np.inf, 0),
-        sides=np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0)),
+        rhs=np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0)),
     )
 
 
-def _rows_as_bytes(matrix: Any, rows: slice, first_column: int) -> list[bytes]:
-    starts = matrix.indptr[rows.start : rows.stop + 1]
-    span = slice(starts[0], starts[-1])
-    parts = starts - starts[0], matrix.indices[span] - first_column, matrix.data[span]
-    return [part.tobytes() for part in parts]
+def _inner_rows(model: Model, num_coupling: int) -> Model:
+    rows = slice(num_coupling, None)
+    sides = {"row_lower": model.row_lower[rows], "row_upper": model.row_upper[rows]}
+    return replace(model, matrix=model.matrix[rows], offset=0.0, **sides)
 
 
 class RowDecomposition(Decomposition):
@@ -70,50 +67,45 @@ class RowDecomposition(Decomposition):
         if self.expansion.num_coupling == 0:
             cause = "no row is relaxed and no column links the blocks, so HiGHS alone will do"
             raise InputError(f"{named.source}: {cause}")
-        self._twins = self._identical_blocks(deadline)
+        self._lay_out_blocks(deadline)
         deadline.check()
         self._condition(keep_far)
-        self.component_starts = component_starts(len(self._twins))
-        owners = self.expansion.column_blocks
-        self.num_blocks = len(np.unique(owners[owners != LOOSE]))
+        self.component_starts = component_starts(len(self._distinct))
+        self.work_per_call = max(self.num_multipliers, named.model.matrix.nnz)
         model = named.model
         dearest = np.where(model.costs > 0, model.upper, np.where(model.costs < 0, model.lower, 0))
-        self.ceiling = float(model.costs @ dearest) + model.offset
+        self.highest_cost = float(model.costs @ dearest) + model.offset
         self.summary = (
             f"{model.matrix.shape[0]:,} rows and {model.matrix.shape[1]:,} columns, in "
             f"{counted(self.num_blocks, 'block')} with "
             f"{counted(len(self.expansion.relaxed), 'row')} relaxed"
         )
 
-    def _spans(self) -> list[_Span]:
+    def _lay_out_blocks(self, deadline: Deadline) -> None:
+        """The loose columns follow the blocks, in a few parts."""
         expansion = self.expansion
-        numbers = np.unique(expansion.row_blocks)
-        ends = np.array([numbers, numbers + 1]).T
-        rows = (expansion.num_coupling + np.searchsorted(expansion.row_blocks, ends)).tolist()
-        columns = np.searchsorted(expansion.column_blocks, ends).tolist()
-        spans = [
-            _Span(f"block {self.partition.labels[number]}", slice(*rows[k]), slice(*columns[k]))
-            for k, number in enumerate(numbers.tolist())
-        ]
-        loose = np.flatnonzero(expansion.column_blocks == LOOSE)
-        for part in np.array_split(loose, _MOST_LOOSE_PARTS)[: len(loose)]:
-            spans.append(_Span("a column in no block", slice(0, 0), slice(part[0], part[-1] + 1)))
-        return spans
+        self._numbers = np.unique(expansion.row_blocks)
+        loose = int(np.count_nonzero(expansion.column_blocks == LOOSE))
+        parts = min(loose, _MOST_LOOSE_PARTS)
+        widths = np.diff(np.searchsorted(expansion.column_blocks, [*self._numbers, LOOSE]))
+        heights = np.diff(np.searchsorted(expansion.row_blocks, [*self._numbers, LOOSE]))
+        loose_widths = loose // max(1, parts) + (np.arange(parts) < loose % max(1, parts))
+        self._row_starts = starts_of(np.pad(heights, (0, parts)))
+        self._column_starts = starts_of(np.append(widths, loose_widths))
+        stated = self._blocks_in(expansion.model)
+        coupling = expansion.model.matrix[: expansion.num_coupling].T.tocsr()
+        firsts = first_duplicates(stated, coupling, deadline)
+        self._distinct, kinds, self._copies = np.unique(
+            firsts, return_inverse=True, return_counts=True
+        )
+        all_widths = np.diff(self._column_starts)
+        self._places = spread(starts_of(all_widths[self._distinct])[kinds], all_widths)
+        is_bound = (widths == 1) & (len(widths) > np.count_nonzero(widths == 1))
+        self.num_blocks = int(np.count_nonzero((widths > 0) & ~is_bound))
 
-    def _identical_blocks(self, deadline: Deadline) -> list[list[_Span]]:
-        model = self.expansion.model
-        coupling = model.matrix[: self.expansion.num_coupling].T.tocsr().sorted_indices()
-        by_column = np.column_stack([model.costs, model.lower, model.upper, model.integer])
-        by_row = np.column_stack([model.row_lower, model.row_upper])
-        twins: dict[bytes, list[_Span]] = {}
-        for span in self._spans():
-            deadline.check()
-            content = [by_column[span.columns].tobytes(), by_row[span.rows].tobytes()]
-            content += _rows_as_bytes(model.matrix, span.rows, int(span.columns.start))
-            content += _rows_as_bytes(coupling, span.columns, 0)
-            key = hashlib.sha256(b"|".join(content)).digest()
-            twins.setdefault(key, []).append(span)
-        return list(twins.values())
+    def _blocks_in(self, whole: Model) -> Blocks:
+        inner = _inner_rows(whole, self.expansion.num_coupling)
+        return Blocks(inner, self._row_starts, self._column_starts)
 
     def _condition(self, keep_far: bool) -> None:
         stated, count = self.expansion.model, self.expansion.num_coupling
@@ -124,17 +116,16 @@ class RowDecomposition(Decomposition):
         self._row_factors = row_factors = found.scaling.row_factors[:count]
         model = found.applied(stated)
         self._whole = WholeProgram(model, count)
+        self.conditioned_costs = model.costs
         self._coupling = model.matrix[:count].T.tocsr()
         self._coupling.data /= row_factors[self._coupling.indices]
         self.stated_multipliers = _multipliers_of(stated, count)
-        lower, upper, sides = _multipliers_of(model, count)
+        lower, upper, rhs = _multipliers_of(model, count)
         is_open = np.isinf(model.lower) | np.isinf(model.upper)
         self._is_at_rest = is_open & (self.expansion.column_blocks == LOOSE)
         self._bound_by_slacks(lower, upper)
         self._is_at_rest[found.objective_columns] = True
-        self.multipliers = Multipliers(
-            lower * row_factors, upper * row_factors, sides / row_factors
-        )
+        self.multipliers = Multipliers(lower * row_factors, upper * row_factors, rhs / row_factors)
 
     def _bound_by_slacks(self, lower: Floats, upper: Floats) -> None:
         """A column that can rise for ever must not have a negative reduced cost, and so on."""
@@ -150,18 +141,45 @@ class RowDecomposition(Decomposition):
         meet = (lower > upper) & np.isclose(lower, upper, rtol=_SAME_PRICE, atol=0)
         lower[meet] = upper[meet]
 
+    def share(self, numbers: range, must_end: Callable[[], bool] = bool) -> Share:
+        chosen = slice(numbers.start, numbers.stop)
+        blocks, columns = self._blocks_in(self._with_implied_bounds()).subset(
+            self._distinct[chosen]
+        )
+        coupling = self._coupling if len(columns) == len(self._units) else self._coupling[columns]
+        copies = self._copies[chosen][blocks.column_owners]
+        if (copies > 1).any():
+            blocks = replace(blocks, model=replace(blocks.model, costs=copies * blocks.model.costs))
+            coupling = coupling.copy()
+            coupling.data *= copies.repeat(np.diff(coupling.indptr))
+        return Share(blocks, coupling, np.arange(len(columns)), self._units[columns])
+
+    def _with_implied_bounds(self) -> Model:
+        """A free loose column in several rows would leave the multipliers' domain without an
+        interior. So it gets the bounds that the rows imply, as a makespan has one."""
+        from gpuqp.models.pricing import proof
+
+        model = self._whole.model
+        is_free = self._is_at_rest & np.isinf(model.lower) & np.isinf(model.upper)
+        is_free &= np.diff(self._coupling.indptr) > 1
+        if not is_free.any():
+            return model
+        implied = proof.implied_box(proof.rows_of(model), model.lower, model.upper)
+        lower = np.where(is_free, implied.lower, model.lower)
+        return replace(model, lower=lower, upper=np.where(is_free, implied.upper, model.upper))
+
     def block(self, number: int) -> Block:
-        twins = self._twins[number]
-        label, rows, columns = twins[0]
-        model = self._whole.model.block(rows, columns)
-        coupling = diagonal_block(self._coupling, columns, slice(0, self.num_multipliers))
-        if len(twins) > 1:
-            model = replace(model, costs=len(twins) * model.costs)
-            coupling = len(twins) * coupling
-        return Block(label, model, coupling, np.arange(len(model.costs)), self._units[columns])
+        share = self.share(range(number, number + 1))
+        return Block(share.blocks.model, share.coupling, share.reported, share.units)
+
+    def label(self, number: int) -> str:
+        if (place := self._distinct[number]) >= len(self._numbers):
+            return "a column in no block"
+        return f"block {self.partition.labels[self._numbers[place]]}"
 
     def fingerprint(self) -> str:
-        return self.expansion.model.digest(self.component_starts, self.expansion.relaxed)
+        usual_starts = component_starts(self.num_distinct)
+        return self.expansion.model.digest(usual_starts, self.expansion.relaxed)
 
     def whole_program(self) -> WholeProgram:
         return self._whole
@@ -169,20 +187,39 @@ class RowDecomposition(Decomposition):
     def multipliers_of(self, duals: Floats) -> Floats:
         return (duals * self._row_factors).clip(self.multipliers.lower, self.multipliers.upper)
 
+    def checked_multipliers(self, given: Any) -> Floats:
+        """From the user's, which have none for the ties."""
+        named, relaxed = self.named, self.expansion.relaxed
+        count = len(relaxed)
+        own = arrays.host_floats(arrays.vector(given, count, "multipliers"), count, "multipliers")
+        y = np.pad(named.sign * own, (0, self.num_multipliers - count))
+        stated = self.stated_multipliers
+        for k in np.flatnonzero((y < stated.lower) | (y > stated.upper))[:1]:
+            sign = "negative" if own[k] < 0 else "positive"
+            row = named.row_names[relaxed[k]]
+            raise InputError(
+                f"multipliers[{k}] is {own[k]:g}, and that of row {row} cannot be {sign}"
+            )
+        return y.clip(self.multipliers.lower, self.multipliers.upper)
+
+    def reduced_costs(self, y: Floats) -> Floats:
+        """Of the whole program's columns."""
+        return self._whole.model.costs - self._coupling @ y
+
     def reported_of(self, x: Floats) -> Floats:
-        values = x * self._units
-        means = [np.mean([values[one.columns] for one in twins], axis=0) for twins in self._twins]
-        return np.concatenate(means)
+        return np.bincount(self._places, x * self._units) / np.bincount(self._places)
 
     def whole_point(self, reported: Floats) -> Floats:
         """The inverse of `reported_of`."""
-        values = np.empty(len(self._units))
-        start = 0
-        for twins in self._twins:
-            stop = start + twins[0].columns.stop - twins[0].columns.start
-            for span in twins:
-                values[span.columns] = reported[start:stop]
-            start = stop
+        return reported[self._places] / self._units
+
+    def whole_point_of_users(self, solution: Floats) -> Floats:
+        """The inverse of `users_point`, but for the columns that that settles."""
+        expansion = self.expansion
+        values = np.zeros(len(self._units))
+        values[: len(expansion.originals)] = solution[expansion.originals]
+        is_slack = np.arange(len(values)) >= len(expansion.originals)
+        conditioning.settle_single_columns(expansion.model, values, is_slack)
         return values / self._units
 
     def users_point(self, x: Floats) -> Floats:

@@ -25,6 +25,7 @@ class Expansion:
     row_blocks: Ints  # of the other rows
     column_blocks: Ints
     firsts: Ints  # by the user's column: its first copy
+    originals: Ints  # by column but the slacks: the user's
 
 
 def _ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Array:
@@ -67,4 +68,5 @@ def expand(model: Model, blocks: Ints) -> Expansion:
         offset=model.offset,
     )
     column_blocks = np.append(owners, np.full(len(ranged), LOOSE))
-    return Expansion(whole, relaxed, len(relaxed) + len(later), blocks[kept], column_blocks, firsts)
+    num_coupling = len(relaxed) + len(later)
+    return Expansion(whole, relaxed, num_coupling, blocks[kept], column_blocks, firsts, originals)

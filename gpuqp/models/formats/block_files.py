@@ -230,11 +230,19 @@ def read_blocks(named: NamedModel, path: str, deadline: Deadline = NEVER) -> Par
     return reader.partition
 
 
+def _why_unnameable(name: str, is_last_of_name: bool) -> str | None:
+    if " " in name or "\\" in name:
+        return "a space or a backslash ends a name there"
+    if name.upper() in _KEYWORDS:
+        return "that is a keyword there"
+    return None if is_last_of_name else "two rows have that name"
+
+
 def as_dec(named: NamedModel, partition: Partition) -> str:
     """The content of a .dec file for the same blocks."""
-    for name in named.row_names:
-        if " " in name or "\\" in name or len(named.row_numbers) < len(named.row_names):
-            cause = f"a .dec file cannot name row {short(name)}"
+    for row, name in enumerate(named.row_names):
+        if fault := _why_unnameable(name, is_last_of_name=named.row_numbers[name] == row):
+            cause = f"a .dec file cannot name row {short(name)}, since {fault}"
             raise InputError(f"{named.source}: {cause}; give each row its own name, without spaces")
     order = np.argsort(partition.blocks, kind="stable").tolist()
     groups = groupby(order, partition.blocks.tolist().__getitem__)

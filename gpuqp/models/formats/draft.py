@@ -26,6 +26,7 @@ class ModelFile:
     ranges: dict[int, float] = field(default_factory=dict)  # by row
     rhs_set: str | None = None
     range_set: str | None = None
+    lists_columns: bool = True  # or else they are numbered as they first appear
 
 
 def sides_of(row_type: str, rhs: float, width: float | None) -> tuple[float, float]:
@@ -101,5 +102,6 @@ class Draft:
             offset=sign * self.offset,
         )
         self.doubts.warn()
-        names = list(self.columns)
-        return NamedModel(with_infinities(model), self.maximise, row_names, names, self.text.name)
+        names = row_names, list(self.columns)
+        text = self.text
+        return NamedModel(with_infinities(model), self.maximise, *names, text.name, text.encoding)

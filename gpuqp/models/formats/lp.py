@@ -23,6 +23,8 @@ _REFUSED = {
     "sets": unsupported("special ordered sets"),
     "lazy_rows": unsupported("lazy rows"),
 }
+_COLON = "a colon ends a row's name, so no other name may have one; rename"
+_LP_SOLVE = re.compile(r"(?<![^\s/])m(?:in|ax)\w*+ *+:[^;:]*+;", re.IGNORECASE)
 _MIRRORED = {"L": "G", "G": "L", "E": "E"}
 _GLPK_CONSTANT = re.compile(rf"\* constant term = ({NUMBER}) ")
 
@@ -87,6 +89,8 @@ class _Reader:
         if tokens.current.kind in ("header", "label") and tokens.current.line > tokens.line:
             raise LineError(f"expected {wanted} before line {tokens.current.line}")
         token = tokens.take()
+        if token.kind == "label":
+            raise LineError(f"{_COLON} {short(token.word)}:...")
         if token.kind == "arrow":
             raise LineError(unsupported("indicator constraints"))
         remedy = "; write decimals with a point" if token.word == "," else ""
@@ -166,11 +170,14 @@ class _Reader:
         tokens, draft = self._tokens, self._draft
         sense = tokens.take().word
         if sense not in ("minimise", "maximise"):
+            if found := _LP_SOLVE.search(draft.text.content):
+                cause = "this is lp_solve's dialect; have lp_solve write it as MPS, with -wfmps"
+                draft.text.fail(found.start(), cause)
             raise LineError(_REFUSED.get(sense, "the model must begin with Minimize or Maximize"))
         draft.maximise = sense == "maximise"
         self._objective = self._label()
         total = self._sum(words.QUADRATIC_OBJECTIVE)
-        if tokens.current.kind == "label":
+        if tokens.current.kind == "label" and tokens.current.line > tokens.line:
             tokens.take()
             raise LineError(f"{words.SEVERAL_OBJECTIVES}, or begin the rows with Subject To")
         if not self._section_has_ended():
@@ -251,12 +258,13 @@ class _Reader:
             row_type = self._comparison()
             sides.append((_MIRRORED[row_type], value))
         name = tokens.current.word
-        self._listed_column()
+        column = self._listed_column()
         if sides and tokens.current.kind == "comparison":
             sides.append(self._second_side(row_type))
         elif not sides and tokens.current.word.lower() == "free":
             tokens.take()
-            sides = [("G", -math.inf), ("L", math.inf)]
+            # Cbc writes an upper bound alone as that bound, and then this line.
+            sides = [("G", -math.inf), ("L", self._draft.upper.get(column, math.inf))]
         elif not sides:
             sides.append((self._comparison(), self._number()))
         for row_type, value in sides:
@@ -290,7 +298,7 @@ class _Reader:
             row_upper=np.array(self._row_upper),
             row_names=self._row_names,
         )
-        return ModelFile(named, self._objective, self._row_types)
+        return ModelFile(named, self._objective, self._row_types, lists_columns=False)
 
 
 def read(new_draft: Callable[[], Draft]) -> ModelFile:

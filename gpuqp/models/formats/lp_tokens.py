@@ -37,11 +37,20 @@ _KINDS = {
     "comparison": r"[<>]=?|=[<>=]?",
     "other": r"[^ ]",
 }
-_TOKEN = re.compile(
-    f"(?P<label>{_KINDS['label']}) *:|"
-    + "|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items() if kind != "label")
-)
+# In a file by Gurobi only a blank ends a name.
+_GUROBI_KINDS = _KINDS | {
+    "label": r"[^ ]{1,255}(?=:(?![^ ]))",
+    "name": rf"(?![.,;]){_LETTER}[^ ]*+",
+}
+_BY_GUROBI = re.compile(r"^\\ LP format - for model browsing", re.MULTILINE)
+_HEAD = 1000  # characters in which it says so
+_INNER_HYPHEN = re.compile(r"(?<![^ ])[^\W\d]\w*+-\w++(?![^ ])")
 _LISTS = "integers", "binaries"
+
+
+def _pattern_of(kinds: dict[str, str]) -> re.Pattern[str]:
+    others = (f"(?P<{kind}>{form})" for kind, form in kinds.items() if kind != "label")
+    return re.compile("|".join([f"(?P<label>{kinds['label']}) *:", *others]))
 
 
 class Token(NamedTuple):
@@ -71,6 +80,8 @@ class Tokens:
 
     def _read(self) -> Iterator[Token]:
         text = self._draft.text
+        is_by_gurobi = _BY_GUROBI.search(text.content, 0, _HEAD)
+        pattern = _pattern_of(_GUROBI_KINDS if is_by_gurobi else _KINDS)
         for number, whole in enumerate(text.lines(), 1):
             line, _, comment = whole.partition("\\")
             if comment and self._section in ("minimise", "maximise"):
@@ -84,10 +95,18 @@ class Tokens:
                 line = line[header.end() :]
             elif self._section in _LISTS and line.strip():
                 self._list_indent = _indent(line)
-            for found in _TOKEN.finditer(line):
+            if "-" in line and not is_by_gurobi:
+                self._doubt_hyphen(line, number)
+            for found in pattern.finditer(line):
                 kind = found.lastgroup or ""
                 yield Token(kind, found[kind], number)
         yield Token("eof", "", text.last_line)
+
+    def _doubt_hyphen(self, line: str, number: int) -> None:
+        """Where other signs stand between blanks, it may be part of a name."""
+        if (" + " in line or " - " in line) and (found := _INNER_HYPHEN.search(line)):
+            news = f"{short(found[0])} is read as a difference; if it is one name, rename it"
+            self._draft.doubts.note("hyphen", number, news)
 
     def _header_in(self, line: str) -> re.Match[str] | None:
         found = _KEYWORD.match(line)

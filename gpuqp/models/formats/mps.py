@@ -38,6 +38,7 @@ _SENSES = {
 }
 _BOUNDS_WITH_VALUE = "UP", "LO", "FX", "UI", "LI"
 _BOUNDS_WITHOUT = "FR", "MI", "PL", "BV"
+_BLANK_NAME = " " * 14  # in fixed format, it repeats the last column's
 Lines = Iterator[list[str]]  # each one's words
 
 
@@ -121,6 +122,8 @@ class _Reader:
         if section.argument and section.name.startswith("OBJ"):
             yield [section.argument]
         split = self._split
+        repeats_names = section.name == "COLUMNS" and split is words.fixed_fields
+        last_name = ""
         lines = self._text.lines(section.start, section.stop)
         for self._line, line in enumerate(lines, section.line):
             fields = split(line)
@@ -129,7 +132,20 @@ class _Reader:
             if fields[0][0] == "*" and (line[0] == "*" or fields[0] == "*"):
                 self._read_comment(line)
             else:
-                yield _without_remark(fields) if " $ " in line else fields
+                if "$" in line:
+                    fields = self._without_remark(fields)
+                if repeats_names and line.startswith(_BLANK_NAME) and len(fields) in (2, 4):
+                    fields = [last_name, *fields]
+                last_name = fields[0]
+                yield fields
+
+    def _without_remark(self, fields: list[str]) -> list[str]:
+        """It begins with a dollar sign, which a name may too."""
+        for place, word in enumerate(fields[1:], 1):
+            is_name = place == 1 or word in self._rows or word in self._draft.columns
+            if word == "$" or (word[0] == "$" and not is_name):
+                return fields[:place]
+        return fields
 
     def _doubt(self, kind: str, news: str) -> None:
         self._draft.doubts.note(kind, self._line, news)
@@ -273,8 +289,11 @@ class _Reader:
                 len(rest) == 2 and rest[0] in columns and rest[1] not in columns
             )
             name, *number = rest if lacks_set else rest[1:]
-            if name not in columns:
+            if name not in columns and lacks_set:
                 raise LineError(f"column {short(name)} is not in COLUMNS, or a number is missing")
+            if name not in columns:
+                self._doubt("unused", f"column {short(name)} is not in COLUMNS; check its spelling")
+                self._draft.column(name)
             value = words.side(number[0]) if number else 0.0
             if lacks_set or self._is_first_set("BOUNDS", rest[0]):
                 self._set_bound(kind, name, value)
@@ -381,10 +400,6 @@ class _Reader:
             rhs_set=self._sets.get("RHS"),
             range_set=self._sets.get("RANGES"),
         )
-
-
-def _without_remark(fields: list[str]) -> list[str]:
-    return fields[: fields.index("$", 1)] if "$" in fields[1:] else fields
 
 
 def _not_a_line_of(section: str, form: str, fields: list[str]) -> str:

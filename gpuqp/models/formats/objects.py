@@ -35,7 +35,7 @@ def from_highs(solver: Any) -> NamedModel:
     lp = whole.lp_
     if np.any(whole.hessian_.value_):
         raise InputError(f"{_SOURCE}: {words.QUADRATIC_OBJECTIVE}")
-    if solver.getNumLinearObjectives():
+    if getattr(solver, "getNumLinearObjectives", int)():  # highspy can tell from 1.12 on
         raise InputError(f"{_SOURCE}: {words.SEVERAL_OBJECTIVES}")
     if lp.num_col_ == 0:
         raise InputError(f"{_SOURCE} has no columns")

@@ -15,6 +15,7 @@ _HEAD = 1 << 20  # characters in which a model must begin
 _MPS = re.compile(r"^ *+(?:ROWS|COLUMNS) *+$", _FLAGS)
 _LP = re.compile(r"^ *+(?:min(?:imi[sz]e|imum)?|max(?:imi[sz]e|imum)?)\b", _FLAGS)
 _LP_ROWS = re.compile(r"(?<!\S)(?:subject +to|such +that|s\.t\.|st|bounds|end)(?![^\s:])", _FLAGS)
+_ENDS_STATEMENT = re.compile(r" *+:[^;:]*+;")  # as in lp_solve's dialect, which is then named
 _LONGEST_LIST = 1 << 14  # characters of a .smps file
 
 
@@ -24,7 +25,9 @@ def model_format(text: Text) -> str | None:
     # An MPS file may have MAX on a line of its own, and an LP file a column that is called rows.
     if sense and _LP_ROWS.search(text.content, sense.end(), mps.start() if mps else _HEAD << 11):
         return "lp"
-    return "mps" if mps else None
+    if mps:
+        return "mps"
+    return "lp" if sense and _ENDS_STATEMENT.match(text.content, sense.end(), _HEAD) else None
 
 
 def ending_of(path: str | Path) -> str:

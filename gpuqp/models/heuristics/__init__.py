@@ -1,17 +1,18 @@
-"""Solutions of the model itself, from what the ascent has learnt. Start at `finder.py`."""
+"""Primal heuristics: solutions of the model itself, from what the ascent has learnt. Start at
+`base.py`."""
 
+from gpuqp.models.context import Context
 from gpuqp.models.decomposition.by_rows import RowDecomposition
-from gpuqp.models.dual.context import Context
-from gpuqp.models.primal.finder import Finder, Leads
-from gpuqp.models.primal.first_stage import FirstStageFinder
-from gpuqp.models.primal.fixing import FixingFinder
+from gpuqp.models.heuristics.base import Heuristic, Starts
+from gpuqp.models.heuristics.first_stage import FirstStageHeuristic
+from gpuqp.models.heuristics.fixing import FixingHeuristic
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
 
-__all__ = ["Finder", "Leads", "finder_for"]
+__all__ = ["Heuristic", "Starts", "heuristic_for"]
 
 
-def finder_for(context: Context) -> Finder:
+def heuristic_for(context: Context) -> Heuristic:
     if isinstance(context.problem, RowDecomposition):
-        return FixingFinder(context, context.problem)
+        return FixingHeuristic(context, context.problem)
     assert isinstance(context.problem, ScenarioDecomposition)
-    return FirstStageFinder(context, context.problem)
+    return FirstStageHeuristic(context, context.problem)

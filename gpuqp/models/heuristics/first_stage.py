@@ -8,70 +8,95 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.blocks.found import FIRST_NODES, Effort, Found, Stage
-from gpuqp.models.blocks.linear_program import own_costs
-from gpuqp.models.blocks.solver import solver_for
-from gpuqp.models.dual.context import Context
-from gpuqp.models.primal.finder import Finder, Leads, checked_solution
-from gpuqp.models.primal.restriction import Limits, solve_remainder
+from gpuqp.models import plan as shares
+from gpuqp.models.context import Context
+from gpuqp.models.feasibility import checked_solution
+from gpuqp.models.heuristics.base import Heuristic, Starts
+from gpuqp.models.heuristics.restriction import Limits, solve_remainder
+from gpuqp.models.pricing.general.found import FIRST_NODES, Effort, Found, Stage
+from gpuqp.models.pricing.general.linear_program import own_costs
+from gpuqp.models.pricing.general.solver import solver_for
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
 
 _MOST_CANDIDATES = 20  # of the scenarios' own
+_QUICK_CANDIDATES = 3
 _GAP_SHARE = 0.1  # of the tolerance, for all scenarios together
-_WHOLE_SECONDS = 0.5  # of the time that is left, for the extensive form
 
 
-class FirstStageFinder(Finder):
+class FirstStageHeuristic(Heuristic):
     def __init__(self, context: Context, problem: ScenarioDecomposition) -> None:
         super().__init__(context)
         self._problem = problem
         self._is_integer = problem.named.model.integer[problem.first_stage]
         self._tried: set[tuple[float, ...]] = set()
 
-    def improve(self, leads: Leads, share: float) -> None:
-        context = self.context
-        for candidate in self._candidates(leads):
-            decision = self._rounded(candidate)
-            if tuple(decision) not in self._tried:
-                self._tried.add(tuple(decision))
-                had_none = self.solution is None
-                self.offer(decision, self._expected_cost(decision))
-                if had_none and self.solution is not None:
-                    context.begin_phase(share)
-                context.tell(context.record.proven_gap)
-            if self.is_good_enough or context.ranks.any(context.workers.must_stop()):
-                break
-        context.begin_phase(1.0)
+    def adopt(self, solution: Floats) -> None:
+        self._try(solution)
+
+    def repair(self, starts: Starts) -> None:
+        """A candidate costs about as much as a call that is priced exactly."""
+        candidates = islice(self._candidates(starts), _QUICK_CANDIDATES)
+        for candidate in candidates if self.state.solution is None else ():
+            if self._try(candidate) or self._is_over():
+                return
+
+    def improve(self, starts: Starts, share: float) -> None:
+        candidates = chain(self._candidates(starts), self._from_highs())
+        while self.state.solution is None and (candidate := next(candidates, None)) is not None:
+            self._try(candidate)
+            if self._is_over():
+                return
+        with self.context.plan.phase(share):
+            while not self._is_over() and (candidate := next(candidates, None)) is not None:
+                self._try(candidate)
+
+    def _is_over(self) -> bool:
+        return self.is_good_enough or self.context.ranks.any(self.context.plan.must_stop())
+
+    def _try(self, candidate: Floats) -> bool:
+        """Returns whether it is the best so far."""
+        decision = self._rounded(candidate)
+        if tuple(decision) in self._tried:
+            return False
+        cost = self._expected_cost(decision)
+        if not self.context.ranks.any(self.context.workers.cancelled.is_set()):
+            self._tried.add(tuple(decision))
+        is_best = self.state.offer_solution(decision, cost, abs(self._problem.offset))
+        self.context.report()
+        return is_best
 
     def _rounded(self, decisions: Floats) -> Floats:
         return np.where(self._is_integer, decisions.round(), decisions) + 0.0
 
-    def _candidates(self, leads: Leads) -> Iterator[Floats]:
+    def _candidates(self, starts: Starts) -> Iterator[Floats]:
         problem = self._problem
         width = len(self._is_integer)
-        if leads.convexified is not None:
-            yield problem.probabilities @ leads.convexified.reshape(-1, width)
-        if leads.relaxed is not None:
-            yield problem.reported_of(leads.relaxed)[:width]
+        if starts.convexified is not None:
+            yield problem.probabilities @ starts.convexified.reshape(-1, width)
+        if starts.relaxed is not None:
+            yield problem.reported_of(starts.relaxed)[:width]
         votes: dict[tuple[float, ...], float] = defaultdict(float)
-        for decisions in (leads.at_best, leads.convexified):
+        for decisions in (starts.at_best, starts.convexified):
             if decisions is not None:
                 own = self._rounded(decisions.reshape(-1, width)).tolist()
                 for decision, probability in zip(own, problem.probabilities, strict=True):
                     votes[tuple(decision)] += probability
         likeliest_first = sorted(votes, key=votes.__getitem__, reverse=True)
         yield from map(np.array, likeliest_first[:_MOST_CANDIDATES])
+
+    def _from_highs(self) -> Iterator[Floats]:
         if (decision := self.context.ranks.on_root(self._of_extensive_form)) is not None:
             yield decision
 
     def _gap(self) -> float:
-        bound = self.context.record.bound
+        bound = self.state.bound
         size = abs(bound) if math.isfinite(bound) else 0.0
-        return _GAP_SHARE * self.context.request.options.tol * size
+        return _GAP_SHARE * self.context.tol * size
 
     def _of_extensive_form(self) -> Floats | None:
         workers = self.context.workers
@@ -81,7 +106,7 @@ class FirstStageFinder(Finder):
         model = whole.model.with_whole_bounds()
         x = np.clip(0.0, model.lower, model.upper)
         is_fixed = np.zeros(len(model.costs), bool)
-        limits = Limits(FIRST_NODES, _WHOLE_SECONDS * workers.deadline.seconds_left, self._gap())
+        limits = Limits(FIRST_NODES, self.context.plan.of_rest(shares.EXTENSIVE_FORM), self._gap())
         found = workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
         if found is None or found.x is None:
             return None

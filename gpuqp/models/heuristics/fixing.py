@@ -1,26 +1,30 @@
 """A Lagrangian heuristic for a model in blocks.
 
-The convexified solution is integral in most blocks. Those are fixed, and HiGHS solves the small
-remainder. Then neighbourhoods of the best solution are searched in the same way. Each kind of
-neighbourhood grows while HiGHS can finish it, and shrinks when it cannot.
+Between the ascent's steps, its convexified solution is only repaired. In the heuristic's own turns,
+the blocks in which it is integral are fixed, and HiGHS solves the small remainder. Then
+neighbourhoods of the best solution are searched in the same way. Each kind of neighbourhood grows
+while HiGHS can finish it, and shrinks when it cannot.
 """
 
 import math
+from collections.abc import Callable
 from itertools import zip_longest
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
+from gpuqp.models import plan as shares
+from gpuqp.models.context import Context
 from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.decomposition.expansion import LOOSE
-from gpuqp.models.dual.context import Context
-from gpuqp.models.primal.finder import Finder, Leads, checked_solution
-from gpuqp.models.primal.neighbourhoods import Neighbourhoods
-from gpuqp.models.primal.restriction import Limits, Remainder, solve_remainder
+from gpuqp.models.feasibility import checked_solution
+from gpuqp.models.heuristics.base import Heuristic, Starts
+from gpuqp.models.heuristics.neighbourhoods import Neighbourhoods
+from gpuqp.models.heuristics.repair import Repair
+from gpuqp.models.heuristics.restriction import Limits, Remainder, solve_remainder
+from gpuqp.models.pricing.general.cost_range import typical_cost
 
 _NODES = 200  # for one remainder
-_FIRST_SECONDS = 0.8  # of the time that is left, for one try at a first solution
-_RESUMED_SECONDS, _ROUND_SECONDS = 0.8, 0.15  # of the phase: to go on with that try; for any other
 _GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
 _LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is still poor
 _FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
@@ -28,7 +32,7 @@ _PATIENCE = 20  # rounds without a better solution
 _CONVERGED = 0.01  # a violation below which the convexified solution is the better guide
 
 
-class FixingFinder(Finder):
+class FixingHeuristic(Heuristic):
     """Rank 0 searches, on the whole conditioned model."""
 
     def __init__(self, context: Context, problem: RowDecomposition) -> None:
@@ -40,91 +44,139 @@ class FixingFinder(Finder):
         apart = np.where(owners == LOOSE, -1 - np.arange(len(owners)), owners)
         blocks = np.unique(apart, return_inverse=True)[1]
         self._neighbourhoods = Neighbourhoods(self._model, num_coupling, blocks)
-        self._x: Floats | None = None  # the best solution
+        self._repair = Repair(self._model, num_coupling, blocks)
+        self._x: Floats | None = None  # the state's solution, in the whole program's columns
         self._shares = [_FIRST_SHARE, _FIRST_SHARE]  # by kind of neighbourhood
+        self._has_tried_guides = False
         self._is_exhausted = False
 
-    def improve(self, leads: Leads, share: float) -> None:
-        context = self.context
-        solution, cost = context.ranks.on_root(lambda: self._search(leads, share))
-        context.begin_phase(1.0)
-        if solution is not None:
-            self.offer(solution, cost)
+    def adopt(self, solution: Floats) -> None:
+        self._offer(self._problem.whole_point_of_users(solution), solution)
 
-    def _guides(self, leads: Leads) -> list[Floats]:
+    def repair(self, starts: Starts) -> None:
+        self._on_root(lambda: self._round(self._guides(starts)[:1], starts))
+
+    def improve(self, starts: Starts, share: float) -> None:
+        self._on_root(lambda: self._search(starts, share))
+
+    def _on_root(self, work: Callable[[], None]) -> None:
+        """The other ranks' states then follow."""
+        state = self.state
+
+        def findings() -> tuple[Floats | None, float, float, float, float]:
+            work()
+            return (
+                state.solution,
+                state.solution_cost,
+                state.solution_terms,
+                state.bound,
+                state.margin,
+            )
+
+        solution, cost, terms, bound, margin = self.context.ranks.on_root(findings)
+        if solution is not None:
+            state.offer_solution(solution, cost, terms)
+        state.bound = bound
+        state.margin = margin
+
+    def _guides(self, starts: Starts) -> list[Floats]:
         """The most promising first."""
         guides = []
-        if leads.convexified is not None:
-            guides.append(self._problem.whole_point(leads.convexified))
-        if leads.relaxed is not None:
-            is_second = leads.violation < _CONVERGED or self._relaxation_is_weak()
-            guides.insert(len(guides) if is_second else 0, leads.relaxed)
+        if starts.convexified is not None:
+            guides.append(self._problem.whole_point(starts.convexified))
+        if starts.relaxed is not None:
+            is_second = starts.violation < _CONVERGED or self._relaxation_is_weak()
+            guides.insert(len(guides) if is_second else 0, starts.relaxed)
         if not guides:
             guides.append(np.zeros(len(self._model.costs)))
         return [guide.clip(self._model.lower, self._model.upper) for guide in guides]
 
     def _relaxation_is_weak(self) -> bool:
-        record = self.context.record
-        if record.lp_bound is None:
+        if self.state.lp_bound is None:
             return False
-        return record.bound - record.lp_bound > _LARGEST_GAP * abs(record.bound)
+        return self.state.bound - self.state.lp_bound > _LARGEST_GAP * abs(self.state.bound)
 
-    def _search(self, leads: Leads, share: float) -> tuple[Floats | None, float]:
-        guides = self._guides(leads)
+    def _round(self, guides: list[Floats], starts: Starts) -> None:
+        """Until there is a solution, HiGHS completes a rounding whose continuous columns fail."""
+        plan = self.context.plan
+        reduced_costs = self._problem.reduced_costs(starts.multipliers)
+        for guide in guides:
+            for x, is_complete in self._repair.roundings(guide, reduced_costs):
+                if (
+                    not (is_complete and self._consider(x))
+                    and self._x is None
+                    and self._model.integer.any()
+                ):
+                    seconds = plan.of_rest(shares.NEIGHBOURHOOD)
+                    self._solve(x, ~self._model.integer, Limits(_NODES, seconds, 0.0))
+                if plan.must_end():
+                    return
+
+    def _search(self, starts: Starts, share: float) -> None:
+        plan = self.context.plan
+        guides = self._guides(starts)
         for guide in guides:
             self._consider(guide)
-        is_free = self._find_first(guides) if self._x is None else None
-        self.context.begin_phase(share)
-        if self._x is not None and is_free is not None:
-            seconds = _RESUMED_SECONDS * self.context.workers.deadline.seconds_left
-            self._solve(self._x, is_free, Limits(_NODES, seconds, self._gap_to_leave()))
-        if self._x is not None and self._model.integer.any():
-            self._search_around(guides[0])
-        return self.solution, self.cost
+        self._round(guides, starts)
+        is_free = None
+        if not (self._has_tried_guides or self.is_good_enough):
+            with plan.phase(1.0 if self._x is None else shares.AFTER_REPAIR * share):
+                is_free = self._complete_guides(guides)
+        with plan.phase(share):
+            if self._x is not None and is_free is not None:
+                seconds = plan.of_rest(shares.FIRST_SOLUTION)
+                self._solve(self._x, is_free, Limits(_NODES, seconds, self._gap_to_leave()))
+            if self._x is not None and self._model.integer.any():
+                self._search_around(guides[0])
 
-    def _find_first(self, guides: list[Floats]) -> Array | None:
-        """Returns the neighbourhood that gave it, if that may hold a better one."""
-        workers = self.context.workers
+    def _complete_guides(self, guides: list[Floats]) -> Array | None:
+        """Until HiGHS finds a solution near one. Returns the neighbourhood that gave it, if it is
+        the best so far and that may hold a better one."""
+        plan = self.context.plan
         rounded = self._neighbourhoods.rounded_safely(guides[0])
         if rounded is not None:
-            self._solve(rounded, ~self._model.integer, Limits(_NODES, math.inf, 0.0))
+            found = self._solve(rounded, ~self._model.integer, Limits(_NODES, math.inf, 0.0))
+            self._has_tried_guides = found.x is not None and self._x is not None
         for free_by_guide in zip_longest(*map(self._neighbourhoods.around_guide, guides)):
             for guide, is_free in zip(guides, free_by_guide, strict=True):
-                if self._x is not None or workers.must_end():
+                if self._has_tried_guides or plan.must_stop():
                     return None
                 if is_free is None:
                     continue
-                seconds = _FIRST_SECONDS * workers.deadline.seconds_left
-                found = self._solve(guide, is_free, Limits(_NODES, seconds, 0.0, takes_first=True))
-                if self._x is not None and not found.is_complete:
+                before = self._x
+                limits = Limits(_NODES, plan.of_rest(shares.FIRST_SOLUTION), 0.0, before is None)
+                found = self._solve(guide, is_free, limits)
+                self._has_tried_guides = found.x is not None and self._x is not None
+                if before is None and self._x is not None and not found.is_complete:
                     return is_free
         return None
 
     def _search_around(self, guide: Floats) -> None:
         context = self.context
-        workers = context.workers
-        seconds = _ROUND_SECONDS * workers.deadline.seconds_left
+        seconds = context.plan.of_rest(shares.NEIGHBOURHOOD)
         kinds = self._neighbourhoods.disagreement, self._neighbourhoods.related_blocks
         rounds = fruitless = 0
         while fruitless < _PATIENCE and not (self._is_exhausted or self.is_good_enough):
-            if workers.must_stop():
+            if context.plan.must_stop():
                 return
             assert self._x is not None
             kind = rounds % len(kinds)
-            before = self.cost
+            before = self.state.solution_cost
             share = self._shares[kind]
-            gap = self._gap_to_leave()
             is_free = kinds[kind](self._x, guide, share)
+            gap = self._gap_to_leave()
+            if is_free.all():  # its bound counts
+                gap = min(gap, 0.5 * context.tol * abs(before))
             is_complete = self._solve(self._x, is_free, Limits(_NODES, seconds, gap)).is_complete
             self._shares[kind] = min(1.0, share * _GROWTH) if is_complete else share / _GROWTH
-            self._is_exhausted = is_complete and share == 1 and self.cost == before
-            fruitless = 0 if self.cost < before - gap else fruitless + 1
+            self._is_exhausted = is_complete and share == 1 and self.state.solution_cost == before
+            fruitless = 0 if self.state.solution_cost < before - gap else fruitless + 1
             rounds += 1
-            context.tell(context.record.proven_gap)
+            context.report()
 
     def _gap_to_leave(self) -> float:
-        gap = self.cost - self.context.record.bound
-        return _GAP_SHARE * min(gap, _LARGEST_GAP * abs(self.cost))
+        gap = self.state.solution_cost - self.state.bound
+        return _GAP_SHARE * min(gap, _LARGEST_GAP * abs(self.state.solution_cost))
 
     def _solve(self, x: Floats, is_free: Array, limits: Limits) -> Remainder:
         """With the other columns fixed at x, where integer ones are rounded."""
@@ -137,21 +189,33 @@ class FixingFinder(Finder):
         )
         if found is None or found.x is None:
             return found or Remainder(None, False)
-        if not self._consider(found.x) and (model.integer & is_free).any():
-            # Rounding has broken a row with a large entry. The continuous columns can mend it.
-            self._solve(found.x, ~model.integer, limits)
+        is_solution = self._consider(found.x)
+        if not is_solution and (model.integer & is_free).any():
+            # Rounding has broken a row with a large entry. The continuous columns may mend it.
+            is_solution = self._solve(found.x, ~model.integer, limits).x is not None
+        if not is_solution and not limits.is_strict:
+            return self._solve(x, is_free, limits._replace(is_strict=True))
+        if not is_solution:
+            return Remainder(None, False)
+        if not limits.is_strict:  # else it may have ruled out what holds to the usual tolerances
+            self.state.offer_bound(found.bound + model.offset, found.margin)
         return found
 
     def _consider(self, x: Floats) -> bool:
         """Returns whether it is a solution of the user's own model."""
         problem = self._problem
-        stated = problem.named.model
         x = np.where(self._model.integer, x.round(), x)
-        solution = checked_solution(stated, problem.users_point(x), problem.users_units)
-        if solution is None:
-            return False
+        solution = checked_solution(
+            problem.named.model, problem.users_point(x), problem.users_units
+        )
+        if solution is not None:
+            self._offer(x, solution)
+        return solution is not None
+
+    def _offer(self, x: Floats, solution: Floats) -> None:
+        stated = self._problem.named.model
         cost = float(stated.costs @ solution) + stated.offset
-        if cost < self.cost:
+        if cost < self.state.solution_cost:
+            terms = float(abs(stated.costs) @ abs(solution)) + abs(stated.offset)
+            self.state.offer_solution(solution, cost, terms or typical_cost(stated.costs))
             self._x = x
-            self.offer(solution, cost)
-        return True

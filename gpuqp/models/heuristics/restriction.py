@@ -1,15 +1,17 @@
 """HiGHS on what is left of a model once most of its columns are fixed."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats
-from gpuqp.models.blocks import cost_range
-from gpuqp.models.blocks.highs import Workers, has_point, highspy, new_solver, pass_model
-from gpuqp.models.blocks.integer_program import point_of
-from gpuqp.models.blocks.proof import Box
+from gpuqp.models.highs import STRICT, Workers, has_point, highspy, new_solver, pass_model
 from gpuqp.models.model import Model
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.integer_program import is_resolved, point_of, with_rest
+from gpuqp.models.pricing.general.linear_program import own_costs
+from gpuqp.models.pricing.proof import Box, implied_box, rows_of
 
 _FEASIBLE = 1e-7  # as HiGHS has it
 
@@ -19,11 +21,14 @@ class Limits(NamedTuple):
     seconds: float
     gap: float  # absolute
     takes_first: bool = False  # whether any solution ends the search
+    is_strict: bool = False  # whether rows must hold far better than HiGHS usually has them
 
 
 class Remainder(NamedTuple):
     x: Floats | None  # with the fixed columns
     is_complete: bool  # whether nothing better is left in it
+    bound: float = -math.inf  # on the free columns' cost; known only if they are all
+    margin: float = 0.0
 
 
 def _restricted(model: Model, x: Floats, is_fixed: Array) -> Model | None:
@@ -55,10 +60,16 @@ def solve_remainder(
     values = x[~is_fixed]
     reference = cost_range.reference_at(left.costs, Box(left.lower, left.upper), values)
     unit = cost_range.unit_for(reference)
-    solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=limits.gap / unit, mip_max_nodes=limits.nodes)
+    solver = new_solver(
+        mip_rel_gap=0.0,
+        mip_abs_gap=limits.gap / unit,
+        mip_max_nodes=limits.nodes,
+        **(STRICT if limits.is_strict else {}),
+    )
     if limits.takes_first:
         solver.setOptionValue("mip_max_improving_sols", 1)
-    pass_model(solver, left, cost_range.capped(left.costs, reference) / unit, integer=True)
+    given = cost_range.resolvable(left.costs, reference)
+    pass_model(solver, left, given / unit, integer=True)
     if is_start and left.integer.any():
         solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
     statuses = highspy().HighsModelStatus
@@ -67,4 +78,12 @@ def solve_remainder(
         return Remainder(None, is_complete)
     found = x.copy()
     found[~is_fixed] = point_of(solver, left)
-    return Remainder(found, is_complete)
+    if not is_complete or is_fixed.any() or not left.integer.any():
+        return Remainder(found, is_complete)
+    box = implied_box(rows_of(left), left.lower, left.upper)
+    if not is_resolved(left, box):
+        return Remainder(found, is_complete)
+    bound = unit * solver.getInfo().mip_dual_bound
+    return Remainder(
+        found, is_complete, *with_rest(bound, own_costs(left), given, box, found, unit)
+    )

@@ -1,103 +1,150 @@
-"""Runs of `minimize` on the Lagrangian, each from the last, for as long as there is something else
-to try."""
+"""The solver on the Lagrangian, in as many stretches as the search gives it."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Callable
+from dataclasses import replace
 
-from gpuqp.arrays import Floats
-from gpuqp.bundle import Progress, Result, Status, minimize
-from gpuqp.bundle.result import bundle_of
+from gpuqp.arrays import Floats, to_host
+from gpuqp.bundle import Status
+from gpuqp.bundle.method.region import Region
+from gpuqp.bundle.oracle import groups
+from gpuqp.bundle.saving.snapshot import Snapshot
+from gpuqp.bundle.solver import Solver, Verdict
 from gpuqp.errors import OracleError
-from gpuqp.models.dual.context import Context
-from gpuqp.models.dual.lagrangian import InfeasibleBlockError, Lagrangian, UnsolvedBlockError
-from gpuqp.models.dual.supervision import SearchSupervisor
+from gpuqp.models.context import Context
+from gpuqp.models.phases.saving import Saving
+from gpuqp.models.pricing.lagrangian import InfeasibleBlockError, Lagrangian, UnsolvedBlockError
 from gpuqp.problems.relaxation import proof_level
+from gpuqp.system.interrupts import CallAbandonedError
 
 _PAUSES = Status.TIME_LIMIT, Status.STOPPED
-
-
-@dataclass(frozen=True)
-class _Sides:
-    """Bounds that, like SciPy's, cannot be taken for pairs."""
-
-    lb: Floats
-    ub: Floats
+# With this many multipliers, a master with a model for each of many components takes far longer
+# than a call that is priced in batches.
+_MANY_MULTIPLIERS = 10_000
 
 
 class Ascent:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, oracle: Lagrangian, saving: Saving) -> None:
         self._context = context
+        self._oracle = oracle
+        self._saving = saving
+        self.between_steps: Callable[[], None] = lambda: None
+        self.verdict: Verdict | None = None  # of the last stretch
+        self._known_bound = -math.inf  # at its end
+        problem, mine = context.problem, context.mine
+        lower, upper, rhs = (part[mine] for part in problem.multipliers)
+        options = replace(
+            context.request.options,
+            sizes=None if problem.sizes is None else problem.sizes[mine],
+            adaptive=problem.finds_sizes,
+            groups=self._choose_components(),
+        )
+        with context.backend.scope():
+            region = Region(context.backend, context.ranks, (lower, upper), -rhs, None)
+            xp = oracle.move_to_device()
+        self._solver = Solver(oracle, region, options, xp, context.plan.interrupts)
+
+    def _choose_components(self) -> int | None:
+        """Returns the number of groups. Under MPI the ranks share whole components, so there the
+        solver sums those."""
+        context, own, cuts = self._context, self._oracle.own, self._saving.cuts
         problem = context.problem
-        options = context.request.options
-        self.target = min(context.target, proof_level(problem.ceiling))
-        self.oracle = Lagrangian(
-            problem, context.ranks, context.workers, context.record, options.tol, self.target
-        )
-        self.oracle.supervisor = SearchSupervisor(
-            context.interrupts, problem, self.oracle, context.record
-        )
-        self.result: Result | None = None  # of the last run that had a bundle
-        self.ending: Result | None = None  # of the last run
+        asked = context.request.options.groups
+        if cuts is not None:
+            return asked
+        if asked is None and own.are_all_batched and problem.num_multipliers >= _MANY_MULTIPLIERS:
+            asked = 1
+        if asked is not None and asked < own.count and context.ranks.size == 1:
+            own.group(groups.starts(problem.num_distinct, asked))
+        return asked or own.count
 
     @property
     def has_ended(self) -> bool:
-        return self.ending is not None and self.ending.status not in _PAUSES
+        return self.verdict is not None and self.verdict.status not in _PAUSES
 
-    def go_on(self, share: float) -> None:
-        """For this share of the time that is left."""
-        context = self._context
-        if self.has_ended or context.iterations_left < 0:
+    def primal(self) -> Floats | None:
+        """This rank's reported columns."""
+        method = self._solver.method
+        if method is None:
+            return None
+        with self._context.backend.scope():
+            return self._oracle.own.own_primal(method.primal())
+
+    def snapshot(self) -> Snapshot | None:
+        return self._solver.snapshot()
+
+    def go_on(self) -> None:
+        """Until it ends, or the present phase does."""
+        context, solver = self._context, self._solver
+        if self.has_ended or context.calls_left < 1:
             return
-        context.begin_phase(share)
-        result = self._minimize(context.record.multipliers)
-        while self._is_in_doubt(result) and context.iterations_left >= 0:
-            if not self.oracle.try_harder():
-                break
-            result = self._minimize(result.x)
-        context.begin_phase(1.0)
+        is_new = solver.method is None or context.state.bound > self._known_bound
+        self._advance(self._first_point() if is_new else None)
+        while self._is_in_doubt() and context.calls_left >= 1 and self._oracle.try_harder():
+            self._advance(to_host(solver.record.best))
+        self._known_bound = context.state.bound
 
-    def _is_in_doubt(self, result: Result) -> bool:
-        is_endless = result.status is Status.UNBOUNDED and self.oracle.rests_on_guesses
-        return is_endless or result.status is Status.STALLED
+    def _first_point(self) -> Floats:
+        cuts = self._saving.cuts
+        if self._solver.method is None and cuts is not None:
+            return cuts.centre
+        return self._context.state.multipliers
 
-    def _minimize(self, start: Floats) -> Result:
-        context = self._context
-        problem = context.problem
-        options = context.request.options
-        mine = context.mine
-        lower, upper, sides = (part[mine] for part in problem.multipliers)
-        sizes = None if problem.sizes is None else problem.sizes[mine]
-        target = min(self.target, context.record.optimal_level(options.tol))
-        self.oracle.schedule.target = target
-        limits: dict[str, Any] = context.limits(context.iterations_left)
+    def _is_in_doubt(self) -> bool:
+        assert self.verdict is not None
+        if self.verdict.status is Status.UNBOUNDED:
+            return self._oracle.rests_on_heuristic
+        return self.verdict.status is Status.STALLED and self._solver.record.best is not None
+
+    def _advance(self, start: Floats | None) -> None:
+        """From `start`, if it is given, with the cuts so far."""
+        context, solver = self._context, self._solver
         try:
-            result = minimize(
-                self.oracle,
-                start,
-                bounds=_Sides(lower, upper),
-                linear=-sides,
-                scale="auto" if problem.finds_sizes else sizes,
-                groups=options.groups,
-                tol=options.tol,
-                target=-target,
-                max_bundle=options.max_bundle,
-                device=context.request.device,
-                callback=self._report if context.request.listeners else None,
-                checkpoint=options.checkpoint,
-                warm_start=self.result,
-                comm=context.ranks,
-                **limits,
-            )
+            with context.ranks.together(), context.backend.scope():
+                if start is not None:
+                    solver.seed(start, solver.snapshot() or self._saving.cuts)
+                status = self._until_abandoned(context.calls_left - (start is not None))
+                self.verdict = solver.verdict(status)
         except OracleError as error:
             if isinstance(error.__cause__, InfeasibleBlockError | UnsolvedBlockError):
                 context.ranks.share_failure(error)
                 raise error.__cause__ from None
             raise
-        context.calls += result.nfev
-        self.ending = result
-        if bundle_of(result) is not None:
-            self.result = result
-        return result
+        if self._oracle.is_refuted and self.verdict.status not in _PAUSES:
+            self.verdict = self.verdict._replace(status=Status.STALLED, gap=math.inf)
+        context.state.estimated_gap = self.verdict.gap
 
-    def _report(self, now: Progress) -> bool:
-        return self._context.tell(now.gap, now)
+    def _target(self) -> float:
+        context = self._context
+        infeasible = proof_level(context.problem.highest_cost)
+        return min(context.target, infeasible, context.state.optimal_level(context.tol))
+
+    def _until_abandoned(self, iterations: float) -> Status:
+        solver = self._solver
+        self._oracle.schedule.target = self._target()
+        limits = self._context.limits(solver.record.nit + iterations, -self._target())
+        try:
+            status = solver.advance(limits, self._after_step)
+            if status not in _PAUSES:
+                self._price_exactly(is_last=True)
+        except CallAbandonedError:
+            return Status.TIME_LIMIT
+        return status
+
+    def _price_exactly(self, is_last: bool) -> None:
+        state, solver = self._context.state, self._solver
+        self._oracle.price_best_exactly(is_last)
+        if self._oracle.own.has_heuristic or is_last:
+            solver.offer(state.multipliers, -(state.bound + state.margin))
+
+    def _after_step(self) -> Status | None:
+        context, solver = self._context, self._solver
+        self._price_exactly(is_last=False)
+        context.state.estimated_gap = solver.gap
+        self.between_steps()
+        context.report(solver)
+        if self._saving.is_due:
+            self._saving.save(solver.snapshot())
+        if self._oracle.is_refuted or context.is_closed:
+            return Status.TARGET
+        return None

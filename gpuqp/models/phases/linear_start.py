@@ -1,27 +1,30 @@
 """The linear relaxation, which gives an early bound and the first multipliers."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.bundle import Progress, Status
+from gpuqp.bundle import Status
 from gpuqp.errors import GpuqpError
-from gpuqp.models.blocks.linear_program import LinearSolution
-from gpuqp.models.blocks.short_tree import INTEGRAL
-from gpuqp.models.dual.context import UNBOUNDED, Context, Verdict, infeasible
-from gpuqp.models.dual.lagrangian import Lagrangian
-from gpuqp.models.dual.whole_relaxation import WholeRelaxation
+from gpuqp.models import plan as shares
+from gpuqp.models.context import UNBOUNDED, Context, Verdict, infeasible
+from gpuqp.models.decomposition.base import WholeProgram
+from gpuqp.models.phases.whole_relaxation import WholeRelaxation
+from gpuqp.models.pricing.general.linear_program import LinearSolution
+from gpuqp.models.pricing.general.short_tree import INTEGRAL
+from gpuqp.models.pricing.lagrangian import Lagrangian
+from gpuqp.models.pricing.proof import ROUNDING
 from gpuqp.models.stochastic.l_shaped import ExpectedCost
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
-from gpuqp.system.clock import Deadline
+from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError
 
-# Shares of a time limit for the whole program: before the blocks are tried, in a slice, in all
-_FIRST_SHARE, _SLICE, _MOST_SHARE = 0.2, 0.05, 0.55
-_WAIT_AND_SEE_SHARE = 0.1  # of the time that is left
-_LEAST_CALLS = 10  # that a limit must leave for the L-shaped method to be tried
+# With more nonzeros, the simplex method takes longer than a whole ascent that is priced in batches.
+_SMALL_PROGRAM = 50_000
+_LEAST_CALLS = 11  # that a limit must leave for the L-shaped method to be tried
 _PRIMAL_ACCURACY = 0.01  # of the tolerance; a slope that is left costs the bound more than the cost
 _CALLS_IN_RESERVE = 3  # before a time limit, for the bound at the L-shaped method's multipliers
 _COST_NOISE = 1e-10  # of its terms
@@ -33,12 +36,9 @@ class LinearStart:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        problem = context.problem
-        is_shared = isinstance(problem, ScenarioDecomposition) and context.ranks.size > 1
-        self._whole = None if is_shared else problem.whole_program()
-        self._relaxation = None
-        if self._whole is not None:
-            self._relaxation = WholeRelaxation(self._whole.model, context.workers)
+        self._whole: WholeProgram | None = None
+        self._relaxation: WholeRelaxation | None = None
+        self.seconds = 0.0
         self.verdict: Verdict | None = None
         self.x: Floats | None = None  # of the whole program
         self.decisions: Floats | None = None  # this rank's reported columns, if they are feasible
@@ -46,33 +46,43 @@ class LinearStart:
     @property
     def is_pending(self) -> bool:
         """Whether the whole program may still be solved within its share of a time limit."""
-        return self._relaxation is not None and self._context.request.options.time_limit < math.inf
+        return self._relaxation is not None and self._context.plan.has_limit
 
-    def begin(self) -> None:
-        limit = self._context.request.options.time_limit
-        self._advance((_FIRST_SHARE - _SLICE) * limit)
+    def begin(self, oracle: Callable[[], Lagrangian]) -> None:
+        context, problem = self._context, self._context.problem
+        if isinstance(problem, ScenarioDecomposition) and context.ranks.size > 1:
+            return
+        self._whole = problem.whole_program()
+        if self._whole is None:
+            return
+        if self._whole.model.matrix.nnz > _SMALL_PROGRAM and oracle().own.are_all_batched:
+            return
+        self._relaxation = WholeRelaxation(self._whole.model, context.workers)
+        self._advance(context.plan.of_limit(shares.FIRST_LP - shares.LP_SLICE))
         if self.is_pending:
-            self._advance(_SLICE * limit)
+            self._advance(context.plan.of_limit(shares.LP_SLICE))
 
     def go_on(self) -> None:
         """For as long as it may pass the bound that the blocks have given meanwhile."""
-        context = self._context
-        limit = context.request.options.time_limit
+        context, plan = self._context, self._context.plan
         while self._relaxation is not None and not context.must_end():
-            left = _MOST_SHARE * limit - self._relaxation.seconds
-            promises = left > 0 and self._relaxation.may_pass(context.record.bound, left)
+            left = plan.of_limit(shares.WHOLE_LP) - self.seconds
+            promises = left > 0 and self._relaxation.may_pass(context.state.bound, left)
             if not context.ranks.broadcast(promises):
                 break
-            self._advance(min(left, _SLICE * limit))
-        self._relaxation = None
+            self._advance(min(left, plan.of_limit(shares.LP_SLICE)))
+        if (relaxation := self._relaxation) is not None:
+            self._on_highs(relaxation.give_up)
 
     def _advance(self, seconds: float) -> None:
-        context, relaxation = self._context, self._relaxation
-        if relaxation is None:
-            return
-        found = context.ranks.on_root(
-            lambda: context.workers.once(lambda: relaxation.advance(seconds))
-        )
+        if (relaxation := self._relaxation) is not None:
+            self._on_highs(lambda: relaxation.advance(seconds))
+
+    def _on_highs(self, work: Callable[[], LinearSolution | None]) -> None:
+        context = self._context
+        began = clock()
+        found = context.ranks.on_root(lambda: context.workers.once(work))
+        self.seconds += clock() - began
         if found is not None:
             self._relaxation = None
             self._take_in(found)
@@ -87,14 +97,15 @@ class LinearStart:
             self.verdict = UNBOUNDED
         elif found.duals is not None:
             y = context.problem.multipliers_of(found.duals[:num_coupling])
-            bound = context.record.offer(found.bound + model.offset, found.margin, y[context.mine])
-            context.record.lp_bound = bound if found.is_closed else None
+            margin = found.margin + ROUNDING * abs(model.offset)
+            bound = context.state.offer_bound(found.bound + model.offset, margin, y[context.mine])
+            context.state.lp_bound = bound if found.is_closed else None
         self.x = found.x
         if found.x is None or not found.is_closed:
             return
         if (abs(found.x - found.x.round())[model.integer] <= INTEGRAL).all():
             noise = _COST_NOISE * float(abs(model.costs) @ abs(found.x)) + 2 * found.margin
-            context.record.offer_point(found.value + model.offset, noise)
+            context.state.offer_feasible_cost(found.value + model.offset, noise)
             is_root = context.ranks.rank == 0
             self.decisions = context.problem.reported_of(found.x) if is_root else np.zeros(0)
 
@@ -104,10 +115,9 @@ class LinearStart:
         problem = context.problem
         if self._whole is not None or not isinstance(problem, ScenarioDecomposition):
             return
-        if context.iterations_left < _LEAST_CALLS:
+        if context.calls_left < _LEAST_CALLS:
             return
-        oracle.bound_at(context.record.multipliers, linear=True)
-        context.calls += 1
+        oracle.bound_at(context.state.multipliers, linear=True)
         with suppress(GpuqpError), context.ranks.together():
             self._run_l_shaped(problem, oracle)
 
@@ -115,44 +125,27 @@ class LinearStart:
         """Integer scenarios that each go their own way may bound far better than a weak linear
         relaxation. Its multipliers are then a poor start, and zero a good one."""
         context = self._context
-        if not isinstance(context.problem, ScenarioDecomposition) or context.iterations_left < 1:
+        if not isinstance(context.problem, ScenarioDecomposition) or context.calls_left < 2:
             return
-        has_moved = context.ranks.any(bool(context.record.multipliers.any()))
-        if not has_moved or context.is_closed or not context.ranks.any(oracle.has_guesses):
+        has_moved = context.ranks.any(bool(context.state.multipliers.any()))
+        if not has_moved or context.is_closed or not oracle.own.blocks_have_integers:
             return
-        context.begin_phase(_WAIT_AND_SEE_SHARE)
-        context.calls += 1
-        with suppress(CallAbandonedError):
-            oracle.bound_at(np.zeros_like(context.record.multipliers), linear=False)
-        context.begin_phase(1.0)
+        with context.plan.phase(shares.WAIT_AND_SEE), suppress(CallAbandonedError):
+            oracle.bound_at(np.zeros_like(context.state.multipliers), linear=False)
 
     def _run_l_shaped(self, problem: ScenarioDecomposition, oracle: Lagrangian) -> None:
         context = self._context
-        workers = context.workers
-        cost = ExpectedCost(problem, oracle.own, context.ranks, workers, context.interrupts)
-        deadline = workers.deadline
-        workers.deadline = Deadline(deadline.end - _CALLS_IN_RESERVE * oracle.seconds)
-        try:
-            result = cost.minimise(
-                oracle.best_decisions,
-                tol=_PRIMAL_ACCURACY * context.request.options.tol,
-                callback=self._report if context.request.listeners else None,
-                **context.limits(context.iterations_left - 2),
-            )
-        finally:
-            workers.deadline = deadline
-        context.calls += result.nfev
-        context.other_oracle_seconds += result.oracle_seconds
-        if (found := cost.solution(result)) is None:
+        cost = ExpectedCost(context, problem, oracle.own)
+        with context.plan.keeping_back(_CALLS_IN_RESERVE * context.state.oracle_seconds):
+            tol = _PRIMAL_ACCURACY * context.tol
+            found = cost.minimise(oracle.best_decisions, tol, context.calls_left - 3)
+        if found is None:
             return
-        if not oracle.has_guesses:
-            context.record.offer_point(found.cost)
+        if not oracle.own.blocks_have_integers:
+            context.state.offer_feasible_cost(found.cost)
             self.decisions = np.tile(found.decision, len(oracle.own.blocks))
-        context.calls += 1
         bound = oracle.bound_at(found.multipliers, linear=True)
-        if result.status is Status.OPTIMAL and math.isfinite(bound):
-            context.record.lp_bound = bound
-
-    def _report(self, now: Progress) -> bool:
-        bound = self._context.record.bound
-        return self._context.tell((now.fun - bound) / abs(now.fun) if now.fun else math.inf, now)
+        # Batches are priced exactly, so with integer columns their bound is more than the LP's.
+        is_linear = oracle.own.has_heuristic or not oracle.own.blocks_have_integers
+        if found.status is Status.OPTIMAL and math.isfinite(bound) and is_linear:
+            context.state.lp_bound = min(bound, found.cost)

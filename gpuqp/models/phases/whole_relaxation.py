@@ -7,10 +7,13 @@ still pass a bound that is known already.
 import math
 from typing import Any
 
-from gpuqp.models.blocks import cost_range
-from gpuqp.models.blocks.highs import Workers, highspy, new_solver, pass_model
-from gpuqp.models.blocks.linear_program import LinearProgram, LinearSolution, own_costs
+import numpy as np
+
+from gpuqp.models.highs import Workers, highspy, new_solver, pass_model
 from gpuqp.models.model import Model
+from gpuqp.models.pricing import proof
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.linear_program import LinearProgram, LinearSolution, own_costs
 from gpuqp.system.clock import clock
 
 _WORK = 5e9  # iterations × nonzeros, after which it is given up if there is no time limit
@@ -28,7 +31,6 @@ class WholeRelaxation:
         self._inner: Any = None  # has what presolving leaves of it
         self._objective = -math.inf
         self._slope = math.inf  # in a second
-        self.seconds = 0.0
 
     def _presolve(self) -> None:
         model, workers = self._model, self._workers
@@ -56,7 +58,6 @@ class WholeRelaxation:
                 "simplex_iteration_limit", int(min(iterations, _MOST_ITERATIONS))
             )
         status = self._workers.run(self._inner, max(0.0, began + seconds - clock()))
-        self.seconds += clock() - began
         if status not in (statuses.kTimeLimit, statuses.kIterationLimit):
             return self._finish(status == statuses.kOptimal)
         objective = self._unit * self._inner.getInfo().objective_function_value + self._model.offset
@@ -68,9 +69,26 @@ class WholeRelaxation:
         """An objective that has not risen is still that of the first phase, and tells nothing."""
         return self._slope <= 0 or self._objective + self._slope * seconds > bound
 
+    def give_up(self) -> LinearSolution:
+        """The dual simplex method's duals give a bound at any time."""
+        outer, inner = self._outer, self._inner
+        if outer is None or not inner.getSolution().dual_valid:
+            return LinearSolution()
+        if inner is not outer:
+            self._workers.call(outer, lambda: outer.postsolve(inner.getSolution()))
+        solution = outer.getSolution()
+        if not solution.dual_valid:
+            return LinearSolution()
+        program, duals = self._program, self._unit * np.array(solution.row_dual)
+        costs, x = own_costs(self._model), np.zeros(len(self._model.costs))
+        found = proof.prove(program.rows, program.implied_box, costs, duals, x, proof.VANISHING)
+        return LinearSolution(found.bound, found.margin, duals)
+
     def _finish(self, is_optimal: bool) -> LinearSolution:
         outer, inner = self._outer, self._inner
         if is_optimal and inner is not outer:
+            # Postsolving holds the GIL, so any pivots that are left must wait for the solve below.
+            outer.setOptionValue("simplex_iteration_limit", 0)
             self._workers.call(
                 outer, lambda: outer.postsolve(inner.getSolution(), inner.getBasis())
             )

@@ -1,15 +1,51 @@
 """The relaxed rows as one rank sees them: the multipliers that its blocks need, and its slice of
 the subgradients."""
 
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Ranks
+from gpuqp.compiled.jit import kernel
+from gpuqp.models.pricing.batched.batch import in_threads
+from gpuqp.models.pricing.costs import Costs
 
 _CANCELLED = 1e-13  # of its terms: a smaller entry of a ray's row is a rounded zero
+_LEAST_DENSE = 1 << 16  # entries of all subgradients; so many cost less than a sparse product
+
+
+class _Columns(NamedTuple):
+    starts: Array  # uint64, which spares a test for negative indices
+    rows: Array  # uint32
+    values: Floats
+
+
+@kernel
+def _write_reduced_costs(
+    columns: _Columns, costs: Floats, y: Floats, reduced: Costs, first: int, last: int
+) -> None:
+    for column in range(first, last):
+        value = costs[column]
+        terms = abs(value)
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            price = columns.values[entry] * y[columns.rows[entry]]
+            value -= price
+            terms += abs(price)
+        reduced.values[column] = value
+        reduced.terms[column] = terms
+
+
+@kernel
+def _add_activities(columns: _Columns, x: Floats, starts: Ints, rows: Floats) -> None:
+    for part in range(len(rows)):
+        row = rows[part]
+        for column in range(starts[part], starts[part + 1]):
+            if x[column] != 0.0:
+                for entry in range(columns.starts[column], columns.starts[column + 1]):
+                    row[columns.rows[entry]] += columns.values[entry] * x[column]
 
 
 class Coupling:
@@ -18,24 +54,43 @@ class Coupling:
         self._ends = ends
         self._ranks = ranks
         self.mine = slice(*ends[ranks.rank : ranks.rank + 2])
-        self._needed = np.unique(matrix.indices)
-        self._matrix = matrix[:, self._needed]
-        self._magnitudes = abs(self._matrix)
+        self._needed = np.arange(matrix.shape[1])
+        if ranks.size > 1:
+            self._needed = np.unique(matrix.indices)
+            matrix = matrix[:, self._needed]
+        self.matrix = matrix
+        self._columns = _Columns(
+            matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data
+        )
         cuts = np.searchsorted(self._needed, ends[1:-1])
         self._asked = ranks.exchange(np.split(self._needed, cuts))
 
-    def prices(self, y: Floats) -> tuple[Floats, Floats]:
-        """Aᵀy by column, and the size of its terms."""
+    def reduced_costs(self, costs: Floats, y: Floats, threads: int) -> Costs:
+        """From this rank's slice of the multipliers."""
         wanted = [y[asked - self.mine.start] for asked in self._asked]
         seen = np.concatenate(self._ranks.exchange(wanted))
-        return self._matrix @ seen, self._magnitudes @ abs(seen)
+        reduced = Costs(np.empty(len(costs)), np.empty(len(costs)))
+        work = partial(_write_reduced_costs, self._columns, costs, seen, reduced)
+        in_threads(work, len(costs), self.matrix.nnz, threads)
+        return reduced
+
+    def subgradients(self, x: Floats, starts: Ints) -> Any:
+        """A·x for each stretch of x, dense unless that is much more work."""
+        shape = len(starts) - 1, self.matrix.shape[1]
+        if self._ranks.size == 1 and shape[0] * shape[1] <= max(_LEAST_DENSE, self.matrix.nnz):
+            rows = np.zeros(shape)
+            _add_activities(self._columns, x, starts, rows)
+            return rows
+        places = np.flatnonzero(x)
+        entries = x[places], places, np.searchsorted(places, starts)
+        return self.activities(sparse.csr_array(entries, (shape[0], len(x))))
 
     def activities(self, points: Any, clean: bool = False) -> Any:
         """This rank's slice of A·x, summed over the ranks, for each row x of a CSR matrix."""
-        product = points @ self._matrix
+        product = points @ self.matrix
         ranks = self._ranks
         if clean:
-            terms = abs(points) @ self._magnitudes
+            terms = abs(points) @ abs(self.matrix)
             product = product.multiply(abs(product) > _CANCELLED * terms).tocsr()
         places = self._needed[product.indices]
         shape = (points.shape[0], self._ends[-1])

@@ -1,113 +1,178 @@
-"""One rank's blocks, side by side: their solvers, and the cuts that their points and rays give."""
+"""One rank's blocks: their pricers, and the cuts that their points and rays give."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import Ranks
 from gpuqp.bundle import Answer, OutsideDomain
-from gpuqp.models.blocks.found import Costs, Found
-from gpuqp.models.blocks.highs import Workers
-from gpuqp.models.blocks.solver import BlockSolver, solver_for
-from gpuqp.models.decomposition.base import Block, Decomposition
-from gpuqp.models.dual.coupling import Coupling
+from gpuqp.compiled.jit import kernel
+from gpuqp.models.decomposition.base import Decomposition
+from gpuqp.models.highs import Workers
+from gpuqp.models.pricing.batched import hand_out
+from gpuqp.models.pricing.batched.batch import Points
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.coupling import Coupling
+from gpuqp.models.pricing.general.found import Found
+from gpuqp.models.pricing.general.solver import BlockSolver, solver_for
+from gpuqp.models.pricing.proof import ROUNDING
 from gpuqp.system.interrupts import CallAbandonedError
+
+BY_HIGHS = "one by one, with HiGHS"
 
 
 @dataclass(slots=True)
-class OwnBlock:
-    stated: Block
-    solver: BlockSolver
-    columns: slice  # among all of this rank's
+class Priced:
+    """What is known of the blocks at some costs."""
+
+    costs: Costs
+    x: Floats  # of the batches' blocks, and of the others as far as `point` has entered them
+    values: Floats  # of the batches' blocks, by component
+    margin: float  # for their rounding
+    found: dict[int, Found] = field(default_factory=dict)  # by block, of the others
+
+
+@kernel
+def sum_by_component(costs: Costs, x: Floats, starts: Ints, values: Floats) -> float:
+    """Returns the size of the terms. Each sum carries its own rounding error along (Kahan), so that
+    the margin need not grow with its length."""
+    size = 0.0
+    for component in range(len(values)):
+        total = error = 0.0
+        for column in range(starts[component], starts[component + 1]):
+            if x[column] != 0.0:
+                term = costs.values[column] * x[column] - error
+                error = ((total + term) - total) - term
+                total += term
+                size += costs.terms[column] * abs(x[column])
+        values[component] = total
+    return size
 
 
 class OwnBlocks:
     def __init__(self, problem: Decomposition, ranks: Ranks, workers: Workers) -> None:
+        self._problem = problem
         self._ranks = ranks
-        self._offset = problem.offset
-        self._count = len(problem.component_starts) - 1
-        self._components = problem.components_of(ranks.rank, ranks.size)
-        self.blocks: list[OwnBlock] = []
-        numbers = problem.blocks_of(ranks.rank, ranks.size)
-        for number in numbers:
-            if workers.must_end():
-                break
-            self._add(problem.block(number), workers, problem.keeps_solvers)
-        if ranks.any(len(self.blocks) < len(numbers)):
+        self._workers = workers
+        self._numbers = problem.blocks_of(ranks.rank, ranks.size)
+        share = problem.share(self._numbers, workers.must_end)
+        if ranks.any(share is None) or share is None:
             raise CallAbandonedError
-        stated = [block.stated for block in self.blocks]
-        self.costs = np.concatenate([[], *(block.model.costs for block in stated)])
-        couplings = [sparse.csr_array((0, problem.num_multipliers))]
-        couplings += [block.coupling for block in stated]
-        matrix = sparse.vstack(couplings, format="csr")
-        self.coupling = Coupling(matrix, problem.slice_ends(ranks.size), ranks)
-        self._owners = np.searchsorted(problem.component_starts, numbers, side="right") - 1
-        sizes = [len(block.model.costs) for block in stated]
-        self._column_owners = np.repeat(self._owners, sizes)
-        self._column_starts = np.searchsorted(self._column_owners, np.arange(self._count + 1))
-        places = [block.columns.start + block.stated.reported for block in self.blocks]
-        self._reported = np.concatenate([np.zeros(0, np.int64), *places])
-        self._units = np.concatenate([[], *(block.units for block in stated)])
-        self._reported_starts = np.searchsorted(self._reported, self._column_starts)
+        self.share = share
+        self.blocks = share.blocks
+        self.costs = share.blocks.model.costs
+        self.coupling = Coupling(share.coupling, problem.slice_ends(ranks.size), ranks)
+        self.batches, self.unbatched = hand_out(share.blocks)
+        self._solvers: dict[int, BlockSolver] = {}
+        has_integers = ~self.blocks.none_of(self.blocks.column_owners[self.blocks.model.integer])
+        self.has_heuristic = ranks.any(bool(has_integers[self.unbatched].any()))
+        self.blocks_have_integers = ranks.any(bool(has_integers.any()))
+        self.are_all_batched = not ranks.any(len(self.unbatched) > 0)
+        self.group(problem.component_starts)
 
-    def _add(self, block: Block, workers: Workers, keep_solver: bool) -> None:
-        first = self.blocks[-1].columns.stop if self.blocks else 0
-        columns = slice(first, first + len(block.model.costs))
-        self.blocks.append(OwnBlock(block, solver_for(block.model, workers, keep_solver), columns))
+    def group(self, component_starts: Ints) -> None:
+        """Under MPI each rank must keep its blocks."""
+        numbers = self._numbers
+        self.count = len(component_starts) - 1
+        own_starts = component_starts.clip(numbers.start, numbers.stop) - numbers.start
+        self._components = np.flatnonzero(np.diff(own_starts)).tolist()
+        self._owners = np.repeat(np.arange(self.count), np.diff(own_starts))
+        self.column_starts = self.blocks.column_starts[own_starts]
+        self._reported_starts = np.searchsorted(self.share.reported, self.column_starts)
 
-    def costs_at(self, y: Floats) -> Costs:
-        prices, sizes = self.coupling.prices(y)
-        return Costs(self.costs - prices, abs(self.costs) + sizes)
+    def shapes(self) -> Counter[str]:
+        """How many of all ranks' blocks are priced in which way."""
+        counts = Counter({batch.shape: len(batch.numbers) for batch in self.batches})
+        counts[BY_HIGHS] = len(self.unbatched)
+        return sum(self._ranks.all_gather(counts), Counter())
 
-    def _with_offset(self, own: Array) -> Floats:
-        totals = self._ranks.sum(own.astype(np.float64))
-        totals[0] += self._offset
+    # Pricing
+
+    def price_batches(self, y: Floats) -> Priced:
+        """The blocks that are left get an empty `Found`."""
+        threads = self._workers.count
+        costs = self.coupling.reduced_costs(self.costs, y, threads)
+        points = Points(np.zeros(len(self.costs)), np.zeros(len(self.blocks), bool))
+        for batch in self.batches:
+            batch.price(costs, points, threads)
+        declined = np.flatnonzero(points.is_declined).tolist()
+        for number in declined:
+            points.x[self.blocks.columns_of(number)] = 0.0
+        values = np.empty(self.count)
+        size = sum_by_component(costs, points.x, self.column_starts, values)
+        found = {number: Found() for number in [*self.unbatched.tolist(), *declined]}
+        return Priced(costs, points.x, values, ROUNDING * size, found)
+
+    def solver_of(self, number: int) -> BlockSolver:
+        """It is made when it is first needed."""
+        if number not in self._solvers:
+            keeps_highs = self._problem.keeps_solvers
+            self._solvers[number] = solver_for(
+                self.blocks.block(number), self._workers, keeps_highs
+            )
+        return self._solvers[number]
+
+    # What that gives
+
+    def _totals(self, own: Floats) -> Floats:
+        totals = self._ranks.sum(own).copy()
+        totals[0] += self._problem.offset
         return totals
 
-    def bounds(self, found: list[Found]) -> Floats:
+    def bounds(self, priced: Priced) -> Floats:
         """By component."""
-        return self._with_offset(np.bincount(self._owners, [f.bound for f in found], self._count))
+        bounds = [one.bound for one in priced.found.values()]
+        return self._totals(
+            priced.values + np.bincount(self._owners[list(priced.found)], bounds, self.count)
+        )
 
-    def point(self, found: list[Found]) -> Floats | None:
+    def point(self, priced: Priced, relaxed: bool = False) -> Floats | None:
         """All the blocks' points, if every block on every rank has one."""
-        points: list[Any] = [one.x for one in found]
-        if self._ranks.any(any(x is None for x in points)):
+        points = {k: one.relaxed_x if relaxed else one.x for k, one in priced.found.items()}
+        if self._ranks.any(any(x is None for x in points.values())):
             return None
-        return np.concatenate([[], *points])
+        for number, x in points.items():
+            priced.x[self.blocks.columns_of(number)] = x
+        return priced.x
 
-    def values(self, costs: Costs, x: Floats) -> Floats:
+    def values(self, priced: Priced, x: Floats) -> Floats:
         """By component."""
-        return self._with_offset(np.bincount(self._column_owners, costs.values * x, self._count))
+        if not priced.found:
+            return self._totals(priced.values)
+        values = np.empty(self.count)
+        sum_by_component(priced.costs, x, self.column_starts, values)
+        return self._totals(values)
 
     def reported(self, x: Floats) -> Floats:
-        return x[self._reported] * self._units
+        share = self.share
+        return (x if len(share.reported) == len(x) else x[share.reported]) * share.units
 
-    def _part(self, reported: Floats, component: int) -> Floats:
-        return reported[self._reported_starts[component] : self._reported_starts[component + 1]]
+    def by_component(self, reported: Array) -> list[Array]:
+        """None for the other ranks'."""
+        parts = [None] * self.count
+        for k in self._components:
+            parts[k] = reported[self._reported_starts[k] : self._reported_starts[k + 1]]
+        return parts
 
-    def answer(self, costs: Costs, x: Floats, bounds: Floats) -> Answer:
-        places = np.flatnonzero(x)
-        entries = x[places], places, np.searchsorted(places, self._column_starts)
-        rows = self.coupling.activities(sparse.csr_array(entries, (self._count, len(x))))
-        reported = self.reported(x)
-        solutions = [
-            self._part(reported, k) if k in self._components else None for k in range(self._count)
-        ]
-        return Answer(-self.values(costs, x), rows, solutions, upper=-bounds)
+    def answer(self, priced: Priced, x: Floats, bounds: Floats) -> Answer:
+        rows = self.coupling.subgradients(x, self.column_starts)
+        solutions = self.by_component(self.reported(x))
+        return Answer(-self.values(priced, x), rows, solutions, upper=-bounds)
 
-    def refusal(self, found: list[Found], cuts: Answer | None) -> OutsideDomain:
+    def outside_domain(self, priced: Priced, cuts: Answer | None) -> OutsideDomain:
         rays = [sparse.csr_array((0, len(self.costs)))]
         owners = []
-        for block, owner, one in zip(self.blocks, self._owners.tolist(), found, strict=True):
+        for number, one in priced.found.items():
             for ray in one.rays:
                 places = np.flatnonzero(ray)
-                entries = ray[places], block.columns.start + places, [0, len(places)]
+                entries = ray[places], self.blocks.column_starts[number] + places, [0, len(places)]
                 rays.append(sparse.csr_array(entries, (1, len(self.costs))))
-                owners.append(owner)
+                owners.append(int(self._owners[number]))
         own = sparse.vstack(rays, format="csr")
         by_rank = self._ranks.all_gather((owners, own @ self.costs))
         components = [owner for theirs, _ in by_rank for owner in theirs]
@@ -119,16 +184,20 @@ class OwnBlocks:
         rows = self.coupling.activities(stacked, clean=True)
         solutions: list[Floats | None] = [None] * len(limits)
         for row, owner in enumerate(owners):
-            solutions[before + row] = self._part(self.reported(own[[row]].toarray()[0]), owner)
+            solutions[before + row] = self.by_component(self.reported(own[[row]].toarray()[0]))[
+                owner
+            ]
         return OutsideDomain(rows, limits, solutions, components=components, cuts=cuts)
 
     def own_primal(self, primal: list[Any] | None) -> Floats | None:
-        """From that of a `Result`."""
+        """From a solver's."""
         parts = [None] if primal is None else [primal[k] for k in self._components]
-        return None if any(part is None for part in parts) else np.concatenate([[], *parts])
+        if any(part is None for part in parts):
+            return None
+        return np.concatenate([[], *map(to_host, parts)])
 
-    def first_empty(self, found: list[Found]) -> str | None:
+    def first_empty(self, priced: Priced) -> str | None:
         """The label of an infeasible block, on any rank."""
-        pairs = zip(self.blocks, found, strict=True)
-        labels = [block.stated.label for block, one in pairs if one.bound == math.inf]
-        return next((theirs[0] for theirs in self._ranks.all_gather(labels[:1]) if theirs), None)
+        empty = [number for number, one in priced.found.items() if one.bound == math.inf]
+        labels = [self._problem.label(self._numbers[number]) for number in empty[:1]]
+        return next((theirs[0] for theirs in self._ranks.all_gather(labels) if theirs), None)

@@ -14,8 +14,8 @@ import numpy as np
 
 from gpuqp.arrays import Floats, Ints
 from gpuqp.compiled.jit import hot_kernel, step
-from gpuqp.models.blocks.found import Costs
 from gpuqp.models.model import Model
+from gpuqp.models.pricing.costs import Costs
 
 ROUNDING = 4 * float(np.finfo(float).eps)  # of a sum's terms
 VANISHING = 1e-13  # of its terms: a reduced cost that rounding alone explains

@@ -9,6 +9,7 @@ probability by itself. Node v is the one that parts scenario v from v + 1.
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,9 +21,11 @@ from gpuqp.models.decomposition.base import (
     Block,
     Decomposition,
     Multipliers,
+    Share,
     WholeProgram,
     component_starts,
 )
+from gpuqp.models.decomposition.blocks import side_by_side
 from gpuqp.models.formats.draft import ModelFile
 from gpuqp.models.formats.smps.distribution import Place, RandomVector
 from gpuqp.models.model import Model
@@ -74,13 +77,17 @@ class ScenarioDecomposition(Decomposition):
         self.probabilities = np.ones(1)
         for vector in vectors:
             self.probabilities = np.outer(self.probabilities, vector.probabilities).ravel()
-        self._haar = haar_rows(self.probabilities)
+        # A scenario of probability 0 costs nothing, but its copy must be tied like any other.
+        least = self.probabilities[self.probabilities > 0].min()
+        self.tie_weights = self.probabilities.clip(least)
+        self._haar = haar_rows(self.tie_weights)
         self.num_blocks = len(self.probabilities)
         self.component_starts = component_starts(self.num_blocks)
         size = self._haar.shape[1] * len(first_stage)
         self.multipliers = self.stated_multipliers = Multipliers(
             *(np.broadcast_to(value, size) for value in (-np.inf, np.inf, 0.0))
         )
+        self.work_per_call = size
         self.offset = self._expected_offset(deadline)
         self._condition(keep_far)
         rows, columns = core.named.model.matrix.shape
@@ -110,6 +117,7 @@ class ScenarioDecomposition(Decomposition):
         self._conditioning = conditioning.find_conditioning(model, is_eligible, keep_far)
         self.has_dropped_sides = self._conditioning.far < np.inf
         self.all_units = self._conditioning.scaling.units
+        self.conditioned_costs = self.probabilities.max() * model.costs * self.all_units
         self.units = self.all_units[self.first_stage]
         if self.units.max() > _ALIKE * self.units.min():
             self.sizes = np.tile(1 / self.units, self._haar.shape[1])
@@ -148,7 +156,22 @@ class ScenarioDecomposition(Decomposition):
         shape = len(model.costs), self.num_multipliers
         coupling = sparse.csr_array((values, places, lengths.cumsum()), shape)
         weighted = replace(model, costs=self.probabilities[number] * model.costs)
-        return Block(f"scenario {number + 1}", weighted, coupling, self.first_stage, self.units)
+        return Block(weighted, coupling, self.first_stage, self.units)
+
+    def share(self, numbers: range, must_end: Callable[[], bool]) -> Share | None:
+        made = []
+        for number in numbers:
+            if must_end():
+                return None
+            made.append(self.block(number))
+        blocks = side_by_side([block.model for block in made])
+        couplings = [sparse.csr_array((0, self.num_multipliers)), *(one.coupling for one in made)]
+        reported = (blocks.column_starts[:-1, None] + self.first_stage).ravel()
+        units = np.tile(self.units, len(made))
+        return Share(blocks, sparse.vstack(couplings, format="csr"), reported, units)
+
+    def label(self, number: int) -> str:
+        return f"scenario {number + 1}"
 
     def whole_program(self) -> WholeProgram | None:
         """The extensive form. Its ties are chains, whose duals `multipliers_of` converts."""
@@ -187,7 +210,7 @@ class ScenarioDecomposition(Decomposition):
     def multipliers_of(self, duals: Floats) -> Floats:
         prices = self._differences().T @ duals.reshape(-1, len(self.first_stage)) / self.units
         # The relaxed rows are orthonormal under the probabilities, so their transpose inverts them.
-        return (self._haar.T @ (prices / self.probabilities[:, None])).ravel()
+        return (self._haar.T @ (prices / self.tie_weights[:, None])).ravel()
 
     def reported_of(self, x: Floats) -> Floats:
         return (x.reshape(self.num_blocks, -1)[:, self.first_stage] * self.units).ravel()

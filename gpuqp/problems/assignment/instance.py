@@ -19,6 +19,10 @@ class Assignment(Instance):
     capacities: Ints
 
     @property
+    def work_per_call(self) -> int:
+        return self.costs.shape[1]
+
+    @property
     def summary(self) -> str:
         return "generalised assignment, {:,} agents and {:,} jobs".format(*self.costs.shape)
 

@@ -69,7 +69,7 @@ class AssignmentRelaxation(Relaxation):
         )
         self._primal = primal
         self.linear = -np.ones(jobs)
-        self.ceiling = float(costs.max(axis=0).sum())
+        self.highest_cost = float(costs.max(axis=0).sum())
         self.start = starting_multipliers(costs, weights, capacities)
 
     def __call__(self, u: Floats) -> tuple[Any, ...]:

@@ -1,7 +1,7 @@
 """Price only the columns that can be attractive near the present multipliers.
 
-The *core* is the columns with a gain at a *ceiling* on u. Gains grow with u, rounded ones too, so
-below the ceiling no other column has one. The answer never depends on the core.
+The *core* is the columns with a gain at a *limit* on u. Gains grow with u, rounded ones too, so
+below the limit no other column has one. The answer never depends on the core.
 """
 
 from functools import partial
@@ -13,7 +13,7 @@ from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import host
 from gpuqp.compiled.jit import kernel
 
-_HEADROOM = 3.0  # of the ceiling over u, in the last step's largest entries
+_HEADROOM = 3.0  # of the limit over u, in the last step's largest entries
 _LIFETIME = 32  # calls; steps shrink, and a new core is then smaller
 _LEAST_ENTRIES = 40_000  # with fewer, keeping a core costs more than pricing all columns
 _ENTRIES_PER_THREAD = 150_000
@@ -62,7 +62,7 @@ class Core:
     def __init__(self, columns: Columns, start: Floats) -> None:
         self._all = self._columns = columns
         self._numbers = np.arange(len(columns.costs))  # of the core's columns, among all
-        self._ceiling = np.full(len(start), np.inf)
+        self._limit = np.full(len(start), np.inf)
         self._last = start.copy()
         self._calls_left = 1
         self._threads = host.usable_cores()
@@ -87,19 +87,19 @@ class Core:
         return gains
 
     def _follow(self, u: Floats) -> None:
-        if self._calls_left == 0 or (u > self._ceiling).any():
+        if self._calls_left == 0 or (u > self._limit).any():
             self._renew(u + _HEADROOM * abs(u - self._last).max())
         self._calls_left -= 1
         self._last[:] = u
 
-    def _renew(self, ceiling: Floats) -> None:
+    def _renew(self, limit: Floats) -> None:
         every = self._all
-        numbers = np.flatnonzero(self._gains(every, ceiling) > 0)
+        numbers = np.flatnonzero(self._gains(every, limit) > 0)
         starts = np.zeros(len(numbers) + 1, np.int64)
         np.cumsum(every.starts[numbers + 1] - every.starts[numbers], out=starts[1:])
         rows = np.empty(starts[-1], np.uint32)
         _copy_rows(every, numbers, rows)
         self._columns = Columns(every.costs[numbers], starts, rows)
         self._numbers = numbers
-        self._ceiling = ceiling
+        self._limit = limit
         self._calls_left = _LIFETIME

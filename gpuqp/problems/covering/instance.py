@@ -26,6 +26,10 @@ class Covering(Instance):
         return cls(num_rows, costs, starts, np.sort(columns * num_rows + rows) % num_rows)
 
     @property
+    def work_per_call(self) -> int:
+        return max(self.num_rows, len(self.rows))
+
+    @property
     def summary(self) -> str:
         kind = "partitioning" if self.equalities else "covering"
         return f"set {kind}, {self.num_rows:,} rows and {len(self.costs):,} columns"

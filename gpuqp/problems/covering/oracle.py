@@ -35,7 +35,7 @@ class CoveringRelaxation(Relaxation):
         self._columns = Columns(
             xp.asarray(costs[order]), xp.asarray(starts), xp.asarray(rows[entries], np.uint32)
         )
-        self.ceiling = float(costs.clip(0).sum())
+        self.highest_cost = float(costs.clip(0).sum())
         # Each row pays the least that any column charges for a row, so no column is attractive.
         start = np.full(num_rows, math.inf)
         np.minimum.at(start, rows, np.repeat(costs / lengths.clip(1), lengths))

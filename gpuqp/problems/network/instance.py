@@ -26,6 +26,10 @@ class Network(Instance):
     demands: Floats
 
     @property
+    def work_per_call(self) -> int:
+        return len(self.tails) * len(self.demands)
+
+    @property
     def summary(self) -> str:
         return _SUMMARY.format(self.num_nodes, len(self.tails), len(self.demands))
 
@@ -54,6 +58,10 @@ class PerCommodityNetwork(Instance):
     capacities: Floats
     fixed_costs: Floats
     supplies: Floats  # nodes × commodities; a demand is negative
+
+    @property
+    def work_per_call(self) -> int:
+        return len(self.tails) * self.supplies.shape[1]
 
     @property
     def summary(self) -> str:

@@ -14,7 +14,7 @@ __device__ double warp_min(double value) {
 struct Network {
   const i64 *tails, *heads;
   const double *unit_costs, *limits, *potentials;
-  i64 commodities, own_costs, own_limits;  // whether those two are arcs × commodities
+  i64 commodities, own_costs, own_limits;  // whether those two are arcs x commodities
 
   __device__ double limit(i64 arc, i64 k) const { return limits[own_limits * arc * commodities + k]; }
 

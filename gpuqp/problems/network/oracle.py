@@ -40,7 +40,7 @@ class NetworkRelaxation(Relaxation):
         self.start = (potentials * scales).ravel()
         most_flow = np.minimum(network.capacities, network.limits.sum(axis=1))
         dearest = network.unit_costs.max(axis=1).clip(0)
-        self.ceiling = float((network.fixed_costs.clip(0) + dearest * most_flow).sum())
+        self.highest_cost = float((network.fixed_costs.clip(0) + dearest * most_flow).sum())
         self._plan_shape = len(network.tails) if primal else 0, len(demands) + 1
         if xp is np:
             self._terminals = np.flatnonzero(supply)

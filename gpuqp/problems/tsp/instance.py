@@ -24,6 +24,10 @@ class Tsp(Instance):
         return self.coordinates.shape[1]
 
     @property
+    def work_per_call(self) -> int:
+        return self.num_nodes
+
+    @property
     def summary(self) -> str:
         return f"travelling salesman, {self.num_nodes:,} nodes"
 

@@ -188,7 +188,7 @@ def _radians(degrees_and_minutes: Floats) -> Floats:
 
 
 class HeldKarpRelaxation(Relaxation):
-    ceiling = np.inf  # the graph is complete, so there is a tour
+    highest_cost = np.inf  # the graph is complete, so there is a tour
 
     def __init__(
         self, metric: Metric, coordinates: Floats, matrix: Floats, fixed_edges: Ints, primal: bool

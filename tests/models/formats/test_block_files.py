@@ -10,7 +10,7 @@ from gpuqp.cli import main
 from gpuqp.errors import InputError
 from gpuqp.models.formats import block_files, reader
 from gpuqp.system.text import Text
-from tests.models.dual.test_bounds import as_highs, generated
+from tests.models.phases.test_bounds import as_highs, generated
 from tests.problems.test_files import VARIANTS
 from tests.support.processes import python
 

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint
 
 import gpuqp
 from gpuqp.cli import main
-from gpuqp.models.dual.linear_start import LinearStart
+from gpuqp.models.phases.linear_start import LinearStart
 from gpuqp.models.stochastic import scenarios
 from tests.models import disguises
 
@@ -40,7 +40,7 @@ def judge(runs):
 def start(request, monkeypatch):
     """The whole linear program would hide what the blocks' own proofs are worth."""
     if request.param == "blocks alone":
-        monkeypatch.setattr(LinearStart, "begin", lambda _: None)
+        monkeypatch.setattr(LinearStart, "begin", lambda *_: None)
         monkeypatch.setattr(scenarios, "_MOST_WRITTEN_OUT", 0)
 
 

@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import gpuqp
-from gpuqp.models.blocks.guesses import guesser, tree
-from gpuqp.models.blocks.guesses.guesser import Guesser
-from gpuqp.models.blocks.proof import rows_of
 from gpuqp.models.formats.objects import from_milp
-from tests.models.dual.test_bounds import generated
+from gpuqp.models.pricing.general.heuristic import pricer, tree
+from gpuqp.models.pricing.general.heuristic.pricer import HeuristicPricer
+from gpuqp.models.pricing.proof import rows_of
+from tests.models.phases.test_bounds import generated
 
 pytestmark = pytest.mark.host
 
@@ -34,14 +34,14 @@ def block(seed):
 
 def guesser_of(arguments):
     model = from_milp(arguments).model
-    return Guesser(model, rows_of(model))
+    return HeuristicPricer(model, rows_of(model))
 
 
 def test_a_guess_is_feasible_and_optimal_if_it_is_settled(seeds):
     bounded = settled = 0
     for seed in seeds(150):
         arguments = block(seed)
-        x, is_settled = guesser_of(arguments).guess(arguments["c"], 1e-9)
+        x, is_settled = guesser_of(arguments).propose(arguments["c"], 1e-9)
         exact = milp(**arguments, options={"mip_rel_gap": 0, "node_limit": 10_000})
         bounded, settled = bounded + (exact.status == 0), settled + is_settled
         if x is not None:
@@ -55,7 +55,7 @@ def test_a_guess_is_feasible_and_optimal_if_it_is_settled(seeds):
 
 def test_an_infeasible_block_has_no_guess():
     odd = {"c": [1, 1], "constraints": ([[2, 2]], 3, 3), "integrality": 1, "bounds": (0, 5)}
-    assert guesser_of(odd).guess(np.ones(2), 0.0) == (None, False)
+    assert guesser_of(odd).propose(np.ones(2), 0.0) == (None, False)
 
 
 def _claims_the_known_point(_lp, _trail, value, _gap, _x):
@@ -69,7 +69,7 @@ def test_the_bound_does_not_rest_on_guesses(fault, monkeypatch, seeds):
     for name in {"no work": ["_WORK", "_WORK_PER_NONZERO"], "too large": ["_MOST_ENTRIES"]}.get(
         fault, []
     ):
-        monkeypatch.setattr(guesser, name, 0.0)
+        monkeypatch.setattr(pricer, name, 0.0)
     for seed in seeds(8):
         model, exact = generated(seed, rays=seed % 2)
         found = gpuqp.dual_bound(model, range(3), tol=1e-6)

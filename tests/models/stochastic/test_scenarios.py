@@ -14,9 +14,9 @@ from bench.launch import LOCAL_ONLY, mpiexec
 from gpuqp.cli import main
 from gpuqp.errors import InputError
 from gpuqp.models.decomposition import base as decomposition
-from gpuqp.models.dual import linear_start
 from gpuqp.models.formats import reader
 from gpuqp.models.formats.smps.distribution import read_distribution
+from gpuqp.models.phases import linear_start
 from gpuqp.models.stochastic import l_shaped, scenarios
 from gpuqp.system.text import Text
 from tests.models.formats.test_block_files import ENCODINGS

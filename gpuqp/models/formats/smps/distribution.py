@@ -56,9 +56,9 @@ class _Reader:
         self._lines = Lines(text, split, _SECTIONS + _OTHER_SECTIONS)
         self._vectors: dict[object, RandomVector] = {}
         self._scenarios: dict[str, Changes] = {}
+        self._heirs: list[tuple[Changes, Changes]] = []  # outcomes, with those they inherit from
         self._mode = _MODES[0]
         self._outcome: Changes | None = None
-        self._stated: Changes = {}  # for that outcome, apart from what it inherits
 
     def read(self) -> list[RandomVector]:
         section = ""
@@ -78,6 +78,7 @@ class _Reader:
             self._text.fail_on_line(self._lines.number, str(error))
         vectors = list(self._vectors.values())
         self._check_count(vectors)
+        self._inherit()
         for vector in vectors:
             self._normalise(vector)
         self._lines.doubts.warn()
@@ -158,7 +159,6 @@ class _Reader:
         vector.probabilities.append(value)
         vector.outcomes.append(outcome)
         self._outcome = outcome
-        self._stated = {}
 
     def _read_variable(self, words: list[str]) -> None:
         length = 4 if self._is_bound(words) else 3
@@ -179,7 +179,7 @@ class _Reader:
         if self._outcome is None:
             raise LineError(f"an entry must follow a line that begins with {keyword}")
         for place, change in self._entries(words):
-            if self._stated.setdefault(place, change) != change:
+            if self._outcome.setdefault(place, change) != change:
                 news = "this entry has come before in its outcome; the later value is used"
                 self._lines.doubts.note("twice", self._lines.number, news)
             self._outcome[place] = change
@@ -187,8 +187,9 @@ class _Reader:
     def _begin_block(self, words: list[str]) -> None:
         if len(words) < 3:
             raise LineError("expected BL, a name, a stage and a probability")
-        earlier = self._vectors.get(words[1])
-        outcome = earlier.outcomes[0].copy() if earlier else {}
+        outcome: Changes = {}
+        if earlier := self._vectors.get(words[1]):
+            self._heirs.append((outcome, earlier.outcomes[0]))
         self._add_outcome(words[1], f"block {short(words[1])}", words[-1], outcome)
 
     def _begin_scenario(self, words: list[str]) -> None:
@@ -200,8 +201,11 @@ class _Reader:
             raise LineError(f"scenario {short(name)} comes twice")
         if parent.upper() != "ROOT" and parent not in self._scenarios:
             raise LineError(f"there is no earlier scenario {short(parent)}")
-        self._scenarios[name] = self._scenarios.get(parent, {}).copy()
-        self._add_outcome(None, "the scenarios", words[3], self._scenarios[name])
+        outcome: Changes = {}
+        if parent in self._scenarios:
+            self._heirs.append((outcome, self._scenarios[parent]))
+        self._scenarios[name] = outcome
+        self._add_outcome(None, "the scenarios", words[3], outcome)
 
     # The whole distribution
 
@@ -213,8 +217,14 @@ class _Reader:
             cause = f"{count} scenarios are more than the limit of {most:,}; sample fewer"
             self._text.fail_on_line(vectors[0].line, cause)
 
+    def _inherit(self) -> None:
+        """Only once they are counted, since this may take much memory."""
+        for outcome, parent in self._heirs:
+            whole = parent | outcome
+            outcome.clear()
+            outcome.update(whole)
+
     def _normalise(self, vector: RandomVector) -> None:
-        """Outcomes of probability zero are left out, which keeps the bound valid."""
         total = math.fsum(vector.probabilities)
         news = f"the probabilities of {vector.name} add up to {total:.6g}"
         if abs(total - 1) > _REFUSED:
@@ -222,9 +232,7 @@ class _Reader:
             self._text.fail_on_line(vector.line, f"{news}, not 1; {remedy}")
         if abs(total - 1) > _WARNED:
             self._lines.doubts.note("sum", vector.line, f"{news}, and were scaled to 1")
-        pairs = zip(vector.outcomes, vector.probabilities, strict=True)
-        vector.outcomes = [outcome for outcome, probability in pairs if probability]
-        vector.probabilities = [p / total for p in vector.probabilities if p]
+        vector.probabilities = [p / total for p in vector.probabilities]
 
 
 def read_distribution(text: Text, core: ModelFile) -> list[RandomVector]:

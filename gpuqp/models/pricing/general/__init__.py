@@ -1,1 +1,2 @@
-"""One block's solvers: a guess, a proven LP bound, and HiGHS's MIP bound. Start at `solver.py`."""
+"""Any block, one at a time: a heuristic point, a proven LP bound, and HiGHS's MIP bound. Start at
+`solver.py`."""

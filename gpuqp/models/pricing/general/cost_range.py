@@ -12,9 +12,10 @@ import numpy as np
 
 from gpuqp.arrays import Floats
 from gpuqp.compiled.jit import hot_kernel
-from gpuqp.models.blocks.proof import Box
+from gpuqp.models.pricing.proof import Box
 
 CAP = 2.0**14  # times the reference
+RESOLUTION = 1e-6  # in HiGHS's unit: a smaller cost or gain may escape its branch and bound
 _SCALED_REFERENCE = 1024.0
 _DUST = 1e-11  # a smaller value of a scaled solution is a rounded zero
 
@@ -50,6 +51,13 @@ def unit_for(reference: float) -> float:
 
 def capped(costs: Floats, reference: float) -> Floats:
     return np.minimum(np.maximum(costs, -CAP * reference), CAP * reference)
+
+
+def resolvable(costs: Floats, reference: float) -> Floats:
+    """Capped, and without those that are too small."""
+    given = capped(costs, reference)
+    given[abs(given) < RESOLUTION * unit_for(reference)] = 0.0
+    return given
 
 
 @hot_kernel

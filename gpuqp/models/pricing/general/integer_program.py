@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.blocks import cost_range, proof
-from gpuqp.models.blocks.found import FIRST_NODES, MOST_NODES, Costs, Effort, Found, Stage
-from gpuqp.models.blocks.highs import Workers, has_point, highspy, new_solver, pass_model
+from gpuqp.models.highs import STRICT, Workers, has_point, highspy, new_solver, pass_model
 from gpuqp.models.model import Model
+from gpuqp.models.pricing import proof
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.found import FIRST_NODES, MOST_NODES, Effort, Found, Stage
 
-_RESOLUTION = 1e-6  # in HiGHS's unit: a smaller cost or gain may escape it
-_LEAST_GAP = 1e-9  # likewise
+_LEAST_GAP = 1e-9  # in HiGHS's unit
 _LEAST_ENTRY, _LARGEST_ENTRY = 1e-9, 1e9  # of a scaled matrix for which its word is taken
 _ATTEMPTS = 4
+_MISSED = 1e-6  # of a row's terms
 _MORE_NODES = 8  # times as many, until there is a point
 # The costs change little between calls, so the last solution is a better start than these find.
 _WITHOUT_HEURISTICS = {
@@ -41,6 +43,23 @@ def point_of(solver: Any, model: Model) -> Floats:
     return x
 
 
+def is_resolved(model: Model, box: proof.Box) -> bool:
+    """Whether HiGHS sees every entry that matters within this box."""
+    sizes = abs(model.matrix.data)
+    widths = np.maximum(abs(box.lower), abs(box.upper))[model.matrix.indices]
+    is_lost = (sizes < _LEAST_ENTRY) & (sizes * widths > _LEAST_ENTRY)
+    return not (is_lost.any() or (sizes > _LARGEST_ENTRY).any())
+
+
+def with_rest(
+    bound: float, costs: Costs, given: Floats, box: proof.Box, x: Floats, unit: float
+) -> tuple[float, float]:
+    """A bound and its margin for the true costs, from HiGHS's for those that it was given."""
+    rest = Costs(costs.values - given, costs.terms)
+    least, size = proof.least_over_box(rest, box, x, proof.VANISHING)
+    return bound + least, cost_range.RESOLUTION * unit + proof.ROUNDING * size
+
+
 class IntegerProgram:
     def __init__(self, model: Model, implied_box: proof.Box, workers: Workers) -> None:
         self._model = model
@@ -48,10 +67,16 @@ class IntegerProgram:
         self._implied_box = implied_box
         self._workers = workers
         self._statuses = highspy().HighsModelStatus
-        sizes = abs(model.matrix.data)
-        widths = np.maximum(abs(implied_box.lower), abs(implied_box.upper))[model.matrix.indices]
-        is_lost = (sizes < _LEAST_ENTRY) & (sizes * widths > _LEAST_ENTRY)
-        self._is_resolved = not (is_lost.any() or (sizes > _LARGEST_ENTRY).any())
+        self._is_resolved = is_resolved(model, implied_box)
+        self._magnitudes = abs(model.matrix)
+        self._tolerances: dict[str, float] = {}
+
+    def holds_at(self, x: Floats) -> bool:
+        """Rounding a column that is nearly whole breaks a row in which it has a huge entry."""
+        model = self._model
+        activities = model.matrix @ x
+        excess = np.maximum(model.row_lower - activities, activities - model.row_upper)
+        return bool((excess <= _MISSED * (self._magnitudes @ abs(x)) + _LEAST_GAP).all())
 
     def solve(self, costs: Costs, effort: Effort, start: Floats | None, reference: float) -> Found:
         """A solution that uses a capped cost makes that the reference for another attempt."""
@@ -76,21 +101,18 @@ class IntegerProgram:
         self, costs: Costs, effort: Effort, start: Floats | None, reference: float
     ) -> Found:
         unit = cost_range.unit_for(reference)
-        given = cost_range.capped(costs.values, reference)
-        given[abs(given) < _RESOLUTION * unit] = 0.0
+        given = cost_range.resolvable(costs.values, reference)
         found = self._search(given / unit, effort.gap / unit, effort.nodes, start)
         if math.isfinite(found.bound):
-            rest = Costs(costs.values - given, costs.terms)
             x = np.zeros(len(given)) if found.x is None else found.x
-            least, size = proof.least_over_box(rest, self._implied_box, x, proof.VANISHING)
-            found.bound = unit * found.bound + least
-            found.margin = _RESOLUTION * unit + proof.ROUNDING * size
+            box = self._implied_box
+            found.bound, found.margin = with_rest(unit * found.bound, costs, given, box, x, unit)
         return found
 
     def _search(self, costs: Floats, gap: float, nodes: int, start: Floats | None) -> Found:
         limits = {"mip_rel_gap": 0.0, "mip_abs_gap": max(gap, _LEAST_GAP), "mip_max_nodes": nodes}
         shortcuts = _FOR_FEW_NODES if nodes <= FIRST_NODES else {}
-        solver = new_solver(**limits, **_WITHOUT_HEURISTICS, **shortcuts)
+        solver = new_solver(**limits, **_WITHOUT_HEURISTICS, **shortcuts, **self._tolerances)
         pass_model(solver, self._model, costs, integer=True)
         if start is not None:
             solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -103,6 +125,11 @@ class IntegerProgram:
         found = Found(cut_short=status == statuses.kSolutionLimit)
         if has_point(solver):
             found.x = point_of(solver, self._model)
+            if not self.holds_at(found.x):
+                if not self._tolerances:
+                    self._tolerances = STRICT
+                    return self._search(costs, gap, nodes, start)
+                found.x = None
         elif found.cut_short and start is None and nodes < MOST_NODES:  # a cut needs a point
             return self._search(costs, gap, min(_MORE_NODES * nodes, MOST_NODES), start)
         info = solver.getInfo()

@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp.arrays import Floats, Ints
-from gpuqp.models.blocks import cost_range, proof
-from gpuqp.models.blocks.found import Costs
-from gpuqp.models.blocks.highs import Workers, highspy
-from gpuqp.models.blocks.warm_highs import Ending, WarmHighs
+from gpuqp.models.highs import Workers, highspy
 from gpuqp.models.model import Model
+from gpuqp.models.pricing import proof
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.warm_highs import Ending, WarmHighs
 
 _CLOSED = 1e-9  # of the value's terms: a gap between point and bound that needs no other attempt
 _SOLVE_ERROR = 1e-9  # of its terms: a reduced cost that an inexact solve explains, if no ray does

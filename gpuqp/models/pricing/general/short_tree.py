@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
-from gpuqp.models.blocks.found import Costs, Found
-from gpuqp.models.blocks.linear_program import LinearProgram
+from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.pricing.general.found import Found
+from gpuqp.models.pricing.general.linear_program import LinearProgram
 
 INTEGRAL = 1e-9
 _LEAST_NODES = 6

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.blocks.highs import Workers, new_solver, pass_model
+from gpuqp.models.highs import Workers, new_solver, pass_model
 from gpuqp.models.model import Model
 
 _lent = threading.local()  # `solver` serves this thread's programs that keep none

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuqp.arrays import Floats
-from gpuqp.models.blocks import cost_range, proof
-from gpuqp.models.blocks.guesses import reduction, simplex, tree
-from gpuqp.models.blocks.guesses.reduction import Case, Reduction
 from gpuqp.models.model import Model, rows_of_entries
+from gpuqp.models.pricing import proof
+from gpuqp.models.pricing.general import cost_range
+from gpuqp.models.pricing.general.heuristic import reduction, simplex, tree
+from gpuqp.models.pricing.general.heuristic.reduction import Case, Reduction
 
 _KEPT = 20  # points
 _MOST_ENTRIES = 200_000  # of a tableau; beyond that, a sparse simplex method is faster
@@ -20,7 +21,7 @@ _LEAST_GAP = 1e-9  # in the costs' unit
 _MOST_CASES = 2  # settings of the integer columns that are searched one by one
 
 
-class Guess(NamedTuple):
+class Proposal(NamedTuple):
     x: Floats | None  # feasible
     settled: bool  # whether it seems optimal
 
@@ -48,7 +49,7 @@ def _boxes(model: Model) -> list[proof.Box]:
     return boxes
 
 
-class Guesser:
+class HeuristicPricer:
     """It searches from scratch each time, so that only one tableau for each thread takes memory."""
 
     def __init__(self, model: Model, rows: proof.Rows) -> None:
@@ -83,7 +84,7 @@ class Guesser:
             self._points[self._oldest] = x
             self._oldest = (self._oldest + 1) % _KEPT
 
-    def guess(self, costs: Floats, gap: float) -> Guess:
+    def propose(self, costs: Floats, gap: float) -> Proposal:
         known = None
         if len(self._points):
             known = self._points[(self._points @ costs).argmin()].copy()
@@ -98,13 +99,13 @@ class Guesser:
             best = best if x is None else x
             settled &= is_complete
         if best is None or best is known:
-            return Guess(known, settled and known is not None)
+            return Proposal(known, settled and known is not None)
         self.keep(best)
         if cost_range.largest_in_use(costs, self._box, best) > cost_range.CAP * reference:
-            return Guess(best if known is None else known, False)
-        return Guess(best, settled)
+            return Proposal(best if known is None else known, False)
+        return Proposal(best, settled)
 
-    def _search(self, case: Case, costs: Floats, value: float, gap: float) -> Guess:
+    def _search(self, case: Case, costs: Floats, value: float, gap: float) -> Proposal:
         """For a point that is better than `value` by `gap`."""
         size = len(costs)
         left = Reduction(
@@ -112,17 +113,17 @@ class Guesser:
         )
         rows, columns = reduction.reduce(case, costs, left)
         if (rows + 1) * columns > _MOST_ENTRIES:
-            return Guess(None, False)
+            return Proposal(None, False)
         to_beat = value - float(costs @ left.x)
         lp = simplex.empty_tableau(rows, columns, self._work)
         reduction.write_tableau(case, costs, left, lp)
         values = np.empty(columns)
         reached, is_complete = tree.search(lp, tree.empty_trail(columns), to_beat, gap, values)
         if not reached < to_beat:
-            return Guess(None, is_complete)
+            return Proposal(None, is_complete)
         reduction.expand(case, left, values)
         cost_range.snap_to_box(left.x, case.box)
         # A point near a made-up bound is refused, since the relaxation must find the ray.
         if reduction.is_feasible(case.rows, left.x) and abs(left.x).max() < 0.1 * self._far:
-            return Guess(left.x, is_complete)
-        return Guess(None, False)
+            return Proposal(left.x, is_complete)
+        return Proposal(None, False)

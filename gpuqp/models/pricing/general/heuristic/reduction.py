@@ -7,8 +7,8 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import hot_kernel, step
-from gpuqp.models.blocks.guesses.simplex import FEASIBILITY, Tableau
-from gpuqp.models.blocks.proof import Box, Rows
+from gpuqp.models.pricing.general.heuristic.simplex import FEASIBILITY, Tableau
+from gpuqp.models.pricing.proof import Box, Rows
 
 FIXED = -1
 

@@ -5,8 +5,14 @@ import numpy as np
 from gpuqp.arrays import Floats
 from gpuqp.compiled import jit
 from gpuqp.compiled.jit import hot_kernel, step
-from gpuqp.models.blocks.guesses import simplex
-from gpuqp.models.blocks.guesses.simplex import BASIC, NONE, OPTIMAL, OUT_OF_WORK, Tableau
+from gpuqp.models.pricing.general.heuristic import simplex
+from gpuqp.models.pricing.general.heuristic.simplex import (
+    BASIC,
+    NONE,
+    OPTIMAL,
+    OUT_OF_WORK,
+    Tableau,
+)
 
 _INTEGRAL = 1e-9
 _LEAST_PENALTY = 1e-6  # so that the product of two still tells the larger one

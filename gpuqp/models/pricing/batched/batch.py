@@ -1,0 +1,67 @@
+"""What a pricer is offered, and what it returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from gpuqp.arrays import Array, Ints
+from gpuqp.backend import host
+from gpuqp.models.decomposition.blocks import Blocks
+from gpuqp.models.pricing.costs import Costs
+
+_ENTRIES_PER_THREAD = 50_000  # with fewer, waking a thread costs more than it saves
+
+
+class Offer(NamedTuple):
+    """Simplified blocks, with the places of their columns and of themselves among a rank's."""
+
+    blocks: Blocks
+    columns: Ints
+    numbers: Ints
+
+
+class Points(NamedTuple):
+    """Of all of a rank's blocks. Both come in as zeros."""
+
+    x: Array
+    is_declined: Array  # by block; its part of x then means nothing
+
+
+class Batch(ABC):
+    """It writes a minimiser of each of its blocks, or declines the block for these costs."""
+
+    shape: str  # for the summary
+    numbers: Ints
+
+    @abstractmethod
+    def price(self, costs: Costs, points: Points, threads: int) -> None: ...
+
+    @abstractmethod
+    def on_device(self) -> Callable[[Costs, Points], None]:
+        """`price` for arrays on the present CUDA device. It never waits."""
+
+
+Pricer: TypeAlias = Callable[[Offer], Batch | None]
+
+
+def in_threads(work: Callable[[int, int], None], count: int, entries: int, threads: int) -> None:
+    """work(first, last) over range(count)."""
+    parts = min(threads, count, entries // _ENTRIES_PER_THREAD)
+    if parts > 1:
+        host.in_shares(work, count, parts)
+    else:
+        work(0, count)
+
+
+def uploaded(arrays: Any) -> Any:
+    """A named tuple of arrays, on the device."""
+    import cupy
+
+    return type(arrays)._make(map(cupy.asarray, arrays))
+
+
+def launcher() -> Callable[..., None]:
+    """launch(name, threads, *arguments), for the kernels in this folder."""
+    from gpuqp.backend.cuda.module import launcher_for_threads
+
+    return launcher_for_threads(__package__)
