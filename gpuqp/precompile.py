@@ -12,7 +12,9 @@ from gpuqp.backend.ranks import SINGLE
 from gpuqp.master.pivots.cholesky import Cholesky
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
+from gpuqp.models.decomposition.base import Multipliers
 from gpuqp.models.decomposition.blocks import side_by_side
+from gpuqp.models.heuristics.negotiation import Negotiation
 from gpuqp.models.heuristics.repair import Repair
 from gpuqp.models.model import Model
 from gpuqp.models.pricing import proof
@@ -118,8 +120,12 @@ def _binary_model(matrix: Floats, row_lower: list[float], row_upper: list[float]
     return Model(ones, 0 * ones, ones, ones > 0, csr_array(matrix), *sides)
 
 
-def _repair_a_point() -> None:
+def _look_for_a_solution() -> None:
     model = _binary_model(np.ones((1, 2)), [1.0], [np.inf])
+    blocks = side_by_side([_binary_model(np.zeros((0, 2)), [], [])])
+    limits = Multipliers(np.zeros(1), np.full(1, np.inf), np.ones(1))
+    talks = Negotiation(blocks, hand_out(blocks)[0], model.matrix.T.tocsr(), limits, np.arange(2))
+    next(talks.solutions(np.ones(1), must_stop=lambda: False))
     for _ in Repair(model, 1, np.arange(2)).roundings(np.full(2, 0.5), model.costs):
         pass
 
@@ -132,7 +138,7 @@ def precompile(device: str = "cpu") -> None:
     Cholesky(np.eye(2)).solve(np.ones(2))
     _solve_a_block()
     _price_batches()
-    _repair_a_point()
+    _look_for_a_solution()
 
 
 if __name__ == "__main__":

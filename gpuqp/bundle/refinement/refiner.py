@@ -140,6 +140,8 @@ class Refiner:
         new.begin(to_host(saved.centre), reply, saved)
         new.cuts.inherit_limit(old.cuts)
         new.may_average = False
+        if len(valleys.peaks) > MOST_BY_CHANCE:  # then each direction needs a cut to be known
+            new.least_steps = old.region.total_size - old.size
         new.proximity.searching = True
         new.contradiction = old.contradiction
         new.contradiction.may_be_gross = not self._is_exact

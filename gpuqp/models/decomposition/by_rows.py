@@ -202,6 +202,19 @@ class RowDecomposition(Decomposition):
             )
         return y.clip(self.multipliers.lower, self.multipliers.upper)
 
+    def whole_blocks(self) -> Blocks:
+        """Of the whole program, with identical ones apart."""
+        return self._blocks_in(self._with_implied_bounds())
+
+    def duals_of(self, y: Floats) -> Floats:
+        """The inverse of `multipliers_of`."""
+        return y / self._row_factors
+
+    @property
+    def dual_limits(self) -> Multipliers:
+        lower, upper, rhs = self.multipliers
+        return Multipliers(self.duals_of(lower), self.duals_of(upper), rhs * self._row_factors)
+
     def reduced_costs(self, y: Floats) -> Floats:
         """Of the whole program's columns."""
         return self._whole.model.costs - self._coupling @ y

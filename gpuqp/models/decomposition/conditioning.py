@@ -4,6 +4,7 @@
   only relaxes the model, and the search looks at the end whether it mattered.
 - A free column z with a cost and one entry is an objective in a row. It then stands for z plus the
   rest of that row, whose entries become costs.
+- A side that its row's columns miss only by a writer's rounding is moved to where they reach.
 - Rows and continuous columns get the units of `scaling.py`.
 """
 
@@ -16,6 +17,7 @@ from gpuqp.models.decomposition.scaling import HUGE, Scaling, find_scaling
 from gpuqp.models.model import Model, rows_of_entries
 
 _FAR = 1e5  # times the largest scaled side or bound that is kept
+_ROUNDED = 1e-6  # absolute, as HiGHS and SCIP have it, and also relative
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,24 @@ class Conditioning:
     objective_columns: Ints
 
     def applied(self, model: Model) -> Model:
-        folded = _with_objectives_as_costs(model, self.objective_columns)
+        folded = _with_objectives_as_costs(_with_reachable_sides(model), self.objective_columns)
         return self.scaling.scaled(_without_far_sides(folded, self.scaling, self.far))
+
+
+def _with_reachable_sides(model: Model) -> Model:
+    matrix = model.matrix
+    owners = rows_of_entries(matrix)
+    with np.errstate(invalid="ignore"):  # an infinite side is never missed
+        ends = matrix.data * model.lower[matrix.indices], matrix.data * model.upper[matrix.indices]
+        least = np.bincount(owners, np.minimum(*ends), matrix.shape[0])
+        most = np.bincount(owners, np.maximum(*ends), matrix.shape[0])
+        is_short = model.row_lower - most <= _ROUNDED * np.minimum(1.0, abs(most))
+        is_long = least - model.row_upper <= _ROUNDED * np.minimum(1.0, abs(least))
+    return replace(
+        model,
+        row_lower=np.where(is_short, np.minimum(model.row_lower, most), model.row_lower),
+        row_upper=np.where(is_long, np.maximum(model.row_upper, least), model.row_upper),
+    )
 
 
 def _outward_sides(model: Model, scaling: Scaling) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 Only a block whose linear relaxation is fractional can beat the LP bound, and only an ascent that
 comes to an end gets there. So the best-shaped candidates are probed for both. Then few multipliers
-count, and even blocks. Rows of one entry are bounds, and take no part in the choice.
+count, and even blocks. Rows of one entry are bounds, unless the model has no blocks without them.
 """
 
 from dataclasses import replace
@@ -34,10 +34,13 @@ _SLOWEST_WORTH = 0.02  # less than `_INTEGRAL_WORTH`: a quick LP bound beats one
 
 
 def _with_rows(named: NamedModel, rows: Ints) -> NamedModel:
-    model = with_single_entries_as_bounds(named.model.with_whole_bounds())
+    """The others become bounds."""
+    model = named.model.with_whole_bounds()
     if len(rows) == len(named.row_names):
         return replace(named, model=model)
+    bounded = with_single_entries_as_bounds(model)
     part = model.part(rows, np.arange(len(model.costs)))
+    part = replace(part, lower=bounded.lower, upper=bounded.upper)
     return replace(named, model=part, row_names=[named.row_names[row] for row in rows.tolist()])
 
 
@@ -80,24 +83,27 @@ def _worthiest(model: Model, shapes: list[Shape], deadline: Deadline) -> Shape:
     return shapes[int(np.argmax(worths))]
 
 
-def _place_short_rows(model: Model, blocks: Ints) -> None:
+def _place_short_rows(model: Model, blocks: Ints, least_length: int) -> None:
     """A row of one entry joins a block of its column, or a new one. An empty row joins any."""
     matrix = model.matrix
     lengths = np.diff(matrix.indptr)
     column_blocks = np.full(matrix.shape[1], RELAXED)
     np.maximum.at(column_blocks, matrix.indices, blocks.repeat(lengths))
-    columns = matrix.indices[matrix.indptr[:-1][lengths == 1]]
+    is_bound = (lengths == 1) & (lengths < least_length)
+    columns = matrix.indices[matrix.indptr[:-1][is_bound]]
     loose = np.unique(columns[column_blocks[columns] == RELAXED])
     column_blocks[loose] = blocks.max() + 1 + np.arange(len(loose))
-    blocks[lengths == 1] = column_blocks[columns]
+    blocks[is_bound] = column_blocks[columns]
     blocks[lengths == 0] = 0
 
 
 def find_blocks(named: NamedModel, time_limit: float) -> Partition:
     searching, probing = detection_deadlines(time_limit)
-    rows = np.flatnonzero(np.diff(named.model.matrix.indptr) > 1)
-    core = _with_rows(named, rows)
-    shapes = _best_shapes(core, searching) if len(rows) else []
+    for least_length in (2, 1):
+        rows = np.flatnonzero(np.diff(named.model.matrix.indptr) >= least_length)
+        core = _with_rows(named, rows)
+        if shapes := _best_shapes(core, searching) if len(rows) else []:
+            break
     if not shapes and searching.has_passed():
         raise OutOfTimeError
     if not shapes:
@@ -106,7 +112,7 @@ def find_blocks(named: NamedModel, time_limit: float) -> Partition:
     partition = Partition(named)
     partition.relax_the_rest()
     partition.blocks[rows] = _worthiest(core.model, shapes, probing).blocks
-    _place_short_rows(named.model, partition.blocks)
+    _place_short_rows(named.model, partition.blocks, least_length)
     numbers, firsts = np.unique(partition.blocks, return_index=True)
     names = named.row_names
     partition.labels = [f"of row {names[row]}" for row in firsts[numbers != RELAXED].tolist()]

@@ -1,9 +1,9 @@
 """A Lagrangian heuristic for a model in blocks.
 
 Between the ascent's steps, its convexified solution is only repaired. In the heuristic's own turns,
-the blocks in which it is integral are fixed, and HiGHS solves the small remainder. Then
-neighbourhoods of the best solution are searched in the same way. Each kind of neighbourhood grows
-while HiGHS can finish it, and shrinks when it cannot.
+blocks that are priced in batches first negotiate. Then the blocks in which the convexified solution
+is integral are fixed, and HiGHS solves the small remainder. Neighbourhoods of the best solution are
+searched in the same way. Each kind grows while HiGHS can finish it, and shrinks when it cannot.
 """
 
 import math
@@ -19,9 +19,11 @@ from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.decomposition.expansion import LOOSE
 from gpuqp.models.feasibility import checked_solution
 from gpuqp.models.heuristics.base import Heuristic, Starts
+from gpuqp.models.heuristics.negotiation import Negotiation
 from gpuqp.models.heuristics.neighbourhoods import Neighbourhoods
 from gpuqp.models.heuristics.repair import Repair
 from gpuqp.models.heuristics.restriction import Limits, Remainder, solve_remainder
+from gpuqp.models.pricing.batched import hand_out
 from gpuqp.models.pricing.general.cost_range import typical_cost
 
 _NODES = 200  # for one remainder
@@ -29,6 +31,7 @@ _GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
 _LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is still poor
 _FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
 _PATIENCE = 20  # rounds without a better solution
+_NEGOTIATION_PATIENCE = 3  # likewise, in tries
 _CONVERGED = 0.01  # a violation below which the convexified solution is the better guide
 
 
@@ -43,6 +46,8 @@ class FixingHeuristic(Heuristic):
         owners = problem.expansion.column_blocks
         apart = np.where(owners == LOOSE, -1 - np.arange(len(owners)), owners)
         blocks = np.unique(apart, return_inverse=True)[1]
+        self._column_blocks = blocks
+        self._has_negotiated = False
         self._neighbourhoods = Neighbourhoods(self._model, num_coupling, blocks)
         self._repair = Repair(self._model, num_coupling, blocks)
         self._x: Floats | None = None  # the state's solution, in the whole program's columns
@@ -118,6 +123,10 @@ class FixingHeuristic(Heuristic):
         for guide in guides:
             self._consider(guide)
         self._round(guides, starts)
+        if not (self._has_negotiated or self.is_good_enough) and self._model.integer.any():
+            self._has_negotiated = True
+            with plan.phase(shares.NEGOTIATION * share):
+                self._negotiate(starts.multipliers)
         is_free = None
         if not (self._has_tried_guides or self.is_good_enough):
             with plan.phase(1.0 if self._x is None else shares.AFTER_REPAIR * share):
@@ -128,6 +137,23 @@ class FixingHeuristic(Heuristic):
                 self._solve(self._x, is_free, Limits(_NODES, seconds, self._gap_to_leave()))
             if self._x is not None and self._model.integer.any():
                 self._search_around(guides[0])
+
+    def _negotiate(self, multipliers: Floats) -> None:
+        problem, plan = self._problem, self.context.plan
+        blocks = problem.whole_blocks()
+        batches, unbatched = hand_out(blocks)
+        if len(unbatched):
+            return
+        coupling = self._model.matrix[: problem.num_multipliers].T.tocsr()
+        talks = Negotiation(blocks, batches, coupling, problem.dual_limits, self._column_blocks)
+        fruitless = 0
+        for x in talks.solutions(problem.duals_of(multipliers), plan.must_stop):
+            before = self.state.solution_cost
+            self._consider(problem.whole_point_of_users(problem.users_point(x)))
+            self.context.report()
+            fruitless = 0 if self.state.solution_cost < before else fruitless + 1
+            if fruitless == _NEGOTIATION_PATIENCE or self.is_good_enough or plan.must_stop():
+                return
 
     def _complete_guides(self, guides: list[Floats]) -> Array | None:
         """Until HiGHS finds a solution near one. Returns the neighbourhood that gave it, if it is

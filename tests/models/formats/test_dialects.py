@@ -46,6 +46,13 @@ PLAIN = {
     "maximise": False,
 }
 MAXIMUM = {"maximise": True, "costs": [3, 2]}
+WITH_IDLE_COLUMN = {
+    "costs": [-3, -2, 0],
+    "matrix": [[1, 1, 0], [2, 0, 0]],
+    "lower": [0, 0, 0],
+    "upper": [INF, INF, 1],
+    "integer": [False] * 3,
+}
 
 
 def facts(content, **options):
@@ -90,11 +97,17 @@ BOUNDS
  UP           x 1                  4
 ENDATA
 """
+BY_GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 MARKED = mps(" y cost", " M 'MARKER' 'INTORG'\n y cost")
 CLEAR = [
     (MPS, {}),
     (LP, {}),
     (FIXED, {"upper": [4, INF]}),
+    (FIXED.replace("x 1       saw", "          saw"), {"upper": [4, INF]}),
+    (mps("L wood", "L wood $planks").replace("saw 2", "saw 2 $two blades"), {}),
+    (MPS.replace("wood", "$wood").replace(" y ", " $y "), {}),
+    (BY_GUROBI + LP.replace(" x", " x0-1").replace(" y", " y:a+b").replace("saw:", "s-1:2:"), {}),
+    (lp_with("Bounds\nx <= 4\n x Free"), {"lower": [-INF, 0], "upper": [4, INF]}),
     (MPS.replace("\n ", "\n").replace("B wood", "RHS wood"), {}),
     (mps(" x ", " name ").replace(" y ", " rhs ").replace(" B ", " name "), {}),
     (mps(" x saw 2\n", "").replace("RHS", " x saw .2D1\nRHS"), {}),
@@ -126,6 +139,8 @@ DOUBTFUL = [
     (bounds("UP B x 3", "UP B x 2"), {"upper": [2, INF]}, "line 14: column x"),
     (bounds("UP B x -2"), {"lower": [-INF, 0], "upper": [-2, INF]}, "line 13: column x"),
     (MARKED, {"integer": [False, True], "upper": [INF, 1]}, "line 10: integer column y"),
+    (lp("x + y <= 6", "x-1 + y <= 5"), {}, "line 4: x-1 is read as a difference"),
+    (bounds("UP B z 1"), WITH_IDLE_COLUMN, "line 13: column z is not in COLUMNS"),
     ("A shop\n" + MPS, {}, "line 1: .* title"),
     (MPS + "more\n", {}, "line 13: what follows"),
     (lp_with("Bounds\n y <= 5\nBinary\n y"), {"integer": [0, 1], "upper": [INF, 1]}, "line 9"),
@@ -138,7 +153,10 @@ REFUSED = [
     (mps("x saw 2", "x saw 2 wood 4"), "line 8: column x has a second entry in row wood"),
     (mps("cost -2", "cost 1e30"), "line 9: an infinite cost"),
     (mps(" G saw", " G wood"), "line 5: row wood comes twice"),
-    (bounds("UP B z 1"), "line 13: column z"),
+    (bounds("UP z 1"), "line 13: column z"),
+    (LP.replace(" y", " y_08:00"), "line 2: a colon ends a row's name"),
+    (lp("wood:", "wood_08:00:"), "line 4: a colon ends a row's name"),
+    ("/* shop */\nmax: 3 x + 2 y;\nwood: x + y <= 6;\n", "line 2: this is lp_solve's dialect"),
     (bounds("SC B x 1"), "line 13: semi-continuous"),
     (mps("ENDATA", "QUADOBJ\n x x 1\nENDATA"), "line 12: a quadratic objective"),
     (mps("ENDATA", "SOS\n S1 s\nENDATA"), "line 12: special ordered sets"),
