@@ -87,5 +87,5 @@ class AveragingKernels(ABC):
     def review(
         self, frame: Frame, iterates: Iterates, centre: Array, t: float, usual_square: float
     ) -> Review:
-        """Also sets each gain to (scale²·square/usual_square + GAIN_FLOOR)^(−1/4), and raises each
-        peak to the aggregate's entry."""
+        """Also sets each gain to (scale²·square/usual_square + GAIN_FLOOR)^(−1/4). A variable
+        whose slope was never sampled has no peak, and so no violation."""

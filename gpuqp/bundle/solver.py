@@ -239,6 +239,9 @@ class Solver:
             self._hand_over(averaging)
             if has_ended and stagnation.settled_gap is not None:
                 stagnation.note_settled(stagnation.settled_gap, patience=_CONFIRMING_STEPS)
+            elif stagnation.is_stuck:  # the bundle may not be
+                self.record.stagnation = Stagnation(stagnation.age)
+                self._rivalry = None
         else:
             averaging.step()
         return None

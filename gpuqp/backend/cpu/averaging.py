@@ -181,12 +181,11 @@ def _measure_distances(
 
 
 @step
-def _worst_violation(d: Floats, z: Floats, scale: Floats, peaks: Floats, worst: float) -> float:
+def _worst_violation(d: Floats, scale: Floats, peaks: Floats, worst: float) -> float:
     """Counting those beyond the worst so far is vectorised, and mostly finds none."""
     beyond = 0
     for j in range(len(d)):
-        peaks[j] = max(peaks[j], abs(z[j]))
-        beyond += abs(d[j]) > worst * _entry(scale, j, 1.0) ** 2 * peaks[j]
+        beyond += (peaks[j] > 0.0) & (abs(d[j]) > worst * _entry(scale, j, 1.0) ** 2 * peaks[j])
     for j in range(len(d) if beyond else 0):
         if peaks[j] > 0.0:
             worst = max(worst, abs(d[j]) / (_entry(scale, j, 1.0) ** 2 * peaks[j]))
@@ -211,7 +210,7 @@ def review(
         z, scale, peaks = iterates.aggregate[at], frame.scale[at], iterates.peaks[at]
         own_d = d[first : first + len(z)]
         _write_step(frame, at, z, centre[at], t, own_d)
-        violation = _worst_violation(own_d, z, scale, peaks, violation)
+        violation = _worst_violation(own_d, scale, peaks, violation)
         of_step = _measure_step(own_d, z, scale, t)
         distances = _measure_distances(centre[at], iterates.lead[at], scale, peaks)
         of_gains = _renew_gains(iterates.gains[at], iterates.squares[at], scale, usual_square)

@@ -68,7 +68,7 @@ extern "C" __global__ void average(const double* lower, const double* upper, con
 
 extern "C" __global__ void review(const double* lower, const double* upper, const double* scale,
                                   const double* lead, const double* aggregate,
-                                  const double* squares, float* gains, double* peaks,
+                                  const double* squares, float* gains, const double* peaks,
                                   const double* centre, double t, double usual_square, i64 n,
                                   double* partial, unsigned* ticket, double* out) {
   enum { STEP, BOUNDS, AT_CENTRE, CENTRE, TRAVEL, SQUARES, GAINED, WORST, COUNT };
@@ -86,7 +86,6 @@ extern "C" __global__ void review(const double* lower, const double* upper, cons
     gains[j] = 1 / sqrt(sqrt(square / usual_square + GAIN_FLOOR));
     sums[SQUARES] += square;
     sums[GAINED] += gains[j] * square;
-    peaks[j] = fmax(peaks[j], fabs(aggregate[j]));
     if (peaks[j] == 0) continue;
     const double scaled = centre[j] / size;
     const double travel = (centre[j] - lead[j]) / size;

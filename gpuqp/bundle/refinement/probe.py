@@ -8,15 +8,20 @@ from gpuqp.bundle.method.iteration import ProximalBundle
 from gpuqp.bundle.oracle.calls import Reply
 from gpuqp.bundle.refinement.valleys import Valleys
 
-MOST_BY_CHANCE = 3  # directions; more thin ones come from correlated variables
+_FEW, _FEW_PER_CUT = 3, 0.25  # directions
+
+
+def are_many(method: ProximalBundle, valleys: Valleys) -> bool:
+    """Too many for chance, so they come from correlated variables. Further ones may then hide
+    wherever no cut has been."""
+    return len(valleys.peaks) > max(_FEW, _FEW_PER_CUT * method.size)
 
 
 def are_chance(method: ProximalBundle, valleys: Valleys) -> bool:
     """With constraints, there is no point far out that is known to be allowed."""
-    count = len(valleys.peaks)
-    if not valleys.is_undersampled or method.master.num_constraints or count > MOST_BY_CHANCE:
+    if not valleys.is_undersampled or method.master.num_constraints or are_many(method, valleys):
         return False
-    return all(_turns_steep(method, valleys, k) for k in reversed(range(count)))
+    return all(_turns_steep(method, valleys, k) for k in reversed(range(len(valleys.peaks))))
 
 
 def _turns_steep(method: ProximalBundle, valleys: Valleys, k: int) -> bool:

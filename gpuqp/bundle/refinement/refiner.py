@@ -17,7 +17,7 @@ from gpuqp.bundle.method.iteration import ProximalBundle
 from gpuqp.bundle.method.rounding import EPSILON
 from gpuqp.bundle.method.stagnation import Stagnation
 from gpuqp.bundle.oracle.calls import Reply
-from gpuqp.bundle.refinement.probe import MOST_BY_CHANCE, are_chance
+from gpuqp.bundle.refinement.probe import are_chance, are_many
 from gpuqp.bundle.refinement.valleys import SearchCutShortError, Valleys, find_valleys
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.bundle.termination import Certificate
@@ -76,7 +76,7 @@ class Refiner:
         if valleys is None:
             return None
         method.now = method.now._replace(has_open_valley=True)
-        if method.tolerances.has_small_bundle and len(valleys.peaks) > MOST_BY_CHANCE:
+        if method.tolerances.has_small_bundle and are_many(method, valleys):
             return None  # too few cuts to know them all, so no later stage could be trusted
         if limits.reached(method.record.nit) or len(self._liftings) == _MOST_LIFTINGS:
             return None
@@ -140,7 +140,7 @@ class Refiner:
         new.begin(to_host(saved.centre), reply, saved)
         new.cuts.inherit_limit(old.cuts)
         new.may_average = False
-        if len(valleys.peaks) > MOST_BY_CHANCE:  # then each direction needs a cut to be known
+        if are_many(old, valleys):
             new.least_steps = old.region.total_size - old.size
         new.proximity.searching = True
         new.contradiction = old.contradiction
