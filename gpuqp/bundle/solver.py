@@ -254,6 +254,7 @@ class Solver:
         if isinstance(answer, FeasibilityCuts):
             self.oracle.refuse("it refuses a point that it has accepted before")
         bundle = self._new_bundle(to_host(cuts.centre), answer, cuts)
+        bundle.cuts.grows_slowly = not averaging.has_left_domain
         bundle.least_steps = _CONFIRMING_STEPS
         bundle.now = averaging.now
         self.method = bundle

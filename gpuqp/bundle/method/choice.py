@@ -1,8 +1,8 @@
 """Which method takes the next step. The run's own answers decide, and never the clock.
 
 The bundle begins. Once it has found the scale of t, its last two subgradients are compared. If they
-differ in a great many entries and are far from parallel, so many kinks are in play that a bundle
-could only average them, and `Averaging` takes over.
+differ in many entries and are far from parallel, so many kinks are in play. A bundle would need a
+cut for each. If that is too dear it could only average them, and `Averaging` takes over.
 
 Averaging hands its aggregate back when it has converged, for the bundle to confirm that; when its
 subgradients turn parallel, as on a smooth or badly conditioned function; and when the aggregate
@@ -15,9 +15,10 @@ from dataclasses import dataclass, field
 
 from gpuqp.backend.averaging import Comparison
 from gpuqp.bundle.method.averaging import Averaging
+from gpuqp.bundle.method.cuts import CHEAP_ENTRIES
 from gpuqp.bundle.method.iteration import ProximalBundle
 
-_MANY_KINKS = 1000  # entries that differ: half of the cuts that a bundle usually has room for
+_MANY_KINKS = 150  # entries that differ
 _PARALLEL = 0.9  # the size of a cosine
 _LATEST_CHOICE = 16  # steps, if the search for t lasts longer
 _LEAST_STEPS = 350  # before averaging's rate is judged
@@ -37,7 +38,8 @@ def is_time_to_choose(bundle: ProximalBundle) -> bool:
 
 def would_only_average(bundle: ProximalBundle) -> bool:
     region, master = bundle.region, bundle.master
-    if region.total_size < _MANY_KINKS or bundle.groups.count > 1 or master.num_constraints:
+    least_kinks = max(_MANY_KINKS, CHEAP_ENTRIES / region.total_size)
+    if region.total_size < least_kinks or bundle.groups.count > 1 or master.num_constraints:
         return False
     if len(bundle.newest) < 2:
         return False
@@ -45,7 +47,7 @@ def would_only_average(bundle: ProximalBundle) -> bool:
     frame = region.frame._replace(scale=master.scale_if_any)
     own = region.backend.compare_slopes(frame, first, second)
     slopes = Comparison._make(region.ranks.sum_list(own))
-    return slopes.changed >= _MANY_KINKS and not _are_parallel(slopes)
+    return slopes.changed >= least_kinks and not _are_parallel(slopes)
 
 
 @dataclass(slots=True)

@@ -33,6 +33,8 @@ _GRACE = 500  # more for inherited cuts, which are needed once the run is near i
 _RESTORED_AT_ONCE, _RESTORED_ENTRIES = 32, 1 << 20  # cuts, or as many more as have these entries
 _SWEEP_EVERY = 8  # iterations; removing in batches saves calls
 _USUAL_SIZE, _PER_GROUP = 2000, 25  # cuts
+_LEAST_FIRST_ROOM, _ROOM_PER_STEP = 12, 0.05  # cuts, in a bundle that grows slowly
+CHEAP_ENTRIES = 2_000_000  # of all cuts: reading them costs no more than the rest of an iteration
 _DOMAIN_ROOM = 2  # beyond max_bundle, for the aggregate of the oracle's constraints and a new one
 
 
@@ -96,6 +98,9 @@ class Cuts:
         if is_large:  # every cut is read in every iteration, and an idle one seldom returns
             self._patience = _LEAST_IDLE
         self._clock = 0
+        variables = sum(master.ranks.all_gather(master.num_variables))
+        self._first_room = max(_LEAST_FIRST_ROOM, CHEAP_ENTRIES // max(1, variables))
+        self.grows_slowly = False  # after averaging, which has shown that single cuts say little
 
     def __len__(self) -> int:
         return self._master.num_items - self.reserved
@@ -143,9 +148,6 @@ class Cuts:
         is_inherited = self._is_inherited[: len(groups)] & (groups > 0)
         return -float(self._master.errors[is_inherited].min(initial=0.0))
 
-    def drop_inherited(self) -> None:
-        self._remove(np.flatnonzero(self._is_inherited))
-
     def note(self, solved: Solved) -> None:
         """Take in a solve's multipliers."""
         _note(self._master.weights_of(solved), self.weights, self._last_used, self._clock)
@@ -166,6 +168,8 @@ class Cuts:
         self._clock += 1
         groups = self._master.num_groups
         room = self.limit
+        if self.grows_slowly:
+            room = min(room, self._first_room + int(_ROOM_PER_STEP * self._clock))
         if self._master.num_constraints > self.reserved:
             room += 1  # for their aggregate
         if self._clock % _SWEEP_EVERY == 0:

@@ -19,7 +19,7 @@ def are_many(method: ProximalBundle, valleys: Valleys) -> bool:
 
 def are_chance(method: ProximalBundle, valleys: Valleys) -> bool:
     """With constraints, there is no point far out that is known to be allowed."""
-    if not valleys.is_undersampled or method.master.num_constraints or are_many(method, valleys):
+    if not valleys.is_undersampled or method.master.num_constraints:
         return False
     return all(_turns_steep(method, valleys, k) for k in reversed(range(len(valleys.peaks))))
 

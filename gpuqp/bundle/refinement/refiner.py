@@ -44,6 +44,7 @@ class Refiner:
         self._liftings: list[Lifting] = []
         self._is_exact = True  # the oracle, as far as the first stage saw
         self._claim: _Claim | None = None
+        self._has_seen_many = False  # valleys at once, after which none is taken for chance
 
     def callers_snapshot(self, saved: Snapshot) -> Snapshot:
         for lifting in reversed(self._liftings):
@@ -114,7 +115,9 @@ class Refiner:
             return valleys
         if valleys.violation <= min(_LEVEL, method.options.tol / LEAST_RADIUS):
             return None  # it would be optimal in the lifted variables too
-        if limits.reached(method.record.nit) is None and are_chance(method, valleys):
+        self._has_seen_many |= are_many(method, valleys)
+        may_probe = not (self._has_seen_many or limits.reached(method.record.nit))
+        if may_probe and are_chance(method, valleys):
             return None
         self._claim = _Claim(method.now.best, certificate.gap)
         return valleys
