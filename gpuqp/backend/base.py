@@ -18,6 +18,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend.averaging import AveragingKernels
+from gpuqp.backend.gram import DeviceGram
 from gpuqp.backend.ranks import Ranks
 
 
@@ -211,8 +212,13 @@ class Backend(AveragingKernels):
         """One row for each move: SIGN, the change of `free`; SHIFT, that of `held`; the column."""
 
     @abstractmethod
-    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
-        """What the moves add to G·held, and then to Q's upper triangle, row after row."""
+    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Array:
+        """What the moves add to G·held, and then to Q's upper triangle, row after row. It is on
+        the device, and lasts until the next call."""
+
+    def new_gram(self, order: int) -> DeviceGram | None:
+        """Of zeros. None if the host is the better place for Q."""
+        return None
 
     @abstractmethod
     def apply_moves(self, moves: Moves, box: Box) -> None: ...

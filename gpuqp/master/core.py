@@ -172,19 +172,19 @@ class Master:
         items = items if items.version == self.version else self.refreshed(items)
         slots = np.empty(groups.size, np.int64)
         slots[:] = -1 if names is None else names + self.first_item
-        twins, top = host.place(items.table, groups, slots, reuse)
-        new = slots >= 0 if twins else slice(None)
-        if twins < slots.size:
+        duplicates, top = host.place(items.table, groups, slots, reuse)
+        new = slots >= 0 if duplicates else slice(None)
+        if duplicates < slots.size:
             block = store.write(
                 items.rows.handles[new], items.local_table[new], self.bundle.variables.size
             )
             if self.ranks.size > 1:
                 self.ranks.check_in()  # all ranks have the rows, or none keeps them
             store.assign(slots[new], block)
-        host.insert(items.table, slots, groups, errors, slots.size - twins, top)
+        host.insert(items.table, slots, groups, errors, slots.size - duplicates, top)
         self.paused = None
         self.version = self.version + 1
-        return (np.maximum(slots, ~slots) if twins else slots) - self.first_item
+        return (np.maximum(slots, ~slots) if duplicates else slots) - self.first_item
 
     def set_linear(self, linear: Inspection) -> None:
         slots = np.array([LINEAR])

@@ -7,7 +7,7 @@ eps·t·mass·‖g‖ in a product g·d.
 import math
 
 # Pivots
-NOISE = 2e-15  # of a product g·d; a smaller violation does not bring an item into the base
+NOISE = 2e-15  # of a product g·d; a smaller violation does not bring an item into the basis
 ACCEPTED_NOISE = 2e-11  # a violation that survives refinement and is larger needs repair
 NOISE_BY_REPAIR_STAGE = (NOISE, 3e-14, 5e-13, 1e-11)
 RIDGE = 4e-15  # of an item's squared norm; added to the diagonal, so dependence is not special

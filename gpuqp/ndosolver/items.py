@@ -58,13 +58,13 @@ class ItemProtocol(Readings):
     ) -> tuple[int | None, float, float]:
         item = self._new_item()
         master = self._now.master
-        twin = None
+        duplicate = None
         if self._check_identical:
-            twin = master.find_identical(checked, component or CONSTRAINT)
+            duplicate = master.find_identical(checked, component or CONSTRAINT)
         item.checked = checked
         item.component = component
         item.error = arrays.number(error, "the error at the centre")
-        return twin, error, float(checked.products[0])
+        return duplicate, error, float(checked.products[0])
 
     @framed
     def CheckSubG(self, DFi: float, Tau: float, Ai: float) -> tuple[int | None, float, float]:

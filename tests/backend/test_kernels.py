@@ -166,7 +166,8 @@ def test_moves(size):
         backend.read_moves(bundle.handles, moves, bundle.device_box), np.c_[signs, shifts, block.T]
     )
     change = np.r_[block @ shifts, (block * signs @ block.T)[np.triu_indices(37)]]
-    assert_close(backend.gram_change(bundle.handles, moves, bundle.device_box), change)
+    found = backend.download(backend.gram_change(bundle.handles, moves, bundle.device_box))
+    assert_close(found, change)
     backend.apply_moves(moves, bundle.device_box)
     assert to_host(bundle.device_box.held)[columns].tolist() == held.tolist()
     assert to_host(bundle.device_box.free)[columns].tolist() == free.tolist()

@@ -13,12 +13,14 @@ from gpuqp.arrays import Array, Floats, Ints, module_of
 from gpuqp.backend import tables
 from gpuqp.backend.averaging import Comparison, Frame, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
+from gpuqp.backend.cuda.gram import CudaGram
 from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
 from gpuqp.backend.cuda.scope import Scope
+from gpuqp.backend.gram import DeviceGram
 
 _TILE, _ROWS_PER_BLOCK = CONSTANTS["TILE"], CONSTANTS["ROWS_PER_BLOCK"]
 _COLUMNS_PER_BLOCK = 4 * BLOCK
-_BLOCKS_PER_MULTIPROCESSOR = 4
+_GATHERED_ENTRIES = 1 << 23  # of the moved columns, at a time
 _LEAST_ENTRIES = 96  # for a block of a kernel over the variables
 _LEAST_ROWS = 16  # for a block of `combine`
 _NULL = 0
@@ -38,6 +40,11 @@ class _Buffers:
         return self._memory[name][:count]
 
 
+def _allocates_from_driver() -> bool:
+    """As after `set_allocator(None)`."""
+    return getattr(cupy.cuda.get_allocator(), "__name__", "") == "_malloc"
+
+
 def _pool() -> Any:
     """The pool that CuPy allocates from, or None if the program has set another allocator."""
     owner = getattr(cupy.cuda.get_allocator(), "__self__", None)
@@ -52,10 +59,10 @@ class CudaBackend(Backend):
         self.name = f"cuda:{index}"
         self.index = index
         self._scope = Scope(index)
-        attribute = cupy.cuda.runtime.cudaDevAttrMultiProcessorCount
-        self._blocks_to_fill = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.runtime.deviceGetAttribute(
-            attribute, index
-        )
+        runtime = cupy.cuda.runtime
+        processors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, index)
+        threads = runtime.deviceGetAttribute(runtime.cudaDevAttrMaxThreadsPerMultiProcessor, index)
+        self._blocks_to_fill = processors * (threads // BLOCK)
         self._launch = launcher(__package__)
         self._forget_buffers()
 
@@ -86,8 +93,8 @@ class CudaBackend(Backend):
         with self._scope:
             available, total = cupy.cuda.runtime.memGetInfo()
             pool = _pool()
-            if pool is None:  # another library's, or managed memory: what it holds is unknown
-                return available if cupy.cuda.get_allocator() is None else total
+            if pool is None:  # what another library's pool or managed memory holds is unknown
+                return available if _allocates_from_driver() else total
             available = available + pool.free_bytes()
             limit = pool.get_limit()
             return min(available, limit - pool.used_bytes()) if 0 < limit < total else available
@@ -252,11 +259,13 @@ class CudaBackend(Backend):
         self._launch("multiply_many", (*tiles, parts), BLOCK, *arguments)
 
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
-        parts = self._parts(size // _LEAST_ENTRIES, len(sources))
-        dense = not ((sources | targets) & tables.SPARSE).all()
-        threads = min(BLOCK, 32 * max(1, size // 256))
+        parts, threads = self._over_variables(size, len(sources))
         table = self._upload(sources, targets, np.ascontiguousarray(nonzeros))
-        self._launch("copy_rows", (len(sources), parts if dense else 1), threads, *table, size)
+        counts = self._device.get("counts", len(sources) * parts, np.int64)
+        grid = len(sources), parts
+        if parts > 1 and (targets & tables.SPARSE).any():
+            self._launch("count_nonzeros", grid, threads, *table[:2], size, counts)
+        self._launch("copy_rows", grid, threads, *table, size, counts)
 
     def products(self, handles: Ints, vector: Array, scale: Array) -> Floats:
         out = self._results(len(handles))
@@ -297,10 +306,14 @@ class CudaBackend(Backend):
     def list_moves(self, step: Step, count: int) -> Moves:
         kinds = ("columns", np.int64), ("free", bool), ("held", np.float64)
         moves = Moves(*(self._device.get(name, count, dtype) for name, dtype in kinds))
-        threads = min(BLOCK, 32 * max(1, len(step.d) // 256))
-        self._launch(
-            "list_moves", (min(1, count),), threads, step.verdicts, step.d, len(step.d), *moves
-        )
+        if count == 0:
+            return moves
+        size = len(step.d)
+        parts, threads = self._over_variables(size)
+        counts = self._device.get("counts", parts, np.int64)
+        if parts > 1:
+            self._launch("count_moves", (parts,), threads, step.verdicts, size, counts)
+        self._launch("list_moves", (parts,), threads, step.verdicts, step.d, size, counts, *moves)
         return moves
 
     def read_moves(self, handles: Ints, moves: Moves, box: Box) -> Floats:
@@ -310,17 +323,29 @@ class CudaBackend(Backend):
         self._launch("read_moves", (blocks_for(out.size),), BLOCK, *arguments)
         return self._fetch(out).reshape(shape)
 
-    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Floats:
+    def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Array:
         rows = len(handles)
         tiles = blocks_for(rows + 1, _TILE)
         out = self._results(rows + rows * (rows + 1) // 2)
-        # Each part needs room for a whole square, which must stay small beside what it reads.
-        most = len(moves.columns) // max(8 * _TILE, 8 * rows)
-        parts = self._parts(most, tiles * (tiles + 1) // 2)
-        room = self._reduction(parts, (tiles * _TILE) ** 2)
-        arguments = *self._upload(handles), rows, *_with_box(moves, box), *room, out
-        self._launch("gram_change", (tiles, tiles, parts), BLOCK, *arguments)
-        return self._fetch(out)
+        out.data.memset_async(0, out.nbytes)
+        (on_device,) = self._upload(handles)
+        at_once = max(_TILE, _GATHERED_ENTRIES // rows)
+        for first in range(0, len(moves.columns), at_once):
+            part = Moves._make(field[first : first + at_once] for field in moves)
+            count = len(part.columns)
+            block = self._device.get("moved", (tables.ENTRIES + rows) * count)
+            arguments = on_device, rows, *_with_box(part, box), block
+            self._launch("gather_moves", (blocks_for(block.size),), BLOCK, *arguments)
+            # Each part needs room for a whole square, which must stay small beside what it reads.
+            parts = self._parts(count // max(8 * _TILE, 8 * rows), tiles * (tiles + 1) // 2)
+            room = self._reduction(parts, (tiles * _TILE) ** 2)
+            self._launch(
+                "gram_change", (tiles, tiles, parts), BLOCK, block, rows, count, *room, out
+            )
+        return out
+
+    def new_gram(self, order: int) -> DeviceGram:
+        return CudaGram(order)
 
     def apply_moves(self, moves: Moves, box: Box) -> None:
         count = len(moves.columns)

@@ -22,9 +22,15 @@ extern "C" __global__ void scatter(const i64* handles, i64 rows, const i64* colu
   if (place < rows * count) store(handles[place / count], columns[place % count], values[place]);
 }
 
+extern "C" __global__ void count_moves(const signed char* verdicts, i64 n, i64* counts) {
+  Stretch(n, blockIdx.x, gridDim.x).count([&](i64 j) { return verdicts[j] != STAYS; }, counts);
+}
+
 extern "C" __global__ void list_moves(const signed char* verdicts, const double* step, i64 n,
-                                      i64* columns, bool* to_free, double* to_held) {
-  compact(n, [&](i64 j) { return verdicts[j] != STAYS; }, [&](i64 place, i64 j) {
+                                      const i64* counts, i64* columns, bool* to_free,
+                                      double* to_held) {
+  const Stretch stretch(n, blockIdx.x, gridDim.x);
+  stretch.compact([&](i64 j) { return verdicts[j] != STAYS; }, counts, [&](i64 place, i64 j) {
     columns[place] = j, to_free[place] = verdicts[j] == FREE;
     to_held[place] = verdicts[j] == FREE ? 0 : step[j];
   });
@@ -42,29 +48,45 @@ extern "C" __global__ void read_moves(const i64* handles, i64 rows, const i64* c
   else out[place] = Row(handles[i - ENTRIES], 1).in_column(j) * scale[j];
 }
 
-// Block (rows, others, part), on or above the diagonal. The shifts stand as a row before the first,
-// so that their products come out ahead of the triangle.
-extern "C" __global__ void gram_change(const i64* handles, i64 rows, const i64* columns,
-                                       const bool* to_free, const double* to_held, i64 count,
-                                       const bool* free, const double* held, const double* scale,
-                                       double* partial, unsigned* tickets, double* out) {
+// `block` gets a row of the signs, one of the shifts, and then the scaled entries of each item.
+extern "C" __global__ void gather_moves(const i64* handles, i64 rows, const i64* columns,
+                                        const bool* to_free, const double* to_held, i64 count,
+                                        const bool* free, const double* held, const double* scale,
+                                        double* block) {
+  const i64 place = thread_in_grid(), line = place / count, c = place % count;
+  if (line >= ENTRIES + rows) return;
+  const i64 j = columns[c];
+  if (line == SIGN) block[place] = to_free[c] - free[j];
+  else if (line == SHIFT) block[place] = to_held[c] - held[j];
+  else block[place] = Row(handles[line - ENTRIES], 1).in_column(j) * scale[j];
+}
+
+// The place of an entry of Q's upper triangle, in the result of gram_change.
+__device__ i64 in_triangle(i64 row, i64 column, i64 rows) {
+  return rows + row * rows - row * (row + 1) / 2 + column;
+}
+
+// Block (rows, others, part), on or above the diagonal. It adds to `out`. The shifts stand as a row
+// before the first, so that their products come out ahead of the triangle.
+extern "C" __global__ void gram_change(const double* block, i64 rows, i64 count, double* partial,
+                                       unsigned* tickets, double* out) {
   if (blockIdx.x < blockIdx.y) return;
   const i64 first_row = blockIdx.x * (i64)TILE - 1, first_other = blockIdx.y * (i64)TILE - 1;
   const auto entry = [&](i64 row, i64 c) {
-    return row < 0 || row >= rows ? 0 : Row(handles[row], 1).in_column(columns[c]) * scale[columns[c]];
+    return row < 0 || row >= rows ? 0 : block[(ENTRIES + row) * count + c];
   };
   Tile tile;
   tile.multiply(count, [&](int i, i64 c) { return entry(first_row + i, c); }, [&](int k, i64 c) {
-    if (first_other + k < 0) return to_held[c] - held[columns[c]];
-    return (to_free[c] - free[columns[c]]) * entry(first_other + k, c);
+    if (first_other + k < 0) return block[SHIFT * count + c];
+    return block[SIGN * count + c] * entry(first_other + k, c);
   });
   const i64 row = first_row + tile.row();
   if (!tile.finish(partial, tickets) || row < 0 || row >= rows) return;
 #pragma unroll
   for (int pair = 0; pair < PAIRS; pair++) {
     const i64 other = first_other + tile.other(pair);
-    if (other < 0) out[row] = tile.sums[pair];
-    else if (other <= row) out[rows + other * rows - other * (other + 1) / 2 + row] = tile.sums[pair];
+    if (other < 0) out[row] += tile.sums[pair];
+    else if (other <= row) out[in_triangle(other, row, rows)] += tile.sums[pair];
   }
 }
 

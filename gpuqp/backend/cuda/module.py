@@ -16,7 +16,7 @@ _PRELUDE = """typedef long long i64;
 __device__ i64 thread_in_grid() { return blockIdx.x * (i64)blockDim.x + threadIdx.x; }
 __device__ i64 threads_in_grid() { return gridDim.x * (i64)blockDim.x; }
 """
-_OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu", "averaging.cu"
+_OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu", "gram.cu", "averaging.cu"
 
 
 def _time_nvrtc() -> None:

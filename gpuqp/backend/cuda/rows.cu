@@ -117,24 +117,70 @@ __device__ bool reduce(double* values, int part, int parts, volatile double* par
   return true;
 }
 
-// One block calls emit(place, j) for each j < n that is wanted, with places that count up with j.
-template <class Wanted, class Emit> __device__ void compact(i64 n, Wanted wanted, Emit emit) {
-  __shared__ i64 counts[BLOCK];
-  const i64 share = (n + blockDim.x - 1) / blockDim.x;
-  const i64 first = threadIdx.x * share, last = min(n, first + share);
-  i64 place = 0;
-  for (i64 j = first; j < last; j++) place += wanted(j);
-  counts[threadIdx.x] = place;
-  __syncthreads();
-  place = 0;
-  for (int other = 0; other < threadIdx.x; other++) place += counts[other];
-  for (i64 j = first; j < last; j++)
-    if (wanted(j)) emit(place++, j);
+// Keeping the wanted ones of n entries in their order takes two launches. In both, each of `parts`
+// blocks has one stretch of the entries, and reads it with neighbouring threads side by side.
+struct Stretch {
+  int part;
+  i64 first, last;
+
+  __device__ Stretch(i64 n, int part, int parts) : part(part) {
+    const i64 length = (n + parts * 32 - 1) / (parts * 32) * 32;
+    first = min(n, part * length);
+    last = min(n, first + length);
+  }
+
+  // The first launch, which a single part does not need.
+  template <class Wanted> __device__ void count(Wanted wanted, i64* counts) const {
+    double found[1] = {};
+    for (i64 j = first + threadIdx.x; j < last; j += blockDim.x) found[0] += wanted(j);
+    const double total = over_block<1, 1>(found);
+    if (threadIdx.x == 0) counts[part] = total;
+  }
+
+  // The second calls emit(place, j) for each wanted j.
+  template <class Wanted, class Emit>
+  __device__ void compact(Wanted wanted, const i64* counts, Emit emit) const {
+    __shared__ int of_warp[BLOCK / 32];
+    i64 place = wanted_before(counts);
+    const int lane = threadIdx.x % 32, warp = threadIdx.x / 32;
+    for (i64 start = first; start < last; start += blockDim.x) {
+      const i64 j = start + threadIdx.x;
+      const bool is_wanted = j < last && wanted(j);
+      const unsigned votes = __ballot_sync(0xffffffff, is_wanted);
+      __syncthreads();
+      if (lane == 0) of_warp[warp] = __popc(votes);
+      __syncthreads();
+      i64 own_place = place + __popc(votes & ((1u << lane) - 1));
+      for (int other = 0; other < blockDim.x / 32; other++) {
+        if (other < warp) own_place += of_warp[other];
+        place += of_warp[other];
+      }
+      if (is_wanted) emit(own_place, j);
+    }
+  }
+
+  __device__ i64 wanted_before(const i64* counts) const {
+    __shared__ i64 total;
+    double found[1] = {};
+    for (int other = threadIdx.x; other < part; other += blockDim.x) found[0] += counts[other];
+    const double sum = over_block<1, 1>(found);
+    if (threadIdx.x == 0) total = sum;
+    __syncthreads();
+    return total;
+  }
+};
+
+// Block (row, part), for the rows that are to be sparse.
+extern "C" __global__ void count_nonzeros(const i64* sources, const i64* targets, i64 n, i64* counts) {
+  if (!(targets[blockIdx.x] & SPARSE)) return;
+  const Row source(sources[blockIdx.x], n);
+  const Stretch stretch(source.count, blockIdx.y, gridDim.y);
+  stretch.count([&](i64 e) { return source.value(e) != 0; }, counts + blockIdx.x * gridDim.y);
 }
 
-// Block (row, part). A sparse row is written by the first part alone.
+// Block (row, part).
 extern "C" __global__ void copy_rows(const i64* sources, const i64* targets, const i64* nonzeros,
-                                     i64 n) {
+                                     i64 n, const i64* counts) {
   const i64 target = targets[blockIdx.x];
   const Row source(sources[blockIdx.x], n);
   if (!(target & SPARSE)) {
@@ -142,11 +188,12 @@ extern "C" __global__ void copy_rows(const i64* sources, const i64* targets, con
       store(target, j, source.in_column(j));
     return;
   }
-  if (blockIdx.y) return;
   Row out(0, 0);
   out.lay_out(target, nonzeros[blockIdx.x]);
-  if (threadIdx.x == 0) *at<unsigned>(target) = out.count;
-  compact(source.count, [&](i64 e) { return source.value(e) != 0; }, [&](i64 place, i64 e) {
+  if (blockIdx.y == 0 && threadIdx.x == 0) *at<unsigned>(target) = out.count;
+  const auto is_nonzero = [&](i64 e) { return source.value(e) != 0; };
+  const Stretch stretch(source.count, blockIdx.y, gridDim.y);
+  stretch.compact(is_nonzero, counts + blockIdx.x * gridDim.y, [&](i64 place, i64 e) {
     out.columns[place] = source.column(e);
     store(out.values, place, source.value(e));
   });

@@ -1,5 +1,7 @@
 """Work on one device, in order with what came before, and with errors that say what happened."""
 
+import os
+import threading
 from types import TracebackType
 from typing import Any
 
@@ -27,6 +29,7 @@ class Scope:
     def __init__(self, index: int) -> None:
         self._index = index
         self._stream = None
+        self._owner: threading.Thread | None = None
         self._changed_streams = False
         self._earlier_devices: list[int] = []
 
@@ -59,14 +62,27 @@ class Scope:
 
     def follow_stream(self) -> None:
         stream: Any = cupy.cuda.get_current_stream(self._index)
-        if self._stream is not None and stream.ptr != self._stream.ptr:
+        owner = _owner_of(stream)
+        if self._stream is not None and (stream.ptr, owner) != (self._stream.ptr, self._owner):
             self.wait()
             self._changed_streams = True
         self._stream = stream
+        self._owner = owner
 
     def wait(self) -> None:
-        if self._stream is not None:
+        if self._stream is None:
+            return
+        if self._owner == _owner_of(self._stream):
             self._stream.synchronize()
+        else:  # no handle leads to another thread's default stream
+            runtime.deviceSynchronize()
+
+
+def _owner_of(stream: Any) -> threading.Thread | None:
+    """One handle stands for each thread's own default stream."""
+    is_default = stream.ptr == runtime.streamPerThread
+    is_default |= stream.ptr == 0 and os.environ.get("CUPY_CUDA_PER_THREAD_DEFAULT_STREAM") == "1"
+    return threading.current_thread() if is_default else None
 
 
 def _raise_as_memory_error(error: BaseException | None) -> None:

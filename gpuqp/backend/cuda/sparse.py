@@ -12,14 +12,16 @@ _NULL = 0
 
 
 def spread(matrix: Any) -> Array:
-    """The dense form of a CSR, CSC or COO matrix. An index out of range leaves a NaN."""
-    rows, columns = matrix.shape
+    """The dense form of a CSR, CSC or COO matrix; a vector is one row. A stray index leaves a NaN."""
+    rows, columns = (1, *matrix.shape)[-2:]
     with cupy.cuda.Device(matrix.data.device.id):
-        dense = cupy.zeros(matrix.shape)
+        dense = cupy.zeros((rows, columns))
         values = cupy.ascontiguousarray(matrix.data, np.float64)
         if matrix.format == "coo":
             starts = _NULL
-            major = _as_indices(matrix.row)
+            major = (
+                _as_indices(matrix.row) if matrix.ndim > 1 else cupy.zeros(len(values), np.int32)
+            )
             minor = _as_indices(matrix.col)
         else:
             starts = _as_indices(matrix.indptr)

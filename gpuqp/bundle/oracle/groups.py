@@ -15,7 +15,7 @@ _MOST_KEPT, _MOST_KEPT_IF_FEW = 128, 256  # components that each keep a model
 
 
 def default_count(components: int, variables: float = math.inf) -> int:
-    """A base has at most one member for each variable, so with few of them it stays small."""
+    """A basis has at most one member for each variable, so with few of them it stays small."""
     most = _MOST_KEPT_IF_FEW if variables <= _FEW_VARIABLES else _MOST_KEPT
     return components if components <= most else _SUMMED
 

@@ -64,6 +64,9 @@ def by_component(total: Solutions, components: int, ranks: Ranks) -> list[Any] |
 
 
 def _plus(first: Any, second: Any) -> Any:
-    """A checkpoint's solutions are of NumPy, whatever the oracle's are."""
+    """A checkpoint's solutions are of NumPy or SciPy, whatever the oracle's are."""
     xp = module_of(second) if module_of(first) is np else module_of(first)
-    return first + second if xp is np else xp.asarray(first) + xp.asarray(second)
+    if xp is np:
+        return first + second
+    dense = [part.toarray() if arrays.is_sparse(part) else part for part in (first, second)]
+    return xp.asarray(dense[0]) + xp.asarray(dense[1])

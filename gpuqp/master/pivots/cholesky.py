@@ -1,4 +1,4 @@
-"""The base's factorisation for any other matrix. Unlike SciPy's, it needs no import of
+"""The basis's factorisation for any other matrix. Unlike SciPy's, it needs no import of
 scipy.linalg, and does not depend on the number of threads."""
 
 import numpy as np

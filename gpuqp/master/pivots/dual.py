@@ -73,7 +73,7 @@ def _mirror_row(gram: Floats, slot: int, top: int) -> None:
 
 
 @step
-def _twin(dual: Dual, first: int, top: int, row: Floats, group: int) -> int:
+def _duplicate(dual: Dual, first: int, top: int, row: Floats, group: int) -> int:
     """The slot of an item of this group with the same probe and norm to the last bit, or −1."""
     for slot in range(first, top):
         same = dual.probes[slot] == row[DOT_PROBE] and dual.squared_norms[slot] == row[SQUARED_NORM]
@@ -87,15 +87,15 @@ def place(
     dual: Dual, first: int, top: int, table: Floats, groups: Ints, slots: Ints, reuse: bool
 ) -> tuple[int, int]:
     """Give the items whose `slots` are −1 the lowest empty ones. With `reuse`, an item that is
-    here already gets ~(its twin's slot). Returns their count, and the new top (−1 if full)."""
-    twins = 0
+    here already gets ~(its duplicate's slot). Returns their count, and the new top (−1 if full)."""
+    duplicates = 0
     vacant = first
     new_top = top
     for k in range(len(slots)):
-        twin = _twin(dual, first, top, table[k], groups[k]) if reuse else -1
-        if twin >= 0:
-            slots[k] = ~twin
-            twins += 1
+        duplicate = _duplicate(dual, first, top, table[k], groups[k]) if reuse else -1
+        if duplicate >= 0:
+            slots[k] = ~duplicate
+            duplicates += 1
         elif slots[k] < 0:
             while vacant < len(dual.group) and dual.group[vacant] != EMPTY:
                 vacant += 1
@@ -104,7 +104,7 @@ def place(
             slots[k] = vacant
             vacant += 1
         new_top = max(new_top, slots[k] + 1)
-    return twins, new_top
+    return duplicates, new_top
 
 
 @hot_kernel
@@ -222,6 +222,14 @@ def add_triangle(dual: Dual, top: int, change: Floats) -> None:
             for k in range(len(target)):
                 target[k] = dual.gram[np.uint64(first + k), np.uint64(other)]
     refresh_peak_norms(dual, top)
+
+
+def set_diagonal(dual: Dual, held_change: Floats, diagonal: Floats) -> None:
+    """Take in the result of `DeviceGram.add_change`."""
+    slots = np.arange(len(diagonal))
+    dual.gram[slots, slots] = diagonal
+    dual.held_products[slots] += held_change
+    dual.peak_norms[slots] = np.maximum(dual.peak_norms[slots], np.sqrt(diagonal.clip(0)))
 
 
 @hot_kernel

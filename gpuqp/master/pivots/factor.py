@@ -1,6 +1,6 @@
-"""The base, and the Cholesky factor of its reduced Hessian.
+"""The basis, and the Cholesky factor of its reduced Hessian.
 
-Each group has one *key* in the base, whose multiplier is one minus the others'. The remaining
+Each group has one *key* in the basis, whose multiplier is one minus the others'. The remaining
 *members* enter as differences h = g − g_key, so the factor has no row for a group with a single
 item, and no K × K system is ever solved. The key of the constraints is the zero slot.
 
@@ -36,7 +36,7 @@ _NO_FREE_ENTRIES = 1e-20  # such a column is exactly zero, so any positive ridge
 _NO_ENTRIES = 1e-130  # stands for the squared norms of zero items, whose errors may be tiny
 
 
-class Base(NamedTuple):
+class Basis(NamedTuple):
     factor: Floats
     members: Ints
     position: Ints  # of each slot among the members
@@ -49,10 +49,10 @@ class Base(NamedTuple):
     scratch: Floats
 
 
-def empty_base(slots: int, order: int, components: int) -> Base:
+def empty_basis(slots: int, order: int, components: int) -> Basis:
     keys = np.full(components + 2, NOWHERE)
     keys[CONSTRAINT] = components + 1
-    return Base(
+    return Basis(
         factor=square_matrix(order),
         members=np.zeros(slots, np.int64),
         position=np.full(slots, NOWHERE),
@@ -67,14 +67,14 @@ def empty_base(slots: int, order: int, components: int) -> Base:
 
 
 @step
-def is_current(base: Base) -> bool:
-    return base.state[STALE] == 0 and base.state[FACTORED] == base.state[SIZE]
+def is_current(basis: Basis) -> bool:
+    return basis.state[STALE] == 0 and basis.state[FACTORED] == basis.state[SIZE]
 
 
 @step
-def scale_of(dual: Dual, base: Base, slot: int) -> float:
+def scale_of(dual: Dual, basis: Basis, slot: int) -> float:
     """The size of the terms in a member's squared norm."""
-    key = base.keys[dual.group[slot]]
+    key = basis.keys[dual.group[slot]]
     scale = dual.peak_norms[slot] ** 2 + dual.peak_norms[key] ** 2
     if scale > 0.0:
         return scale
@@ -82,12 +82,12 @@ def scale_of(dual: Dual, base: Base, slot: int) -> float:
 
 
 @step
-def _write_hessian(dual: Dual, base: Base, slot: int, members: Ints, out: Floats) -> None:
+def _write_hessian(dual: Dual, basis: Basis, slot: int, members: Ints, out: Floats) -> None:
     row = dual.gram[slot]
-    key_row = dual.gram[base.keys[dual.group[slot]]]
-    at_keys = base.by_group
-    for group in range(len(base.keys)):
-        at_keys[group] = row[base.keys[group]] - key_row[base.keys[group]]
+    key_row = dual.gram[basis.keys[dual.group[slot]]]
+    at_keys = basis.by_group
+    for group in range(len(basis.keys)):
+        at_keys[group] = row[basis.keys[group]] - key_row[basis.keys[group]]
     for p in range(len(members)):
         member = np.uint64(members[p])
         out[p] = (row[member] - key_row[member]) - at_keys[dual.group[member]]
@@ -143,11 +143,11 @@ def imbalanced(dual: Dual, key: int, member: int) -> bool:
 
 
 @step
-def choose_base(dual: Dual, base: Base, top: int) -> None:
+def choose_basis(dual: Dual, basis: Basis, top: int) -> None:
     """Start from the positive multipliers. A key is heavy, so that it stays, and not too long."""
-    shortest = base.by_group
-    for group in range(len(base.keys) - 1):
-        base.keys[group] = NOWHERE
+    shortest = basis.by_group
+    for group in range(len(basis.keys) - 1):
+        basis.keys[group] = NOWHERE
         shortest[group] = np.inf
     for slot in range(top):
         if dual.theta[slot] > 0.0 and dual.peak_norms[slot] > 0.0:
@@ -156,75 +156,75 @@ def choose_base(dual: Dual, base: Base, top: int) -> None:
         group = dual.group[slot]
         short = dual.peak_norms[slot] <= 0.1 * tolerances.KEY_IMBALANCE * shortest[group]
         if group >= LINEAR and dual.theta[slot] > 0.0 and short:
-            key = base.keys[group]
+            key = basis.keys[group]
             if key == NOWHERE or dual.theta[slot] > dual.theta[key]:
-                base.keys[group] = slot
+                basis.keys[group] = slot
     size = 0
-    for slot in range(len(base.position)):
-        base.position[slot] = NOWHERE
-        if slot < top and dual.theta[slot] > 0.0 and slot != base.keys[dual.group[slot]]:
-            base.members[size] = slot
-            base.position[slot] = size
+    for slot in range(len(basis.position)):
+        basis.position[slot] = NOWHERE
+        if slot < top and dual.theta[slot] > 0.0 and slot != basis.keys[dual.group[slot]]:
+            basis.members[size] = slot
+            basis.position[slot] = size
             size += 1
-    base.state[SIZE] = size
-    base.state[FACTORED] = 0
-    base.state[STALE] = 0
-    base.ridge[0] = max(tolerances.RIDGE, base.ridge[0] / 2)
+    basis.state[SIZE] = size
+    basis.state[FACTORED] = 0
+    basis.state[STALE] = 0
+    basis.ridge[0] = max(tolerances.RIDGE, basis.ridge[0] / 2)
 
 
 @step
-def factor_columns(dual: Dual, base: Base, count: int) -> None:
+def factor_columns(dual: Dual, basis: Basis, count: int) -> None:
     """So many more columns of R. If rounding has outgrown the ridge, start again with a larger."""
-    factor = base.factor
-    members = base.members
-    known = base.state[FACTORED]
+    factor = basis.factor
+    members = basis.members
+    known = basis.state[FACTORED]
     size = known + count
     for i in range(size):
         first = max(i, known)
-        _write_hessian(dual, base, members[i], members[first:size], factor[i, first:size])
+        _write_hessian(dual, basis, members[i], members[first:size], factor[i, first:size])
         if i >= known:
-            base.scratch[i] = base.ridge[0] * scale_of(dual, base, members[i])
-            factor[i, i] += base.scratch[i]
+            basis.scratch[i] = basis.ridge[0] * scale_of(dual, basis, members[i])
+            factor[i, i] += basis.scratch[i]
     above, corner = factor[:known, known:size], factor[known:size, known:size]
     if known:
         blas.solve_transposed(factor[:known, :known], above)
         blas.add_gram(corner, -1.0, above)
     sound = blas.cholesky(corner)
     for i in range(known, size):
-        sound &= not factor[i, i] ** 2 < tolerances.LEAST_PIVOT * base.scratch[i]
-    base.state[FACTORED] = size if sound else 0
+        sound &= not factor[i, i] ** 2 < tolerances.LEAST_PIVOT * basis.scratch[i]
+    basis.state[FACTORED] = size if sound else 0
     if not sound:
-        base.ridge[0] *= tolerances.RIDGE_GROWTH
+        basis.ridge[0] *= tolerances.RIDGE_GROWTH
 
 
 @step
-def enlist(base: Base, slot: int) -> None:
+def enlist(basis: Basis, slot: int) -> None:
     """Make `slot` a member. Its column of R is still to come."""
-    base.members[base.state[SIZE]] = slot
-    base.position[slot] = base.state[SIZE]
-    base.state[SIZE] += 1
+    basis.members[basis.state[SIZE]] = slot
+    basis.position[slot] = basis.state[SIZE]
+    basis.state[SIZE] += 1
 
 
 @step
-def append(dual: Dual, base: Base, slot: int, reduced_gradient: float) -> None:
+def append(dual: Dual, basis: Basis, slot: int, reduced_gradient: float) -> None:
     """Make `slot` a member, while the other members' reduced gradients are zero."""
-    size = base.state[SIZE]
-    base.members[size] = slot
-    base.position[slot] = size
-    _write_hessian(dual, base, slot, base.members[: size + 1], base.scratch)
-    column = base.scratch[:size]
-    ridge = base.ridge[0] * scale_of(dual, base, slot)
-    solve_forward(base.factor, column)
-    pivot = base.scratch[size] - dot(column, column) + ridge
+    size = basis.state[SIZE]
+    basis.members[size] = slot
+    basis.position[slot] = size
+    _write_hessian(dual, basis, slot, basis.members[: size + 1], basis.scratch)
+    column = basis.scratch[:size]
+    ridge = basis.ridge[0] * scale_of(dual, basis, slot)
+    solve_forward(basis.factor, column)
+    pivot = basis.scratch[size] - dot(column, column) + ridge
     for i in range(size):
-        base.factor[i, size] = column[i]
-        base.rhs[i] = 0.0
+        basis.factor[i, size] = column[i]
+        basis.rhs[i] = 0.0
     # Too large a pivot only shortens the step, so a failed one is raised and renewed later.
-    base.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
-    base.rhs[size] = reduced_gradient / base.factor[size, size]
-    base.state[SIZE] = base.state[FACTORED] = size + 1
-    if pivot < 0.0 or imbalanced(dual, base.keys[dual.group[slot]], slot):
-        base.state[STALE] = 1
+    basis.factor[size, size] = np.sqrt(max(pivot, tolerances.LEAST_PIVOT * ridge, -pivot))
+    basis.rhs[size] = reduced_gradient / basis.factor[size, size]
+    basis.state[SIZE] = basis.state[FACTORED] = size + 1
+    if pivot < 0.0 or imbalanced(dual, basis.keys[dual.group[slot]], slot):
+        basis.state[STALE] = 1
 
 
 @vectorised
@@ -238,11 +238,11 @@ def _rotate_and_shift(upper: Floats, lower: Floats, c: float, s: float) -> None:
 
 
 @step
-def delete_member(base: Base, place: int) -> None:
-    factor = base.factor
-    rhs = base.rhs
-    size = base.state[SIZE]
-    base.position[base.members[place]] = NOWHERE
+def delete_member(basis: Basis, place: int) -> None:
+    factor = basis.factor
+    rhs = basis.rhs
+    size = basis.state[SIZE]
+    basis.position[basis.members[place]] = NOWHERE
     for i in range(place):
         tail = factor[i, place:size]
         for j in range(len(tail) - 1):
@@ -254,58 +254,58 @@ def delete_member(base: Base, place: int) -> None:
         s = b * inverse
         _rotate_and_shift(factor[i, i:size], factor[i + 1, i + 1 : size], c, s)
         rhs[i], rhs[i + 1] = c * rhs[i] + s * rhs[i + 1], c * rhs[i + 1] - s * rhs[i]
-        base.members[i] = base.members[i + 1]
-        base.position[base.members[i]] = i
-    base.state[SIZE] = base.state[FACTORED] = size - 1
+        basis.members[i] = basis.members[i + 1]
+        basis.position[basis.members[i]] = i
+    basis.state[SIZE] = basis.state[FACTORED] = size - 1
 
 
 @step
-def _promote_first_member(dual: Dual, base: Base, group: int) -> int:
+def _promote_first_member(dual: Dual, basis: Basis, group: int) -> int:
     """Replace the group's key. Subtracting the earliest column from the rest keeps R triangular."""
-    old_key = base.keys[group]
+    old_key = basis.keys[group]
     first = NOWHERE
-    base.keys[group] = NOWHERE
-    for p in range(base.state[SIZE]):
-        member = base.members[p]
+    basis.keys[group] = NOWHERE
+    for p in range(basis.state[SIZE]):
+        member = basis.members[p]
         if dual.group[member] != group:
             continue
         if first == NOWHERE:
             first = p
-            base.keys[group] = member
+            basis.keys[group] = member
         else:
             for i in range(first + 1):
-                base.factor[i, p] -= base.factor[i, first]
-        if imbalanced(dual, old_key, member) or imbalanced(dual, base.keys[group], member):
-            base.state[STALE] = 1
+                basis.factor[i, p] -= basis.factor[i, first]
+        if imbalanced(dual, old_key, member) or imbalanced(dual, basis.keys[group], member):
+            basis.state[STALE] = 1
     return first
 
 
 @step
-def drop(dual: Dual, base: Base, slot: int) -> None:
-    """Take a member or a key out of the base."""
-    place = base.position[slot]
+def drop(dual: Dual, basis: Basis, slot: int) -> None:
+    """Take a member or a key out of the basis."""
+    place = basis.position[slot]
     if place == NOWHERE:
-        place = _promote_first_member(dual, base, dual.group[slot])
+        place = _promote_first_member(dual, basis, dual.group[slot])
     if place != NOWHERE:
-        delete_member(base, place)
+        delete_member(basis, place)
 
 
 @step
-def in_base(dual: Dual, base: Base, slot: int) -> bool:
-    return base.position[slot] != NOWHERE or base.keys[dual.group[slot]] == slot
+def in_basis(dual: Dual, basis: Basis, slot: int) -> bool:
+    return basis.position[slot] != NOWHERE or basis.keys[dual.group[slot]] == slot
 
 
 @hot_kernel
-def vacate(dual: Dual, base: Base, slots: Ints) -> None:
-    """Empty the slots. After many deletions from the base it is cheaper to factor afresh."""
-    allowance = 4 + base.state[SIZE] // 8
+def vacate(dual: Dual, basis: Basis, slots: Ints) -> None:
+    """Empty the slots. After many deletions from the basis it is cheaper to factor afresh."""
+    allowance = 4 + basis.state[SIZE] // 8
     for slot in slots:
-        if dual.group[slot] != EMPTY and in_base(dual, base, slot):
+        if dual.group[slot] != EMPTY and in_basis(dual, basis, slot):
             allowance -= 1
-            if allowance > 0 and is_current(base):
-                drop(dual, base, slot)
+            if allowance > 0 and is_current(basis):
+                drop(dual, basis, slot)
             else:
-                base.state[STALE] = 1
+                basis.state[STALE] = 1
         dual.group[slot] = EMPTY
         dual.theta[slot] = 0.0
 
@@ -320,7 +320,7 @@ def _rotate_in(row: Floats, x: Floats, c: float, s: float, sign: float) -> None:
 
 
 @step
-def _write_differences(dual: Dual, base: Base, moves: Floats, out: Floats) -> int:
+def _write_differences(dual: Dual, basis: Basis, moves: Floats, out: Floats) -> int:
     """The moves that change Q, by member and less the keys' entries. Returns their number.
 
     Freeing comes first, to keep the factor definite.
@@ -332,26 +332,28 @@ def _write_differences(dual: Dual, base: Base, moves: Floats, out: Floats) -> in
                 column = moves[c, ENTRIES:]
                 x = out[count, ENTRIES:]
                 out[count, SIGN] = sign
-                for p in range(base.state[SIZE]):
-                    x[p] = column[base.members[p]] - column[base.keys[dual.group[base.members[p]]]]
+                for p in range(basis.state[SIZE]):
+                    x[p] = (
+                        column[basis.members[p]] - column[basis.keys[dual.group[basis.members[p]]]]
+                    )
                 count += 1
     return count
 
 
 @step
-def _add_outer_products(dual: Dual, base: Base, differences: Floats) -> None:
+def _add_outer_products(dual: Dual, basis: Basis, differences: Floats) -> None:
     """RᵀR += Σ sign·x·xᵀ. A row of R meets all the vectors while it is in cache."""
-    size = base.state[SIZE]
+    size = basis.state[SIZE]
     for i in range(size):
-        row = base.factor[i, i:size]
-        least = tolerances.LEAST_PIVOT * base.ridge[0] * scale_of(dual, base, base.members[i])
+        row = basis.factor[i, i:size]
+        least = tolerances.LEAST_PIVOT * basis.ridge[0] * scale_of(dual, basis, basis.members[i])
         for k in range(len(differences)):
             x, sign = differences[k, ENTRIES + i :], differences[k, SIGN]
             if x[0] == 0.0:
                 continue
             pivot = row[0] ** 2 + sign * x[0] ** 2
             if pivot < least:
-                base.state[STALE] = 1
+                basis.state[STALE] = 1
                 return
             c = np.sqrt(pivot) / row[0]
             s = x[0] / row[0]
@@ -360,11 +362,11 @@ def _add_outer_products(dual: Dual, base: Base, differences: Floats) -> None:
 
 
 @hot_kernel
-def follow_moves(dual: Dual, base: Base, moves: Floats, signed: Floats) -> None:
+def follow_moves(dual: Dual, basis: Basis, moves: Floats, signed: Floats) -> None:
     """Take in a table of `Backend.read_moves`. `signed` is scratch of its shape."""
     top = moves.shape[1] - ENTRIES
-    if is_current(base):
-        _add_outer_products(dual, base, signed[: _write_differences(dual, base, moves, signed)])
+    if is_current(basis):
+        _add_outer_products(dual, basis, signed[: _write_differences(dual, basis, moves, signed)])
     for c in range(len(moves)):
         add_one(dual.held_products[:top], moves[c, SHIFT], moves[c, ENTRIES:])
         for j in range(moves.shape[1]):

@@ -49,7 +49,7 @@ class Outcome:
 
 
 def optimal(trial: Trial, found: DualSolution, priced: float | None = None) -> Outcome:
-    """The slope is minus the squared length of the part of z that the base leaves free to move."""
+    """The slope is minus the squared length of the part of z that the basis leaves free to move."""
     moving = (trial.free_squared - found.bend) / trial.t / trial.t
     constrained = not math.isnan(found.moving)
     if constrained and trial.free_squared**0.5 > trial.t * trial.model_mass:

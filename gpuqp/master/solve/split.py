@@ -3,8 +3,6 @@
 import math
 from collections.abc import Generator
 
-import numpy as np
-
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Moves
 from gpuqp.master import tolerances
@@ -12,7 +10,6 @@ from gpuqp.master.items.bundle import Bundle
 from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.solve.trial import Trial
 
-_FEW_COLUMNS = 48  # up to this many come to the host as they are, where they update the factor
 _GATHER_COST = 20  # multiply-adds that take as long as reading one entry of a column
 
 
@@ -86,7 +83,7 @@ class Split:
         """
         if not total:
             return
-        if total <= _FEW_COLUMNS and total <= self._host.top:
+        if self._host.are_few(total):
             self._follow(moves, few=True)
             return
         slices = self._slices(total)
@@ -109,17 +106,10 @@ class Split:
 
     def _follow(self, moves: Moves, few: bool) -> None:
         backend = self._bundle.backend
-        ranks = self._bundle.ranks
         box = self._bundle.variables.box
         handles = self._bundle.store.handles[: self._host.top]
         try:
-            if few:
-                table = backend.read_moves(handles, moves, box)
-                self._host.follow_moves(
-                    np.vstack(ranks.all_gather(table)) if ranks.size > 1 else table
-                )
-            else:
-                self._host.add_gram_change(ranks.sum(backend.gram_change(handles, moves, box)))
+            self._host.follow_moves(backend, handles, moves, box, few)
             backend.apply_moves(moves, box)
         except BaseException:
             self.clear()

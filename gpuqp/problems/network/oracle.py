@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats, to_host
+from gpuqp.arrays import Array, Floats, is_sparse, to_host
 from gpuqp.problems.network.arcs import Arcs, CpuArcOpener
 from gpuqp.problems.network.start import starting_potentials
 from gpuqp.problems.relaxation import Relaxation
@@ -63,22 +63,16 @@ class NetworkRelaxation(Relaxation):
         return (value, inflow, self._on_cpu.last_plan()) if self._primal else (value, inflow)
 
     def _call_on_device(self, x: Array) -> tuple[Any, ...]:
-        from scipy.sparse import csr_array
-
         potentials = x.reshape(self._shape) * self._units
         inflow = self._supply.copy()
         plan = self.xp.zeros(self._plan_shape)
         value = (self._supply * potentials).sum() - self._on_device(potentials, inflow, plan)
         inflow *= self._units
-        if not self._primal:
-            return value, inflow.ravel()
-        arcs, columns = plan.nonzero()
-        entries = plan[arcs, columns].get(), (arcs.get(), columns.get())
-        return value, inflow.ravel(), csr_array(entries, self._plan_shape)
+        return (value, inflow.ravel(), plan) if self._primal else (value, inflow.ravel())
 
     def multipliers(self, x: Floats) -> Floats:
         return (x.reshape(self._shape) * to_host(self._units)).ravel()
 
     def primal_arrays(self, primal: Any) -> dict[str, Array]:
-        plan = primal.toarray()
+        plan = primal.toarray() if is_sparse(primal) else to_host(primal)
         return {"primal": plan[:, :-1], "open_arcs": plan[:, -1]}

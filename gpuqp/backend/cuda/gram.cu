@@ -1,0 +1,152 @@
+// Q, and the lower triangular factor L of a reduced Hessian. Both have rows of length `order`.
+
+__device__ double over_warp(double value) {
+  for (int gap = 16; gap > 0; gap /= 2) value += __shfl_xor_sync(0xffffffff, value, gap);
+  return value;
+}
+
+// By one warp, for each of its lanes.
+__device__ double warp_dot(const double* first, const double* second, i64 n) {
+  double sum = 0;
+  for (i64 j = threadIdx.x % 32; j < n; j += 32) sum += first[j] * second[j];
+  return over_warp(sum);
+}
+
+extern "C" __global__ void read_gram_rows(const double* gram, i64 order, const i64* slots, i64 count,
+                                          i64 top, double* rows) {
+  const i64 place = thread_in_grid();
+  if (place < count * top) rows[place] = gram[slots[place / top] * order + place % top];
+}
+
+// The rows must agree where they cross.
+extern "C" __global__ void write_gram_rows(double* gram, i64 order, const i64* slots, i64 count,
+                                           i64 top, const double* rows) {
+  const i64 place = thread_in_grid();
+  if (place >= count * top) return;
+  const i64 slot = slots[place / top], other = place % top;
+  gram[slot * order + other] = rows[place];
+  gram[other * order + slot] = rows[place];
+}
+
+// `change` is the result of gram_change. `out` gets its held products, and then the diagonal.
+extern "C" __global__ void add_triangle(double* gram, i64 order, const double* change, i64 top,
+                                        double* out) {
+  const i64 row = thread_in_grid() / top, column = thread_in_grid() % top;
+  if (row >= top) return;
+  gram[row * order + column] += change[in_triangle(min(row, column), max(row, column), top)];
+  if (row != column) return;
+  out[row] = change[row];
+  out[top + row] = gram[row * order + row];
+}
+
+// One warp for each row.
+extern "C" __global__ void multiply_gram(const double* gram, i64 order, const double* weights,
+                                         i64 top, double* out) {
+  const i64 row = thread_in_grid() / 32;
+  if (row >= top) return;
+  const double sum = warp_dot(gram + row * order, weights, top);
+  if (threadIdx.x % 32 == 0) out[row] = sum;
+}
+
+// Beyond its `size` members it is the identity.
+struct Hessian {
+  const double* gram;
+  i64 order;
+  const i64 *members, *keys;
+  const double* ridges;
+  i64 size;
+
+  __device__ double entry(i64 p, i64 q) const {
+    if (p >= size || q >= size) return p == q;
+    const double *row = gram + members[p] * order, *key_row = gram + keys[p] * order;
+    const double reduced = (row[members[q]] - key_row[members[q]]) - (row[keys[q]] - key_row[keys[q]]);
+    return p == q ? reduced + ridges[p] : reduced;
+  }
+};
+
+// Factor `corner`, and turn `below` into the same columns of L.
+__device__ void eliminate(double (*corner)[TILE + 1], double (*below)[TILE + 1]) {
+  const int row = Tile::row();
+  for (int c = 0; c < TILE; c++) {
+    __syncthreads();
+    const double pivot = sqrt(corner[c][c]);
+    if (threadIdx.x < TILE && row > c) corner[row][c] /= pivot;
+    if (threadIdx.x < TILE) below[row][c] /= pivot;
+    __syncthreads();
+    for (int pair = 0; pair < PAIRS; pair++) {
+      const int other = Tile::other(pair);
+      if (other <= c) continue;
+      if (row >= other) corner[row][other] -= corner[row][c] * corner[other][c];
+      below[row][other] -= below[row][c] * corner[other][c];
+    }
+  }
+  __syncthreads();
+}
+
+// TILE more columns of L, from those to their left. A block has one tile, from the diagonal down.
+// Each factors the diagonal tile for itself, which spares a launch.
+extern "C" __global__ void factor_panel(const double* gram, i64 order, const i64* members,
+                                        const i64* keys, const double* ridges, i64 size,
+                                        double* factor, i64 panel) {
+  __shared__ double corner[TILE][TILE + 1], below[TILE][TILE + 1];
+  const Hessian hessian = {gram, order, members, keys, ridges, size};
+  const i64 first = panel * TILE, own_first = first + blockIdx.x * (i64)TILE;
+  const auto rows_from = [=](i64 top) {
+    return [=](int i, i64 c) { return top + i < size ? factor[(top + i) * order + c] : 0; };
+  };
+  Tile of_corner, of_below;
+  of_corner.multiply(first, rows_from(first), rows_from(first));
+  of_below.multiply(first, rows_from(own_first), rows_from(first));
+  const int row = Tile::row();
+#pragma unroll
+  for (int pair = 0; pair < PAIRS; pair++) {
+    const int other = Tile::other(pair);
+    corner[row][other] = hessian.entry(first + row, first + other) - of_corner.sums[pair];
+    below[row][other] = hessian.entry(own_first + row, first + other) - of_below.sums[pair];
+  }
+  eliminate(corner, below);
+  for (int pair = 0; pair < PAIRS; pair++) {
+    const i64 p = own_first + Tile::other(pair), q = first + row;
+    if (p < size && q <= p) factor[p * order + q] = below[Tile::other(pair)][row];
+  }
+}
+
+// The first warp has one lane for each row of a diagonal tile.
+__device__ void solve_tile(const double* factor, i64 order, i64 first, int count, bool is_transposed,
+                           double* x) {
+  if (threadIdx.x >= 32) return;
+  const int lane = threadIdx.x;
+  const double* tile = factor + first * order + first;
+  double value = lane < count ? x[first + lane] : 0;
+  for (int step = 0; step < count; step++) {
+    const int c = is_transposed ? count - 1 - step : step;
+    const double solved = __shfl_sync(0xffffffff, value, c) / tile[c * order + c];
+    if (lane == c) value = solved;
+    if (is_transposed && lane < c) value -= tile[c * order + lane] * solved;
+    if (!is_transposed && lane > c && lane < count) value -= tile[lane * order + c] * solved;
+  }
+  if (lane < count) x[first + lane] = value;
+}
+
+// x becomes the solution of L L^T y = x. One block, with a warp for each row of a tile.
+extern "C" __global__ void __launch_bounds__(32 * TILE)
+    solve_factored(const double* factor, i64 order, i64 size, double* x) {
+  for (i64 first = 0; first < size; first += TILE) {
+    const i64 row = first + threadIdx.x / 32;
+    if (row < size) {
+      const double known = warp_dot(factor + row * order, x, first);
+      if (threadIdx.x % 32 == 0) x[row] -= known;
+    }
+    __syncthreads();
+    solve_tile(factor, order, first, min((i64)TILE, size - first), false, x);
+    __syncthreads();
+  }
+  for (i64 first = (size - 1) / TILE * TILE; first >= 0 && size > 0; first -= TILE) {
+    const int count = min((i64)TILE, size - first);
+    solve_tile(factor, order, first, count, true, x);
+    __syncthreads();
+    for (i64 c = threadIdx.x; c < first; c += blockDim.x)
+      for (int r = 0; r < count; r++) x[c] -= factor[(first + r) * order + c] * x[first + r];
+    __syncthreads();
+  }
+}

@@ -1,0 +1,55 @@
+"""Launch the kernels of `gram.cu`."""
+
+import cupy
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
+from gpuqp.backend.gram import DeviceGram
+
+_TILE = CONSTANTS["TILE"]
+_WARP = 32
+
+
+class CudaGram(DeviceGram):
+    def __init__(self, order: int) -> None:
+        self._order = order
+        self._gram = cupy.zeros((order, order))
+        self._factor = cupy.empty((order, order))
+        self._launch = launcher(__package__)
+
+    def _over(self, name: str, threads: int, *arguments: object) -> None:
+        self._launch(name, (blocks_for(threads),), BLOCK, self._gram, self._order, *arguments)
+
+    def rows(self, slots: Ints, top: int) -> Floats:
+        out = cupy.empty((len(slots), top))
+        self._over("read_gram_rows", out.size, cupy.asarray(slots), len(slots), top, out)
+        return out.get()
+
+    def set_rows(self, slots: Ints, rows: Floats) -> None:
+        arguments = cupy.asarray(slots), *rows.shape, cupy.asarray(np.ascontiguousarray(rows))
+        self._over("write_gram_rows", rows.size, *arguments)
+
+    def add_change(self, change: Array, top: int) -> tuple[Floats, Floats]:
+        out = cupy.empty((2, top))
+        self._over("add_triangle", top * top, change, top, out)
+        held_change, diagonal = out.get()
+        return held_change, diagonal
+
+    def times(self, weights: Floats) -> Floats:
+        top = len(weights)
+        out = cupy.empty(top)
+        self._over("multiply_gram", _WARP * top, cupy.asarray(weights), top, out)
+        return out.get()
+
+    def factor(self, members: Ints, keys: Ints, ridges: Floats) -> None:
+        tables = [cupy.asarray(table) for table in (members, keys, ridges)]
+        arguments = self._gram, self._order, *tables, len(members), self._factor
+        panels = blocks_for(len(members), _TILE)
+        for panel in range(panels):
+            self._launch("factor_panel", (panels - panel,), BLOCK, *arguments, panel)
+
+    def solve(self, side: Floats) -> Floats:
+        x = cupy.array(side)
+        self._launch("solve_factored", (1,), _WARP * _TILE, self._factor, self._order, len(x), x)
+        return x.get()

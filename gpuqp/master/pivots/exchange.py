@@ -1,0 +1,127 @@
+"""Block principal pivoting (Júdice and Pires, 1994) on the dual of `dual.py`, with Q on a device.
+
+The device minimises over the basis, without regard to θ ≥ 0. The host then exchanges at once every
+item whose multiplier is negative for every item that is violated. From a warm start that ends in a
+few rounds. It is not sure to, least of all if items depend on each other, so it may give up, and
+`active_set.py` then takes over. Its answer passes the same tests as that method's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.backend.gram import DeviceGram
+from gpuqp.master import tolerances
+from gpuqp.master.pivots.active_set import Rules
+from gpuqp.master.pivots.dual import LINEAR, Dual
+
+_MOST_EXCHANGES = 15
+_PATIENCE = 3  # exchanges after which no fewer items are wrong than before
+
+
+class Optimum(NamedTuple):
+    theta: Floats
+    gradient: Floats
+    exchanged: int  # items
+    bend: float  # see `active_set._summarise`
+
+
+class Exchange:
+    """One solve, of a dual without constraints."""
+
+    def __init__(self, dual: Dual, top: int, gram: DeviceGram, rules: Rules) -> None:
+        self._gram = gram
+        self._rules = rules
+        self._is_present = dual.group[:top] >= LINEAR
+        self._groups = dual.group[:top].clip(LINEAR)
+        self._norms = dual.peak_norms[:top]
+        self._linear = dual.errors[:top] - dual.held_products[:top]
+        self._linear_terms = abs(dual.errors[:top]) + abs(dual.held_products[:top])
+        self._theta = dual.theta[:top] * self._is_present
+        self._keys = np.zeros(top, np.int64)  # each slot's
+        self._members = np.zeros(0, np.int64)
+
+    def optimum(self) -> Optimum | None:
+        is_basic = self._theta > 0
+        if not np.isin(self._groups[self._is_present], self._groups[is_basic]).all():
+            return None
+        fewest = np.inf
+        exchanged = vain = 0
+        for _ in range(_MOST_EXCHANGES):
+            self._enter_basis(is_basic)
+            gradient = self._minimise_over_basis()
+            if gradient is None:
+                return None
+            is_wrong = np.where(is_basic, self._theta < 0, self._excess(gradient) > 1)
+            wrong = int(np.count_nonzero(is_wrong))
+            if wrong == 0:
+                return Optimum(self._theta, gradient, exchanged, self._bend())
+            vain = 0 if wrong < fewest else vain + 1
+            if vain == _PATIENCE:
+                return None
+            fewest = min(fewest, wrong)
+            exchanged += wrong
+            is_basic ^= is_wrong
+        return None
+
+    def _enter_basis(self, is_basic: Array) -> None:
+        """Make θ feasible on it, choose the keys as `factor.choose_basis` does, and factor."""
+        groups, norms = self._groups, self._norms
+        theta = self._theta.clip(0) * is_basic
+        sums = np.bincount(groups, theta)
+        self._theta = theta / np.where(sums > 0, sums, 1.0)[groups]
+        basic = np.flatnonzero(is_basic)
+        shortest = np.full(len(sums), np.inf)
+        np.minimum.at(shortest, groups[basic], np.where(norms > 0, norms, np.inf)[basic])
+        is_short = norms <= 0.1 * tolerances.KEY_IMBALANCE * shortest[groups]
+        best_first = basic[np.lexsort((-theta[basic], ~is_short[basic]))]
+        filled, firsts = np.unique(groups[best_first], return_index=True)
+        by_group = np.zeros(len(sums), np.int64)
+        by_group[filled] = best_first[firsts]
+        self._keys = by_group[groups]
+        self._members = members = basic[basic != self._keys[basic]]
+        keys = self._keys[members]
+        self._gram.factor(
+            members, keys, tolerances.RIDGE * (norms[members] ** 2 + norms[keys] ** 2)
+        )
+
+    def _minimise_over_basis(self) -> Floats | None:
+        """Returns the gradient there. Only a θ that may be the answer is refined."""
+        members = self._members
+        gradient = self._gradient()
+        for _ in range(1 + tolerances.MAX_REFINEMENTS):
+            if self._residual(gradient) <= 1 or (self._theta < 0).any():
+                return gradient
+            step = self._gram.solve(self._reduced(gradient)) / -self._rules.t
+            if not np.isfinite(step).all():
+                return None
+            self._theta[members] += step
+            np.subtract.at(self._theta, self._keys[members], step)
+            gradient = self._gradient()
+        accepted = (tolerances.ACCEPTED_NOISE / self._rules.noise) ** 0.5
+        return gradient if self._residual(gradient) <= accepted else None
+
+    def _gradient(self) -> Floats:
+        return self._rules.t * self._gram.times(self._theta) + self._linear
+
+    def _reduced(self, values: Floats) -> Floats:
+        members: Ints = self._members
+        return values[members] - values[self._keys[members]]
+
+    def _excess(self, gradient: Floats) -> Floats:
+        """Each item's violation, as a multiple of `active_set._threshold`."""
+        rules, theta = self._rules, self._theta
+        terms = rules.t * (abs(theta) @ self._norms) * self._norms + self._linear_terms
+        objective = 0.5 * (theta @ (gradient + self._linear) - rules.held_norm**2 / rules.t)
+        allowed = rules.noise * (terms + terms[self._keys]) + rules.optimality * max(objective, 0.0)
+        violations = (gradient[self._keys] - gradient) * self._is_present
+        with np.errstate(over="ignore"):
+            return violations / (allowed + np.finfo(float).tiny)
+
+    def _residual(self, gradient: Floats) -> float:
+        return float(abs(self._excess(gradient)[self._members]).max(initial=0.0))
+
+    def _bend(self) -> float:
+        offsets = self._reduced(self._linear)
+        return float(offsets @ self._gram.solve(offsets))
