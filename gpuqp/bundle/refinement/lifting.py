@@ -54,22 +54,26 @@ class Lifting:
     def lifted(self, x: Array, fill: float = 0.0) -> Floats:
         return np.pad(to_host(x), (0, self._added), constant_values=fill)
 
-    def lowered(self, point: Array) -> Array:
+    def _summed(self, point: Array, directions: Array) -> Array:
         base = self.base
         w = point[base.size :]
         if base.ranks.size > 1:
             w = self._xp.asarray(base.ranks.broadcast(to_host(w)))
-        x = point[: base.size] + w @ self._directions
-        return x.clip(*self._bounds) if base.bounded else x
+        return point[: base.size] + w @ directions
+
+    def lowered(self, point: Array) -> Array:
+        x = self._summed(point, self._directions)
+        return x.clip(*self._bounds) if self.base.bounded else x
 
     def callers_point(self, point: Array) -> Array:
         return self._oracle.callers_point(self.lowered(point))
 
     def callers_distance(self, point: Array, scale: Array) -> float:
-        x = self.lowered(point)
+        """As if no terms cancelled, since each of them is rounded."""
+        terms = self._summed(abs(point), abs(self._directions))
         own_scale = scale[: self.base.size]
-        (squared,) = self.base.ranks.sum_list([float(((x / own_scale) ** 2).sum())])
-        return max(squared**0.5, self._oracle.callers_distance(x, own_scale) or 0.0)
+        (squared,) = self.base.ranks.sum_list([float(((terms / own_scale) ** 2).sum())])
+        return max(squared**0.5, self._oracle.callers_distance(terms, own_scale) or 0.0)
 
     # Rows
 
