@@ -94,7 +94,7 @@ def _long_rows(blocks: Blocks, switches: Ints) -> Ints:
 def _with_switches_at(blocks: Blocks, switches: Ints, values: Floats) -> tuple[Blocks, Array]:
     """And whether each is still feasible. The second pass makes bounds of what the first leaves."""
     model = blocks.model
-    if len(switches) == 0:
+    if len(switches) == 0 and not (np.diff(model.matrix.indptr) == 1).any():
         return blocks, np.ones(len(blocks), bool)
     lower, upper = model.lower.copy(), model.upper.copy()
     lower[switches] = upper[switches] = values[switches]

@@ -38,9 +38,12 @@ def _price(columns: _Columns, costs: Costs, points: Points, first: int, last: in
 class SingleColumns(Batch):
     shape = "single columns"
 
-    def __init__(self, numbers: Ints, columns: _Columns) -> None:
+    def __init__(self, numbers: Ints, offer: Offer, own: Ints) -> None:
+        """`own` are the columns, among the offer's."""
+        model = offer.blocks.model
+        owners = offer.numbers[offer.blocks.column_owners[own]]
         self.numbers = numbers
-        self._columns = columns
+        self._columns = _Columns(offer.columns[own], owners, model.lower[own], model.upper[own])
 
     def price(self, costs: Costs, points: Points, threads: int) -> None:
         count = len(self._columns.places)
@@ -56,11 +59,9 @@ class SingleColumns(Batch):
 
 
 def take(offer: Offer) -> Batch | None:
-    blocks, model = offer.blocks, offer.blocks.model
-    is_taken = np.diff(model.matrix.indptr[blocks.row_starts]) == 0
+    blocks = offer.blocks
+    is_taken = np.diff(blocks.model.matrix.indptr[blocks.row_starts]) == 0
     if not is_taken.any():
         return None
     own = np.flatnonzero(is_taken[blocks.column_owners])
-    owners = offer.numbers[blocks.column_owners[own]]
-    columns = _Columns(offer.columns[own], owners, model.lower[own], model.upper[own])
-    return SingleColumns(offer.numbers[is_taken], columns)
+    return SingleColumns(offer.numbers[is_taken], offer, own)

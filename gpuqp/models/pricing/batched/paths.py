@@ -3,7 +3,8 @@
 Rows are nodes, and must be equations that some factors turn into flow balances. A column with one
 entry is an arc to or from a further node, whose row was left out. An acyclic graph is swept in
 topological order, whatever its costs. Any other takes Dijkstra's method, and is declined while an
-arc's cost is negative, or if there is no path.
+arc's cost is negative, or if there is no path. An arc that every path takes has been fixed by its
+row, and is priced as a single column.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from gpuqp.compiled.jit import kernel, step
 from gpuqp.models.decomposition.blocks import Blocks, owners_of, starts_of
 from gpuqp.models.model import rows_of_entries
 from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
+from gpuqp.models.pricing.batched.columns import SingleColumns
 from gpuqp.models.pricing.costs import Costs
 
 _SAME = 1e-12  # relative: entries that cancel but for the rounding of their factors
@@ -197,8 +199,9 @@ def _price(
 class ShortestPaths(Batch):
     shape = "shortest paths"
 
-    def __init__(self, graphs: Graphs) -> None:
+    def __init__(self, graphs: Graphs, other_columns: SingleColumns) -> None:
         self.numbers = graphs.numbers
+        self._other_columns = other_columns
         self._graphs = graphs
         nodes, arcs = len(graphs.order), len(graphs.heads)
         self._labels = Labels(
@@ -208,26 +211,29 @@ class ShortestPaths(Batch):
     def price(self, costs: Costs, points: Points, threads: int) -> None:
         work = partial(_price, self._graphs, self._labels, costs.values, points)
         in_threads(work, len(self.numbers), len(self._graphs.heads), threads)
+        self._other_columns.price(costs, points, threads)
 
     def on_device(self) -> Callable[[Costs, Points], None]:
         arrays = *uploaded(self._graphs), *uploaded(self._labels)
         count = len(self.numbers)
         launch = launcher()
-        return lambda costs, points: launch(
-            "find_paths", count, *arrays, count, costs.values, *points
-        )
+        price_other_columns = self._other_columns.on_device()
+
+        def price(costs: Costs, points: Points) -> None:
+            launch("find_paths", count, *arrays, count, costs.values, *points)
+            price_other_columns(costs, points)
+
+        return price
 
 
 def _may_be_flows(blocks: Blocks) -> Array:
-    """By block. A column that is in no row must be zero."""
+    """By block."""
     model, matrix = blocks.model, blocks.model.matrix
     counts = np.bincount(matrix.indices, minlength=len(model.costs))
     is_arc = (counts <= 2) & ((model.lower == 0) | (model.upper == 0))
-    is_arc &= (counts > 0) | (model.lower == model.upper)
     is_node = (model.row_lower == model.row_upper) | (np.diff(matrix.indptr) == 0)
-    return blocks.none_of(blocks.column_owners[~is_arc]) & blocks.none_of(
-        blocks.row_owners[~is_node]
-    )
+    has_only_arcs = blocks.none_of(blocks.column_owners[~is_arc & (counts > 0)])
+    return blocks.none_of(blocks.row_owners[~is_node]) & has_only_arcs
 
 
 class _Flows:
@@ -318,6 +324,8 @@ def take(offer: Offer) -> Batch | None:
         with np.errstate(all="ignore"):  # the factors of what is no flow may overflow
             flows = _Flows(blocks)
         if flows.is_taken.all():
-            return ShortestPaths(_graphs_of(flows, offer.columns[columns], offer.numbers[chosen]))
+            numbers = offer.numbers[chosen]
+            others = SingleColumns(numbers, offer, np.delete(columns, flows.columns))
+            return ShortestPaths(_graphs_of(flows, offer.columns[columns], numbers), others)
         chosen = chosen[flows.is_taken]
     return None
