@@ -17,9 +17,6 @@ from gpuqp.system import files
 from gpuqp.system.clock import compilation
 
 if TYPE_CHECKING:
-    pass
-
-if TYPE_CHECKING:
     from gpuqp.models.result import BoundResult
 
 OUTPUT_VERSION = 1

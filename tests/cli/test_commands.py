@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import json
 import os
 import pty
 import subprocess
@@ -12,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpuqp.cli import main
 from gpuqp.cli.startup import compile_pivots_elsewhere
 from gpuqp.compiled.cache import helpers
 from gpuqp.problems import FORMATS, assignment
@@ -20,25 +18,6 @@ from tests.support import INSTANCES
 from tests.support.exact import assignment_bound, exact_bound
 from tests.support.files import incidence, sample
 from tests.support.processes import environment, python
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Runs gpuqp in a folder with one sample of each format. Returns code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    for format in FORMATS:
-        Path(format).write_text(sample(format)[1])
-
-    def call(*arguments):
-        try:
-            code = main([str(argument) for argument in arguments])
-        except SystemExit as end:
-            code = end.code
-        out, err = capsys.readouterr()
-        errors = [line for line in err.splitlines() if "compiling" not in line]
-        return code, json.loads(out) if out and "--json" in arguments else out, errors
-
-    return call
 
 
 @pytest.mark.parametrize("format", FORMATS)
