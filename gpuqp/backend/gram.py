@@ -1,4 +1,4 @@
-"""Q and its factor on a device, for a bundle so large that the host would keep the device waiting."""
+"""Q and its factor on a device, for a bundle so large that the device would wait for the host."""
 
 from abc import ABC, abstractmethod
 

@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any
@@ -30,7 +29,7 @@ def share_of_cores(ranks: int) -> int:
 def available_bytes() -> int:
     """The memory that this process can still take, within a container's limit."""
     try:
-        available = 1024 * cgroups.field_of(Path("/proc/meminfo"), "MemAvailable:")
+        available = 1024 * cgroups.field_of("/proc/meminfo", "MemAvailable:")
     except (OSError, ValueError):
         if not hasattr(os, "sysconf"):
             return sys.maxsize

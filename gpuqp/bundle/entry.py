@@ -15,7 +15,7 @@ from gpuqp.bundle.run import Run
 from gpuqp.bundle.saving import editing
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.errors import InputError
-from gpuqp.master.interface import require_room
+from gpuqp.master.interface import FreeMemory
 
 
 def minimize(
@@ -99,7 +99,7 @@ def minimize(
         line = ProgressLine()
         with announcing(line, shown):
             backend, _ = select_backend(device, ranks, given, max(ranks.all_gather(len(given))))
-            require_room(backend, ranks, options.max_bundle or 0, len(given), 1)
+            FreeMemory(backend, ranks).require_room(options.max_bundle or 0, len(given), 1)
             with backend.scope():
                 start = arrays.host_floats(given, len(given), "x0")
                 sides = scipy_style.read_bounds(bounds, len(given), as_method)

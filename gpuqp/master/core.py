@@ -104,7 +104,8 @@ class Master:
 
     def resize(self, max_items: int) -> None:
         if max_items > self.max_items:
-            capacity.require_room(self.backend, self.ranks, max_items, 0, self.host.components)
+            memory = capacity.FreeMemory(self.backend, self.ranks)
+            memory.require_room(max_items, 0, self.host.components)
         self.ranks.check_in()
         if self.solved is not None:
             self.solved.weights = self.solved.weights[: self.host.top]

@@ -29,7 +29,7 @@ def open_master(
     """
     max_items, max_variables, components = sizes
     backend, reason = select_backend(device, ranks)
-    capacity.require_room(backend, ranks, *sizes)
+    capacity.FreeMemory(backend, ranks).require_room(*sizes)
     with backend.scope():
         return Master(backend, ranks, bounds(), max_items, components, max_variables), reason
 

@@ -18,7 +18,7 @@ from gpuqp.backend.tables import MISFITS
 from gpuqp.master import variables
 from gpuqp.master.core import Master
 from gpuqp.master.items.bundle import Inspection
-from gpuqp.master.items.capacity import free_bytes, items_that_fit, require_room
+from gpuqp.master.items.capacity import FreeMemory
 from gpuqp.master.pivots.cholesky import Cholesky
 from gpuqp.master.pivots.dual import CONSTRAINT, EMPTY
 from gpuqp.master.solve.readings import Solved
@@ -31,14 +31,14 @@ __all__ = [
     "NOISE",
     "SIGNIFICANT",
     "Cholesky",
+    "FreeMemory",
     "Inspection",
     "MasterStatus",
     "MethodMaster",
     "Solved",
-    "free_bytes",
-    "items_that_fit",
-    "require_room",
 ]
+
+_SHORT_ROW = 2000  # entries; gathering so many takes less time than a look at the row's form
 
 
 class MethodMaster(Master):
@@ -140,10 +140,13 @@ class MethodMaster(Master):
         return out
 
     def rows(self, names: Ints) -> Any:
-        """Unscaled, on the host, and dense if all of them are."""
+        """Unscaled, on the host, and dense if all of them are, or if they are short."""
         store = self.bundle.store
         slots = names + self.first_item
         with self.backend.scope():
+            if self.num_variables <= _SHORT_ROW:
+                every = self.backend.xp.arange(self.num_variables)
+                return self.backend.download(self.backend.gather(store.handles[slots], every)).T
             if not store.is_dense(slots).all():
                 return self.bundle.sparse_copy(slots)
             rows = (store.dense_row(slot, self.num_variables) for slot in slots.tolist())

@@ -12,7 +12,7 @@ _NULL = 0
 
 
 def spread(matrix: Any) -> Array:
-    """The dense form of a CSR, CSC or COO matrix; a vector is one row. A stray index leaves a NaN."""
+    """A CSR, CSC or COO matrix as a dense one; a vector is a row. A stray index leaves a NaN."""
     rows, columns = (1, *matrix.shape)[-2:]
     with cupy.cuda.Device(matrix.data.device.id):
         dense = cupy.zeros((rows, columns))

@@ -20,11 +20,10 @@ from gpuqp.errors import InputError
 from gpuqp.master.interface import (
     CONSTRAINT,
     EMPTY,
+    FreeMemory,
     Inspection,
     MethodMaster,
     Solved,
-    free_bytes,
-    items_that_fit,
 )
 
 _MAX_IDLE, _LEAST_IDLE = 70, 20  # iterations that a cut stays without a multiplier
@@ -38,7 +37,7 @@ CHEAP_ENTRIES = 2_000_000  # of all cuts: reading them costs no more than the re
 _DOMAIN_ROOM = 2  # beyond max_bundle, for the aggregate of the oracle's constraints and a new one
 
 
-def bundle_size(region: Region, groups: int, asked: int | None) -> int:
+def bundle_size(region: Region, groups: int, asked: int | None, memory: FreeMemory) -> int:
     """The names that the cuts need. Each group needs room for its aggregate and for a new cut."""
     least = 2 * groups
     if asked is not None:
@@ -48,7 +47,7 @@ def bundle_size(region: Region, groups: int, asked: int | None) -> int:
     variables = region.total_size
     reserved = len(region.limits)
     wanted = max(min(_USUAL_SIZE, 4 * variables + 200), _PER_GROUP * groups)
-    fitting = items_that_fit(region.backend, region.ranks, wanted + reserved, groups)
+    fitting = memory.items_that_fit(wanted + reserved, groups)
     return max(least, fitting - reserved) + _DOMAIN_ROOM
 
 
@@ -83,7 +82,9 @@ def write_errors(
 class Cuts:
     """Arrays are by name. The first `reserved` names are the given constraints', which never go."""
 
-    def __init__(self, master: MethodMaster, reserved: int, is_large: bool) -> None:
+    def __init__(
+        self, master: MethodMaster, reserved: int, is_large: bool, memory: FreeMemory
+    ) -> None:
         self._master = master
         self.reserved = reserved
         self.limit = self.first_limit = master.max_items - reserved - _DOMAIN_ROOM
@@ -93,7 +94,7 @@ class Cuts:
         self._last_used = np.zeros(master.max_items, np.int64)
         self._protected_until = np.zeros(master.max_items, np.int64)
         self._is_inherited = np.zeros(master.max_items, bool)  # or merged from one that is
-        self._most_bytes = free_bytes(master.backend, master.ranks)[0] // 2
+        self._memory = memory
         self._patience = min(_MAX_IDLE, max(_LEAST_IDLE, _IDLE_CUTS // master.num_groups))
         if is_large:  # every cut is read in every iteration, and an idle one seldom returns
             self._patience = _LEAST_IDLE
@@ -173,7 +174,7 @@ class Cuts:
         if self._master.num_constraints > self.reserved:
             room += 1  # for their aggregate
         if self._clock % _SWEEP_EVERY == 0:
-            if self._master.ranks.any(self._master.item_bytes > self._most_bytes):
+            if self._master.ranks.any(2 * self._master.item_bytes > self._memory.on_device):
                 self.limit = max(2 * groups, min(self.limit, len(self)))
         elif len(self) + groups <= room:
             return

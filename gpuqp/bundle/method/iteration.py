@@ -35,7 +35,15 @@ from gpuqp.bundle.saving.snapshot import Snapshot, noise_of
 from gpuqp.bundle.status import Status
 from gpuqp.bundle.termination import Ending, Tolerances
 from gpuqp.errors import InputError, OracleError
-from gpuqp.master.interface import CONSTRAINT, NOISE, SIGNIFICANT, Inspection, MasterStatus, Solved
+from gpuqp.master.interface import (
+    CONSTRAINT,
+    NOISE,
+    SIGNIFICANT,
+    FreeMemory,
+    Inspection,
+    MasterStatus,
+    Solved,
+)
 
 _MAX_RESOLVES = 40  # changes of t between two oracle calls
 _CUT_DEPTH = 0.5  # a null step's cut must lift the model at d by this share of the prediction
@@ -82,10 +90,11 @@ class ProximalBundle:
         """From the oracle's reply at x, and an earlier run's cuts."""
         region, options = self.region, self.options
         self.groups = groups_for(len(reply.values), region.total_size, options.groups, earlier)
-        size = bundle_size(region, self.groups.count, options.max_bundle)
+        memory = FreeMemory(region.backend, self.ranks)
+        size = bundle_size(region, self.groups.count, options.max_bundle, memory)
         is_large = region.total_size >= _MANY_VARIABLES
-        self.master = region.empty_master(x, size, self.groups.count)
-        self.cuts = Cuts(self.master, len(region.limits), is_large)
+        self.master = region.empty_master(x, size, self.groups.count, memory)
+        self.cuts = Cuts(self.master, len(region.limits), is_large, memory)
         self.metric = Metric(self.master, options.adaptive)
         self.metric.inherit(options.sizes, earlier)
         has_travelled = earlier is not None and earlier.average is not None

@@ -12,7 +12,7 @@ from gpuqp.backend.averaging import Frame
 from gpuqp.backend.base import Points
 from gpuqp.bundle.method import equilibration
 from gpuqp.errors import GpuqpError, InputError
-from gpuqp.master.interface import CONSTRAINT, MasterStatus, MethodMaster, require_room
+from gpuqp.master.interface import CONSTRAINT, FreeMemory, MasterStatus, MethodMaster
 
 _ROWS_AT_ONCE = 256  # of a constraint matrix
 
@@ -40,10 +40,12 @@ class Region:
             )
         self.total_size = sum(ranks.all_gather(self.size))
 
-    def empty_master(self, centre: Floats, max_cuts: int, components: int) -> MethodMaster:
+    def empty_master(
+        self, centre: Floats, max_cuts: int, components: int, memory: FreeMemory
+    ) -> MethodMaster:
         """With the bounds, and with room for the constraints."""
         items = max_cuts + len(self.limits)
-        require_room(self.backend, self.ranks, items, self.size, components)
+        memory.require_room(items, self.size, components)
         bounds = self.lower - centre, self.upper - centre
         return MethodMaster(self.backend, self.ranks, bounds, items, components, self.size)
 
@@ -94,8 +96,9 @@ class Region:
             systems.append((rows, limits))
         if not systems:
             return x.clip(self.lower, self.upper)
+        memory = FreeMemory(self.backend, self.ranks)
         for _ in range(2):  # the second pass removes the rounding of a long step
-            master = self.empty_master(x, 0 if limits is None else len(limits), 1)
+            master = self.empty_master(x, 0 if limits is None else len(limits), 1, memory)
             sizes = equilibration.column_sizes([system[0] for system in systems], self.ranks)
             master.set_scale(sizes)
             for system in systems:

@@ -16,9 +16,10 @@ from gpuqp.arrays import Floats, Ints, to_host
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.errors import InputError
 
-# Restoring a cut costs about as much as a step of a small problem, and idle ones seldom return.
-_IDLE_PER_ACTIVE = 1.0
-_LEAST_IDLE = 20
+# An idle cut seldom returns, and it is paid for when it is restored and in every step.
+_MOST_IDLE = 20
+# The last t was for flattening z at a minimum. After a rebuild, the centre must first move.
+_SHORTER_STEPS = 0.1
 
 
 def _candidates(cuts: Snapshot) -> Ints:
@@ -31,7 +32,7 @@ def _candidates(cuts: Snapshot) -> Ints:
             "solution)"
         )
     active = np.count_nonzero(cuts.weights[is_known])
-    return np.flatnonzero(is_known)[: active + max(_LEAST_IDLE, int(_IDLE_PER_ACTIVE * active))]
+    return np.flatnonzero(is_known)[: active + _MOST_IDLE]
 
 
 def _on_all_ranks(cuts: Snapshot, flags: list[bool]) -> Any:
@@ -116,6 +117,7 @@ def rebuilt(cuts: Snapshot, cut_of: Callable[[Any, int], Any]) -> Snapshot:
         centre=np.zeros(rows.shape[1]),
         values=np.zeros(len(cuts.values)),
         errors=-constants,
+        t=_SHORTER_STEPS * cuts.t,
         average=None,
         rows=lambda chosen: rows[chosen],
     )

@@ -57,9 +57,12 @@ class ItemStore:
         raise TypeError("a bundle cannot be copied or pickled: its rows are known by address")
 
     def resize(self, slots: int) -> None:
-        more = max(0, slots - len(self._blocks))
-        self._rows = np.ascontiguousarray(np.pad(self._rows[:, :slots], ((0, 0), (0, more))))
-        self._blocks = np.append(self._blocks[:slots], [None] * more)
+        kept = min(slots, len(self._blocks))
+        rows, blocks = self._rows, self._blocks
+        self._rows = np.zeros((len(rows), slots), np.int64)
+        self._rows[:, :kept] = rows[:, :kept]
+        self._blocks = np.empty(slots, object)
+        self._blocks[:kept] = blocks[:kept]
         self.handles = self._rows[_HANDLE]
         self.nonzeros = self._rows[_NONZEROS]
 

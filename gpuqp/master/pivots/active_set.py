@@ -430,7 +430,7 @@ def pivot(
 
 @kernel
 def newton_step(dual: Dual, basis: Basis, gradient: Floats, t: float, change: Floats) -> None:
-    """The change of θ within the basis for a gradient from elsewhere. `change` comes in as zeros."""
+    """The change of θ within the basis for a gradient from elsewhere. `change` starts as zeros."""
     members = basis.members[: basis.state[SIZE]]
     for p in range(len(members)):
         basis.rhs[p] = gradient[members[p]] - gradient[basis.keys[dual.group[members[p]]]]

@@ -16,8 +16,7 @@ from gpuqp.master import tolerances
 from gpuqp.master.pivots.active_set import Rules
 from gpuqp.master.pivots.dual import LINEAR, Dual
 
-_MOST_EXCHANGES = 15
-_PATIENCE = 3  # exchanges after which no fewer items are wrong than before
+_MOST_EXCHANGES = 20  # each costs the device far less than bringing Q back would cost the host
 
 
 class Optimum(NamedTuple):
@@ -46,8 +45,7 @@ class Exchange:
         is_basic = self._theta > 0
         if not np.isin(self._groups[self._is_present], self._groups[is_basic]).all():
             return None
-        fewest = np.inf
-        exchanged = vain = 0
+        exchanged = 0
         for _ in range(_MOST_EXCHANGES):
             self._enter_basis(is_basic)
             gradient = self._minimise_over_basis()
@@ -57,10 +55,6 @@ class Exchange:
             wrong = int(np.count_nonzero(is_wrong))
             if wrong == 0:
                 return Optimum(self._theta, gradient, exchanged, self._bend())
-            vain = 0 if wrong < fewest else vain + 1
-            if vain == _PATIENCE:
-                return None
-            fewest = min(fewest, wrong)
             exchanged += wrong
             is_basic ^= is_wrong
         return None

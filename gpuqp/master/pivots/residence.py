@@ -1,8 +1,8 @@
 """Where Q is: on the host, or on a device.
 
 It goes to the device when many variables cross the split of a large bundle, since the host would
-then fetch a change of all of Q, and factor it anew. While it is there, the host's copy is right only
-on the diagonal. It comes back for whatever `exchange.py` cannot do.
+then fetch a change of all of Q, and factor it anew. While it is there, the host's copy is right
+only on the diagonal. It comes back for whatever `exchange.py` cannot do.
 """
 
 import numpy as np

@@ -1,5 +1,5 @@
-"""The one owner of Q and its factor, with all else that the host knows of the bundle, and the solver
-for one split of the variables."""
+"""The one owner of Q and its factor, with all else that the host knows of the bundle, and the
+solver for one split of the variables."""
 
 import math
 from collections.abc import Generator

@@ -123,7 +123,7 @@ def _fix_without_value(model):
         (lambda model: model.idle.activate(), "constraint idle.never is not linear"),
         (
             lambda model: model.goal.set_value(pyo.exp(model.x[1, 1])),
-            "objective goal is not linear",
+            "goal is not linear",
         ),
         (lambda model: model.other_goal.activate(), "deactivate one of goal and other_goal"),
         (_add_sos, "pick is a SOSConstraint"),

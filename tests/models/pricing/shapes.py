@@ -97,7 +97,7 @@ def path(rng):
 
 
 def near_miss(rng):
-    """One of the shapes with an entry, a bound, a side or a column's kind changed, or a row more."""
+    """A shape with an entry, a bound, a side or a column's kind changed, or a row more."""
     model = SHAPES[rng.integers(1, len(SHAPES))](rng)
     matrix, row_lower, row_upper = model.matrix.toarray(), model.row_lower, model.row_upper
     for _ in range(rng.integers(1, 4)):
