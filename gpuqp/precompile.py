@@ -77,6 +77,14 @@ def _take_in_long_rows() -> None:
     minimize(_distance, np.zeros(20_000), bounds=(None, 0.5), max_iter=25, device="cpu")
 
 
+def _average_a_large_dual() -> None:
+    """Its oracle keeps a core of the columns."""
+    rows = np.random.default_rng(0).integers(20_000, size=100_000)
+    columns = np.arange(len(rows)) // 5
+    oracle = covering.Covering.from_pairs(20_000, np.ones(20_000), rows, columns).relax()
+    minimize(oracle, oracle.start, bounds=oracle.bounds, max_iter=40, device="cpu")
+
+
 def _distance(x: Floats) -> tuple[float, Floats]:
     return abs(x - 1).sum(), np.sign(x - 1)
 
@@ -135,6 +143,7 @@ def precompile(device: str = "cpu") -> None:
     _solve_rare_masters(device)
     _fill_a_panel()
     _take_in_long_rows()
+    _average_a_large_dual()
     Cholesky(np.eye(2)).solve(np.ones(2))
     _solve_a_block()
     _price_batches()

@@ -25,5 +25,5 @@ SIGN, SHIFT, ENTRIES = range(3)
 # The results of `survey`: sums, and then one maximum.
 CENTRE_SQUARED, TRAVEL_SQUARED, LINEAR_VALUE, VIOLATION, NUM_SURVEY_RESULTS = range(5)
 
-GAIN_FLOOR = 0.2  # of the usual square: a variable that has a slope more seldom gains no more
+GAIN_FLOOR = 0.1  # of the usual square: a variable that has a slope more seldom gains no more
 LEAST_SIGHTING = 1e-13  # of a peak; a smaller entry is a rounded zero, and does not lower it

@@ -15,7 +15,7 @@ from gpuqp.arrays import Floats, to_host
 from gpuqp.bundle import termination
 from gpuqp.bundle.limits import Limits
 from gpuqp.bundle.method import choice
-from gpuqp.bundle.method.averaging import Averaging
+from gpuqp.bundle.method.averaging import FIRST_TEMPERATURE, Averaging
 from gpuqp.bundle.method.iteration import ProximalBundle
 from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
@@ -217,7 +217,8 @@ class Solver:
         if choice.is_time_to_choose(bundle):
             bundle.may_average = False
             if choice.would_only_average(bundle):
-                start = replace(bundle.snapshot(), centre=self.record.best, t=bundle.predicted / 2)
+                temperature = FIRST_TEMPERATURE * bundle.predicted
+                start = replace(bundle.snapshot(), centre=self.record.best, t=temperature)
                 averaging = Averaging(self.oracle, self.region, self.options, self.record, start)
                 averaging.now = bundle.now
                 self._rivalry = choice.Rivalry(averaging)

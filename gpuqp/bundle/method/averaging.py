@@ -8,7 +8,7 @@ At step k, with the subgradient g at the trial point y,
 
     lead  ←  project(lead − γ·G·g)
     mean  ←  mean + c·(lead − mean),     c = 3/(k + 5)
-    y     ←  mean + λ·(lead − mean),     λ = 1.8·c.
+    y     ←  mean + λ·(lead − mean),     λ = 1.5·c.
 
 This is Nesterov's method in Lan's form for subgradients (2012), with the trial point between the
 two sequences as in Defazio et al. (2024). G is diagonal: the inverse fourth root of each entry's
@@ -16,17 +16,17 @@ mean square, so that variables which seldom have a slope are not left behind.
 
 *The step.* y answers a subgradient at once by h·G·g, with h = γ·(λ + c − λ·c). That makes y chatter
 across the kinks, which costs about T = h·gᵀG·g in value: call T the *temperature*. A slope that
-persists moves y by γ in each step, which is about k/8 times h. So T should be as large as the gap
+persists moves y by γ in each step, which is about k/7 times h. So T should be as large as the gap
 allows. The gap is unknown, but at a rate of 1/k² it is a third of what the second half of the run
-has gained, and T follows 0.3 times that gain. The rule corrects itself: too hot a run sets no
+has gained, and T follows 0.35 times that gain. The rule corrects itself: too hot a run sets no
 records and cools, and too cold a one gains in proportion to k²·T and warms.
 
-*The results.* The average of the last few trial points has lost most of their chatter, and is
-evaluated now and then. The cuts are averaged with the weights c, like the points. That gives an
-aggregate cut for the termination rule, and the subproblems' solutions give `primal`.
+*The results.* The average of the last few trial points has lost most of their chatter, so every
+21st step *looks* there in place of y. The cuts are averaged with the weights c, like the points.
+That gives an aggregate cut for the termination rule, and the subproblems' solutions give `primal`.
 
-The constants were fitted on network design, covering and dispatch duals together. Near these
-values, the number of calls changes little with any of them.
+The constants were fitted on network design, covering, labelling and dispatch duals together. Near
+these values, the number of calls changes little with any of them.
 """
 
 import math
@@ -49,9 +49,10 @@ from gpuqp.bundle.saving.snapshot import Momentum, Snapshot, noise_of
 from gpuqp.bundle.termination import Tolerances
 
 _MEMORY, _HEAD_START = 3.0, 5  # c = _MEMORY/(k + _HEAD_START)
-_LOOK = 1.8  # λ/c
-_SHARE_OF_GAIN = 0.3
-_MOST_CHANGE, _SETTLING = 8.0, 15.0  # T changes by that factor at most, in k/_SETTLING steps
+_LOOK = 1.5  # λ/c
+_SHARE_OF_GAIN = 0.35
+FIRST_TEMPERATURE = 0.1  # of the decrease that the bundle's last step predicted
+_MOST_CHANGE, _SETTLING = 8.0, 25.0  # T changes by that factor at most, in k/_SETTLING steps
 _RECENCY = 0.1  # the weight of a step in the averages of trial points and of norms
 # The time goes into reading memory, so the squares and the trial points' average are sampled in
 # one step of so many. It is odd, since the chatter alternates.
@@ -91,14 +92,13 @@ class Averaging:
         self._iterates = self._iterates_at(start)
         self._solutions = RunningAverage()
         self._centre: _Centre | None = None
-        self.records: list[float] = []  # the least value at a trial point, after each step
+        self.records: list[float] = []  # the least value after each step
         self.temperature = start.t
         self.t = start.t
         self._offset = 0.0  # the aggregate's value at the origin
         self._squared = 0.0  # the average of ‖g‖², by the weights c
         self._recent_squared = 0.0  # by _RECENCY
         self._usual_gain = 1.0  # gᵀG·g over ‖g‖²
-        self._is_look_due = False
         self._last_slope: Array = None
         self.comparison: Comparison | None = None  # of two slopes in a row, before the last look
         self.has_left_domain = False
@@ -168,26 +168,25 @@ class Averaging:
 
     @property
     def has_just_looked(self) -> bool:
-        return self.comparison is not None and self.steps % _PERIOD == 0 and not self._is_look_due
+        return self.comparison is not None and self.steps % _PERIOD == 0
 
     def _averaging_rate(self) -> float:
         return _MEMORY / (self.steps + _HEAD_START)
 
     def step(self) -> None:
         """One oracle call. A point outside the domain is left to the bundle."""
-        point = self._iterates.recent.copy() if self._is_look_due else self._trial
+        is_look = (self.steps + 1) % _PERIOD == 0
+        point = self._iterates.recent.copy() if is_look else self._trial
         answer = self._oracle.ask(point)
         if isinstance(answer, FeasibilityCuts):
             self.has_left_domain = True
             self._record.nit += 1
             return
         fun, slope, sums = self._evaluate(point, answer)
-        if self._is_look_due:
-            self._is_look_due = False
+        self._follow_gain(fun)
+        self._average(fun, slope, sums, answer)
+        if is_look:
             self._review()
-        else:
-            self._follow_gain(fun)
-            self._average(fun, slope, sums, answer)
         self._record.after_step(self.now.estimate.gap, self.tolerances.gap, EPSILON * abs(fun))
 
     def _evaluate(self, point: Array, reply: Reply) -> tuple[float, Array, SlopeSums]:
@@ -247,20 +246,19 @@ class Averaging:
         self._compare(slope)
         self._trial = backend.xp.empty(self._region.size)  # the last one may be the best point
         rates = Rates(self.t, rate, look, 0.0, 0.0)
-        if self.steps % _STRIDE == 0:
+        if (self.steps + 1) % _STRIDE == 0:
             of_squares = min(1.0, _STRIDE * rate)
             rates = Rates(self.t, rate, look, of_squares, max(_STRIDE * _RECENCY, of_squares))
         backend.average(self.frame, self._iterates, slope, rates, self._trial)
 
     def _compare(self, slope: Array) -> None:
-        """The last two slopes of a period."""
-        if (self.steps + 1) % _PERIOD == 0:
+        """The last two slopes before a look."""
+        if (self.steps + 2) % _PERIOD == 0:
             self._last_slope = slope.copy()
-        elif self.steps % _PERIOD == 0:
-            self._is_look_due = True
-            if self._last_slope is not None:
-                own = self._backend.compare_slopes(self.frame, self._last_slope, slope)
-                self.comparison = Comparison._make(self._region.ranks.sum_list(own))
+        elif self._last_slope is not None:
+            own = self._backend.compare_slopes(self.frame, self._last_slope, slope)
+            self.comparison = Comparison._make(self._region.ranks.sum_list(own))
+            self._last_slope = None
 
     def _review(self) -> None:
         """Renew the gains, and measure what the termination rule needs."""
