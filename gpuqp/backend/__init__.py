@@ -2,6 +2,6 @@
 
 from gpuqp.backend.base import Backend
 from gpuqp.backend.ranks import Ranks
-from gpuqp.backend.selection import ranks_of, select_backend
+from gpuqp.backend.selection import ranks_of, select_backend, size_of_step
 
-__all__ = ["Backend", "Ranks", "ranks_of", "select_backend"]
+__all__ = ["Backend", "Ranks", "ranks_of", "select_backend", "size_of_step"]

@@ -25,6 +25,7 @@ _DRIVER_CONTROL = Path("/dev/nvidiactl")
 # An iteration has about ten launches and three waits, or 100 µs at their usual costs. In that time
 # one core reads 2 MB, and an iteration reads some 200 bytes for each variable.
 LEAST_SIZE_FOR_GPU = 10_000
+_ITEMS_PER_VARIABLE = 25  # whose entries in float64 are as many bytes again
 _warned: set[str] = set()
 
 
@@ -133,6 +134,11 @@ def _open_cuda(index: int | None, ranks: Ranks, like: Array) -> Backend:
             remedy = f"{_extra_for(index)}, which brings them"
         raise CudaUnusableError(f"{cause} ({_one_line(error)})", remedy, gpu_seen=True) from error
     return CudaBackend(index)
+
+
+def size_of_step(variables: int, items: int) -> float:
+    """For `select_backend`."""
+    return variables * (1 + items / _ITEMS_PER_VARIABLE)
 
 
 def select_backend(

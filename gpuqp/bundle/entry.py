@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gpuqp import arrays
-from gpuqp.backend import ranks_of, select_backend
+from gpuqp.backend import ranks_of, select_backend, size_of_step
 from gpuqp.bundle import scipy_style
 from gpuqp.bundle.display import ProgressLine, announcing
 from gpuqp.bundle.method.region import Region
@@ -98,7 +98,8 @@ def minimize(
         shown = bool(progress or from_scipy.get("disp")) and ranks.rank == 0
         line = ProgressLine()
         with announcing(line, shown):
-            backend, _ = select_backend(device, ranks, given, max(ranks.all_gather(len(given))))
+            size = size_of_step(max(ranks.all_gather(len(given))), options.max_bundle or 0)
+            backend, _ = select_backend(device, ranks, given, size)
             FreeMemory(backend, ranks).require_room(options.max_bundle or 0, len(given), 1)
             with backend.scope():
                 start = arrays.host_floats(given, len(given), "x0")

@@ -1,14 +1,16 @@
 """What the public faces of `Master` share: the frame around a call, and checks of its arguments."""
 
 import functools
+import math
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Array, Ints
-from gpuqp.backend import Ranks, forms, select_backend
+from gpuqp.backend import Ranks, forms, select_backend, size_of_step
 from gpuqp.errors import GpuqpError, InputError, OutOfMemoryError
 from gpuqp.master.core import Master
 from gpuqp.master.items import capacity
@@ -22,13 +24,15 @@ def open_master(
     ranks: Ranks,
     sizes: tuple[int, int, int],
     bounds: Callable[[], tuple[Array, Array]],
+    xp: ModuleType,
 ) -> tuple[Master, str]:
     """A master for so many items, variables at most, and components, and why it has its device.
 
-    The bounds are asked for only once it is known to fit.
+    The bounds are asked for only once it is known to fit. `xp` is the caller's array module.
     """
     max_items, max_variables, components = sizes
-    backend, reason = select_backend(device, ranks)
+    size = size_of_step(max(ranks.all_gather(max_variables)), max_items)
+    backend, reason = select_backend(device, ranks, size=size if xp is np else math.inf)
     capacity.FreeMemory(backend, ranks).require_room(*sizes)
     with backend.scope():
         return Master(backend, ranks, bounds(), max_items, components, max_variables), reason

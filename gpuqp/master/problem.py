@@ -53,7 +53,7 @@ class MasterProblem:
             if len(set(ranks.all_gather((max_items, components)))) > 1:
                 raise InputError("max_items and components must be the same on every rank")
             master, self.device_reason = entry.open_master(
-                device, ranks, sizes, lambda: entry.step_bounds(bounds, size)
+                device, ranks, sizes, lambda: entry.step_bounds(bounds, size), xp
             )
         self._open: Master | None = master
         self.device = master.backend.name

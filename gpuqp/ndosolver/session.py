@@ -40,7 +40,9 @@ class Session:
         self.components = arrays.integer(oracle.GetNrFi(), "GetNrFi()", 1)
         self.has_lower = self.has_bound = np.zeros(0, bool)
         sizes = max_items, self.max_variables, self.components
-        self.master, _ = entry.open_master(device, SINGLE, sizes, lambda: self.new_bounds(0, size))
+        self.master, _ = entry.open_master(
+            device, SINGLE, sizes, lambda: self.new_bounds(0, size), self.xp
+        )
         self.active: Ints | None = np.zeros(0, np.int64) if use_active_set else None
         if use_active_set:
             with self.master.backend.scope():

@@ -20,7 +20,7 @@ from gpuqp.backend.gram import DeviceGram
 
 _TILE, _ROWS_PER_BLOCK = CONSTANTS["TILE"], CONSTANTS["ROWS_PER_BLOCK"]
 _COLUMNS_PER_BLOCK = 4 * BLOCK
-_GATHERED_ENTRIES = 1 << 23  # of the moved columns, at a time
+_LEAST_GATHERED = 1 << 18  # entries of the moved columns at a time; more if Q or a row is larger
 _LEAST_ENTRIES = 96  # for a block of a kernel over the variables
 _LEAST_ROWS = 16  # for a block of `combine`
 _NULL = 0
@@ -329,7 +329,7 @@ class CudaBackend(Backend):
         out = self._results(rows + rows * (rows + 1) // 2)
         out.data.memset_async(0, out.nbytes)
         (on_device,) = self._upload(handles)
-        at_once = max(_TILE, _GATHERED_ENTRIES // rows)
+        at_once = max(_LEAST_GATHERED, len(out), 2 * len(box.free)) // rows
         for first in range(0, len(moves.columns), at_once):
             part = Moves._make(field[first : first + at_once] for field in moves)
             count = len(part.columns)

@@ -13,9 +13,9 @@ _NEGLIGIBLE = 1 << 24  # bytes; if even these are lacking, allocating says so
 
 
 def _needs(items: int, variables: int, components: int) -> tuple[int, int]:
-    """Bytes on the device, for vectors and a change of Q, and on the host, for Q and its factor."""
+    """Bytes on the device, for vectors and changing Q, and on the host, for Q and its factor."""
     square = 8 * (items + components + 2) ** 2
-    return 8 * _WORK_VECTORS * variables + square // 2, 5 * square // 2
+    return 8 * _WORK_VECTORS * variables + square, 5 * square // 2
 
 
 class FreeMemory:

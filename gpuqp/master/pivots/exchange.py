@@ -107,7 +107,7 @@ class Exchange:
         """Each item's violation, as a multiple of `active_set._threshold`."""
         rules, theta = self._rules, self._theta
         terms = rules.t * (abs(theta) @ self._norms) * self._norms + self._linear_terms
-        objective = 0.5 * (theta @ (gradient + self._linear) - rules.held_norm**2 / rules.t)
+        objective = 0.5 * float(theta @ (gradient + self._linear) - rules.held_norm**2 / rules.t)
         allowed = rules.noise * (terms + terms[self._keys]) + rules.optimality * max(objective, 0.0)
         violations = (gradient[self._keys] - gradient) * self._is_present
         with np.errstate(over="ignore"):
