@@ -3,7 +3,6 @@
 import argparse
 import os
 import platform
-import re
 import sys
 import time
 from dataclasses import replace
@@ -15,6 +14,9 @@ for _variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
     os.environ.pop(_variable, None)
 
 SECTIONS = (
+    "first_order",
+    "own_oracle",
+    "edited_starts",
     "large",
     "warm_step",
     "components",
@@ -30,7 +32,16 @@ SECTIONS = (
     "commands",
     "sharding",
 )
-_WITHOUT_FILES = "large", "warm_step", "components", "kernels", "memory", "sharding"
+_WITHOUT_FILES = (
+    "own_oracle",
+    "edited_starts",
+    "large",
+    "warm_step",
+    "components",
+    "kernels",
+    "memory",
+    "sharding",
+)
 _PACKAGES = "numpy", "scipy", "numba", "daqp", "piqp", "clarabel", "highspy"
 
 
@@ -61,21 +72,9 @@ def _parse() -> argparse.Namespace:
     return arguments
 
 
-def _hardware(backend: object) -> str:
-    from gpuqp.backend.host import usable_cores
-
-    info = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    hardware = f"{named[1] if named else platform.machine()}, {usable_cores()} cores"
-    if backend.name != "cpu":
-        gpu = backend.xp.cuda.runtime.getDeviceProperties(backend.index)["name"].decode()
-        hardware += f"; {gpu} with CuPy {backend.xp.__version__}"
-    return hardware
-
-
 def main() -> None:
     arguments = _parse()
-    from bench.common import Setting
+    from bench.common import Setting, hardware
     from gpuqp import GpuqpError
     from gpuqp.backend import select_backend
     from gpuqp.precompile import precompile
@@ -84,10 +83,10 @@ def main() -> None:
         backend = select_backend(arguments.device)[0]
     except GpuqpError as error:
         sys.exit(f"bench: {error}")
-    if "Emulated" in (hardware := _hardware(backend)):
+    if "Emulated" in (machine := hardware(backend)):
         sys.exit("bench: refusing to time the emulator, whose speed says nothing about a GPU")
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
-    print(f"{hardware}. Python {platform.python_version()}, {versions}.\n")
+    print(f"{machine}. Python {platform.python_version()}, {versions}.\n")
     start = time.perf_counter()
     precompile(backend.name)
     seconds = time.perf_counter() - start

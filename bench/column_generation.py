@@ -20,8 +20,8 @@ _EXACT = Effort(gap=0.0, nodes=MOST_NODES)
 def _restricted_master(problem: Decomposition, blocks: int, penalty: float) -> highspy.Highs:
     """The relaxed rows, a convexity row for each block, and two artificial columns for each row."""
     master, (least, most) = new_solver(), problem.multipliers[:2]
-    lower = np.r_[np.where(most > 0, problem.multipliers.sides, -np.inf), np.ones(blocks)]
-    upper = np.r_[np.where(least < 0, problem.multipliers.sides, np.inf), np.ones(blocks)]
+    lower = np.r_[np.where(most > 0, problem.multipliers.rhs, -np.inf), np.ones(blocks)]
+    upper = np.r_[np.where(least < 0, problem.multipliers.rhs, np.inf), np.ones(blocks)]
     for row, sides in enumerate(zip(lower, upper, strict=True)):
         master.addRow(*sides, 0, [], [])
         for sign in (1.0, -1.0):
@@ -44,16 +44,16 @@ class _Generation:
     def _is_late(self) -> bool:
         return time.perf_counter() > self._deadline
 
-    def _price(self, y: Floats, guesses: list[Found] | None) -> list[Found]:
-        """Proposal each block's best column, or else prove the guesses."""
+    def _price(self, y: Floats, proposals: list[Found] | None) -> list[Found]:
+        """Price each block heuristically, or else exactly from those proposals."""
 
         def price(k: int) -> Found:
             costs, coupling = self._blocks[k].model.costs, self._blocks[k].coupling
             reduced = Costs(costs - coupling @ y, abs(costs) + abs(coupling) @ abs(y))
             solver = self._solvers[k]
-            if guesses is None:
+            if proposals is None:
                 return solver.propose(reduced, _EXACT)
-            found = guesses[k]
+            found = proposals[k]
             if found.stage is Stage.HEURISTIC:
                 found = solver.relax(reduced, _EXACT, found)
             if found.stage is Stage.RELAXED:
@@ -75,22 +75,24 @@ class _Generation:
                     self._master.addCol(cost, 0, np.inf, len(rows), rows, column[rows])
         return self._master.getNumCol() - count
 
-    def run(self, tol: float, guessing: bool) -> float | None:
+    def run(self, tol: float, is_heuristic: bool) -> float | None:
         problem, master, best = self._problem, self._master, -math.inf
         while not self._is_late():
             self._workers.map(lambda _: self._workers.run(master), 1)
             value, solution = master.getObjectiveValue() + problem.offset, master.getSolution()
             duals = np.array(solution.row_dual)
-            y, guesses = duals[: len(problem.multipliers.sides)], [Found()] * len(self._blocks)
-            if guessing:
-                guesses = self._price(y, None)
-                if self._add_columns(guesses, duals, 0.5 * tol * abs(value) / len(guesses) + 1e-7):
+            y, proposals = duals[: len(problem.multipliers.rhs)], [Found()] * len(self._blocks)
+            if is_heuristic:
+                proposals = self._price(y, None)
+                if self._add_columns(
+                    proposals, duals, 0.5 * tol * abs(value) / len(proposals) + 1e-7
+                ):
                     continue
-            priced = self._price(y, guesses)
+            priced = self._price(y, proposals)
             best = max(
                 best,
                 problem.offset
-                + problem.multipliers.sides @ y
+                + problem.multipliers.rhs @ y
                 + sum(one.bound - one.margin for one in priced),
             )
             if value - best <= tol * abs(value):
@@ -103,8 +105,12 @@ class _Generation:
         return None
 
 
-def bound(problem: Decomposition, tol: float, time_limit: float, guessing: bool) -> float | None:
+def bound(
+    problem: Decomposition, tol: float, time_limit: float, is_heuristic: bool
+) -> float | None:
     """The Lagrangian bound of a minimisation, or None at the time limit. The plain method prices
-    with HiGHS alone. With `guessing`, it asks HiGHS only when gpuqp's guesses give no column."""
+    with HiGHS alone. With `is_heuristic`, HiGHS is asked only when heuristic pricing fails."""
     with Workers(1) as workers:
-        return _Generation(problem, workers, time.perf_counter() + time_limit).run(tol, guessing)
+        return _Generation(problem, workers, time.perf_counter() + time_limit).run(
+            tol, is_heuristic
+        )

@@ -1,6 +1,9 @@
 """What every benchmark shares: the settings, timing, instances and tables."""
 
 import csv
+import os
+import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +14,7 @@ from typing import Any, TypeVar
 
 from gpuqp import Result, minimize
 from gpuqp.backend import Backend
+from gpuqp.backend.host import usable_cores
 from gpuqp.problems import Instance, assignment, covering, network, read_instance, tsp
 
 T = TypeVar("T")
@@ -78,9 +82,8 @@ class Setting:
     def references(self) -> list[dict[str, str]]:
         """The rows of reference.csv that have a bound."""
         if self.quick:
-            calls = {"ndosolver_calls_1e-4": "100", "ndosolver_calls_1e-6": "100"}
             bounds = {name: -self.solve(make(), tol=1e-8).fun for name, make in _STAND_INS.items()}
-            return [{"file": name, "bound": str(bound)} | calls for name, bound in bounds.items()]
+            return [{"file": name, "bound": str(bound)} for name, bound in bounds.items()]
         rows = csv.DictReader((self.instances / "reference.csv").read_text().splitlines())
         return [row for row in rows if row["bound"]]
 
@@ -97,6 +100,29 @@ class Setting:
 
 def short_name(file: str) -> str:
     return Path(file).stem
+
+
+def hardware(backend: Backend) -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    text = f"{named[1] if named else platform.machine()}, {usable_cores()} cores"
+    if backend.name != "cpu":
+        gpu = backend.xp.cuda.runtime.getDeviceProperties(backend.index)["name"].decode()
+        text += f"; {gpu} with CuPy {backend.xp.__version__}"
+    return text
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    from threadpoolctl import threadpool_limits
+
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def peak_bytes(pid: int) -> int:

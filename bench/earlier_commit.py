@@ -17,6 +17,8 @@ _TURNS = 3  # the best counts, since a shared machine's speed varies
 RUNS = {
     "tsp/pcb442.tsp": 1e-4,
     "scp/scpa1.txt": 1e-4,
+    "network/c49.dat": 1e-4,
+    "gap/d20200": 1e-4,
     "scp/scpnrg1.txt": 1e-4,
     "network/c53.dat": 1e-4,
     "network/c64.dat": 1e-4,

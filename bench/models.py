@@ -44,28 +44,36 @@ def _models(setting: Setting, folder: Path) -> dict[str, Any]:
     return {pair[1].name.split(".")[0]: pair for pair in files}
 
 
-def _column_generation(setting: Setting, files: Any, guessing: bool, ours: float) -> float:
+def _column_generation(setting: Setting, files: Any, is_heuristic: bool, ours: float) -> float:
     """Its seconds, which are the limit if it did not finish."""
     seconds, theirs = setting.timed(
-        lambda: column_generation.bound(decompose(*files), _TOL, _TIME_LIMIT, guessing)
+        lambda: column_generation.bound(decompose(*files), _TOL, _TIME_LIMIT, is_heuristic)
     )
     assert theirs is None or np.isclose(abs(theirs), abs(ours), rtol=10 * _TOL)
     return min(seconds, _TIME_LIMIT)
 
 
 def _blocks(setting: Setting, folder: Path) -> Table:
-    columns = "Model", "Status", "gpuqp", "Column generation", "Ratio", "With guesses", "Ratio"
+    columns = (
+        "Model",
+        "Status",
+        "gpuqp",
+        "Column generation",
+        "Ratio",
+        "With heuristic pricing",
+        "Ratio",
+    )
     table, ratios = Table(f"Seconds to {_TOL:g} from the files, with one worker", columns), []
     dual_bound(*_stand_in(), device=setting.backend.name)  # imports
     for name, files in _models(setting, folder).items():
         ours = dual_bound(*files, 1, _TOL, device=setting.backend.name)
-        plain, guessing = (
+        plain, heuristic = (
             _column_generation(setting, files, how, ours.bound) for how in (False, True)
         )
-        ratios.append((plain / ours.seconds, guessing / ours.seconds))
-        table.add(name, ours.status, ours.seconds, plain, ratios[-1][0], guessing, ratios[-1][1])
-    plain, guessing = map(statistics.geometric_mean, zip(*ratios, strict=True))
-    table.add("Geometric mean", None, None, None, plain, None, guessing)
+        ratios.append((plain / ours.seconds, heuristic / ours.seconds))
+        table.add(name, ours.status, ours.seconds, plain, ratios[-1][0], heuristic, ratios[-1][1])
+    plain, heuristic = map(statistics.geometric_mean, zip(*ratios, strict=True))
+    table.add("Geometric mean", None, None, None, plain, None, heuristic)
     return table
 
 

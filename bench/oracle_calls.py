@@ -5,36 +5,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bench import cases
 from bench.common import Setting, Table, short_name
 from gpuqp.arrays import to_host
 
-# Recorded with our oracle and start, one component, at most 1,000 items, and tStar tuned for each
-# instance: the tolerance, and the calls to first come within it. The two assignment instances
-# started without the capacities' prices, so their ratios flatter gpuqp.
-_NDOSOLVER = {
-    "tsp/pcb442.tsp": (1e-6, 374),
-    "tsp/rat783.tsp": (1e-6, 577),
-    "tsp/pr1002.tsp": (1e-4, 646),
-    "gap/d20200": (1e-4, 139),
-    "gap/d40400": (1e-6, 260),
-    "scp/scpa1.txt": (1e-6, 349),
-    "scp/scpnrg1.txt": (1e-6, 1148),
-    "scp/rail507.txt": (1e-4, 2015),
-    "network/c49.dat": (1e-4, 1071),
-    "network/c53.dat": (1e-4, 1969),
-}
+# Recorded with our oracle and start, and with tStar and the bundle's size tuned for each instance:
+# the tolerance, and the calls to first come within it.
+_NDOSOLVER = [
+    ("pcb442", 1e-6, 420),
+    ("scpnrg1", 1e-6, 2110),
+    ("rail507", 1e-4, 2185),
+    ("c53", 1e-4, 1233),
+    ("LS8", 1e-3, 420),
+    ("LS8", 1e-4, 2268),
+    ("covering_1e5", 1e-4, 843),
+    ("network_1e5", 1e-3, 1214),
+    ("network_1e5", 1e-4, 4429),
+]
 
 
 def _against_ndosolver(setting: Setting) -> Table:
     columns = "Instance", "tol", "NDOSolver", "gpuqp", "Ratio", "gpuqp, s"
     table, ratios = Table("Oracle calls to come within tol", columns), []
-    bounds = {row["file"]: float(row["bound"]) for row in setting.references()}
-    for file, (tol, calls) in _NDOSOLVER.items():
-        target = -bounds[file.split("/")[0] if setting.quick else file] * (1 - tol)
-        ours = setting.solve(setting.instance(file), target=target, tol=tol / 100)
+    for name, tol, calls in _NDOSOLVER:
+        target = -cases.best_bound(setting, name) * (1 - tol)
+        ours = setting.solve(cases.instance(setting, name), target=target, tol=tol / 100)
         ratios.append(ours.nfev / calls if ours.fun <= target else np.inf)
-        cells = calls, ours.nfev, ratios[-1], ours.seconds
-        table.add(short_name(file), f"{tol:.0e}", *cells)
+        table.add(name, f"{tol:.0e}", calls, ours.nfev, ratios[-1], ours.seconds)
     table.add("Geometric mean", None, None, None, statistics.geometric_mean(ratios), None)
     return table
 

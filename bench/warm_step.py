@@ -1,4 +1,4 @@
-"""Add one item, solve and read d, on a large bundle whose items are all in the base."""
+"""Add one item, solve and read d, on a large bundle whose items are all in the basis."""
 
 import statistics
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Workload:
         self.master = MasterProblem(size, items + 1, comm=comm, **options)
         for first in range(0, items, _AT_ONCE):
             self.master.add(self.draw(min(_AT_ONCE, items - first)), 0.0)
-        self.base_share = np.count_nonzero(self.master.solve().multipliers) / items
+        self.basis_share = np.count_nonzero(self.master.solve().multipliers) / items
 
     def draw(self, count: int) -> Any:
         shape = count, self._size
@@ -72,7 +72,7 @@ def run(setting: Setting) -> Iterator[Table]:
     items, size = (20, 2000) if setting.quick else (500, 100_000)
     columns = (
         "Items",
-        "In the base",
+        "In the basis",
         "Pass, ms",
         "Passes, one thread",
         "Passes, all cores",
@@ -83,7 +83,7 @@ def run(setting: Setting) -> Iterator[Table]:
         load = Workload(setting, case, items, size)
         unit, memory = pass_seconds(setting, items, size), load.master.nbytes / (8 * items * size)
         steps = load.step_seconds(1) / unit, load.step_seconds() / unit
-        table.add(case.name, f"{load.base_share:.0%}", 1e3 * unit, *steps, memory)
+        table.add(case.name, f"{load.basis_share:.0%}", 1e3 * unit, *steps, memory)
     del load
     yield table
 
