@@ -1,5 +1,6 @@
 """One suite for every backend: pytest --device cpu|emulated|cuda."""
 
+import gc
 import os
 import signal
 import sys
@@ -65,6 +66,14 @@ def xp(device):
 @pytest.fixture(scope="session")
 def emulator():
     return import_module("cuda_emulator")
+
+
+@pytest.fixture
+def counters(emulator, xp):
+    gc.collect()
+    xp.get_default_memory_pool().free_all_blocks()
+    emulator.counters.reset()
+    return emulator.counters
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 """What crosses to and from the device, and what it holds, by the emulator's counters."""
 
 import copy
-import gc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -13,14 +13,6 @@ from tests.ndosolver.helpers import Described, put
 from tests.support.functions import distance_from
 
 pytestmark = pytest.mark.emulated
-
-
-@pytest.fixture
-def counters(emulator, xp):
-    gc.collect()
-    xp.get_default_memory_pool().free_all_blocks()
-    emulator.counters.reset()
-    return emulator.counters
 
 
 def target(size):
@@ -102,9 +94,23 @@ def test_a_sparse_cupy_matrix_sums_repeats_and_is_checked(xp):
         problem.add(matrix, 0.0)
 
 
+@pytest.mark.parametrize("form", ["coo_array", "csr_array"])
+def test_a_sparse_cupy_vector(xp, form):
+    from cupyx.scipy import sparse
+
+    values, places = xp.asarray([2.0, 5.0]), xp.asarray([3, 1], np.int32)
+    parts = (values, (places,))
+    if form == "csr_array":
+        parts = values, places, xp.asarray([0, 2], np.int32)
+    problem = gpuqp.MasterProblem(4, 1)
+    problem.add(getattr(sparse, form)(parts, shape=(4,)), 0.0)
+    assert problem.item(0).tolist() == [0, 5, 0, 2]
+
+
+@pytest.mark.parametrize("primal", [False, True])
 @pytest.mark.parametrize("instance", [covering.generate(80, 300, 0.04), network.generate(8, 30, 9)])
-def test_ready_oracles_stay_on_the_device(counters, xp, instance):
-    relaxation = instance.relax(xp)
+def test_ready_oracles_stay_on_the_device(counters, xp, instance, primal):
+    relaxation = instance.relax(xp, primal)
     x = xp.asarray(relaxation.start)
     counters.reset()
     relaxation(x)
@@ -209,6 +215,18 @@ def test_a_bundle_too_large_for_the_device_is_refused(emulator, monkeypatch, cou
     assert counters.peak_device_bytes < 10**5
 
 
+def test_without_a_pool_the_driver_says_what_is_free(emulator, monkeypatch, counters, xp):
+    monkeypatch.setattr(emulator.settings, "memory", counters.device_bytes + 50_000_000)
+    taken = xp.cuda.runtime.malloc(45_000_000)
+    xp.cuda.set_allocator(None)
+    try:
+        with pytest.raises(ValueError, match="are available"):
+            gpuqp.MasterProblem(200_000, 2)
+    finally:
+        xp.cuda.set_allocator(xp.get_default_memory_pool().malloc)
+        xp.cuda.runtime.free(taken)
+
+
 def test_running_out_of_memory_changes_nothing(emulator, monkeypatch, counters, xp):
     items = target((12, 3000))
     problem = gpuqp.MasterProblem(3000, 12, bounds=(0, None))
@@ -294,6 +312,21 @@ def test_the_caller_may_change_streams(xp):
             solution = problem.solve()
             theta = solution.multipliers
             assert solution.d == pytest.approx((-theta @ items[: len(theta)]).clip(0, 1))
+
+
+def test_each_threads_default_stream_is_another(counters, xp):
+    def on_own_stream(work):
+        with xp.cuda.Stream.ptds:
+            counters.reset()
+            work()
+            return counters.syncs
+
+    problem = gpuqp.MasterProblem(70, 4)
+    on_own_stream(lambda: problem.add(target(70), 0.0))
+    on_this_thread = on_own_stream(problem.solve)
+    on_own_stream(lambda: problem.add(-target(70), 0.0))
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(on_own_stream, problem.solve).result() > on_this_thread
 
 
 def test_rounds_near_a_bound_cost_no_more_than_others(counters, xp, monkeypatch):

@@ -2,9 +2,12 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import gpuqp
+from tests.support import RELEASED
+from tests.support.functions import distance_from
 from tests.support.processes import python
 
 PROBE = """
@@ -12,7 +15,7 @@ import json, warnings, gpuqp, gpuqp.cli
 {sabotage}
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
-    devices = [gpuqp.MasterProblem(1, 1).device for _ in range(2)]
+    devices = [gpuqp.MasterProblem(10_000, 1).device for _ in range(2)]
 try:
     gpuqp.MasterProblem(1, 1, device="cuda")
 except gpuqp.GpuqpError as error:
@@ -92,9 +95,42 @@ def test_an_old_gpu_is_sent_to_cuda_12():
 @pytest.mark.cuda
 def test_auto_takes_a_working_gpu(monkeypatch):
     monkeypatch.delenv("GPUQP_DEVICE")
-    assert gpuqp.MasterProblem(1, 1).device == "cuda:0"
+    assert gpuqp.MasterProblem(10_000, 1).device == "cuda:0"
     with pytest.raises(RuntimeError, match="no device cuda:99"):
         gpuqp.MasterProblem(1, 1, device="cuda:99")
+
+
+@pytest.mark.cuda
+def test_auto_leaves_a_small_problem_on_the_cpu(monkeypatch, xp):
+    monkeypatch.delenv("GPUQP_DEVICE")
+
+    def device_for(x0, **options):
+        return gpuqp.minimize(distance_from(1.0), x0, max_iter=1, **options).device
+
+    assert device_for(np.zeros(9_999)) == gpuqp.MasterProblem(300, 100).device == "cpu"
+    assert gpuqp.dual_bound(RELEASED / "model.lp").device == "cpu"
+    assert "too small" in gpuqp.MasterProblem(1, 1).device_reason
+    on_gpu = [
+        device_for(np.zeros(10_000)),
+        device_for(np.zeros(1), device="cuda"),
+        device_for(xp.zeros(1)),
+        gpuqp.MasterProblem(300, 1000).device,
+        gpuqp.MasterProblem(1, 1, xp=xp).device,
+    ]
+    assert set(on_gpu) == {"cuda:0"}
+
+
+OLD_DRIVER = """
+import cupy
+def too_old(): raise cupy.cuda.runtime.CUDARuntimeError(35)
+cupy.cuda.runtime.getDeviceCount = too_old
+cupy.cuda.runtime.driverGetVersion = lambda: 12020
+"""
+
+
+@pytest.mark.emulated
+def test_an_old_driver_is_sent_to_cuda_12():
+    assert_falls_back("for CUDA 12.2, is too old", "cuda12", 1, OLD_DRIVER)
 
 
 def test_a_wrong_name_says_where_it_came_from(monkeypatch):

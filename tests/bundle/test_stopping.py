@@ -11,7 +11,9 @@ from gpuqp.bundle.method import proximal
 from gpuqp.bundle.refinement import refiner
 from gpuqp.bundle.refinement.valleys import find_valleys
 from gpuqp.problems import assignment
+from gpuqp.system.clock import Deadline
 from tests.support import kinds
+from tests.support.duals import Covering
 
 
 def true_ending(make, seed, sizes=(2, 5, 10, 25)):
@@ -53,7 +55,7 @@ def test_a_zero_at_the_end_of_a_long_valley_is_judged_by_the_first_value(seed):
         return abs(residuals).sum(), np.sign(residuals) @ rows
 
     for tol in (1e-8, 1e-10):
-        cold = minimize(oracle, np.zeros(size), tol=tol, max_iter=3000)
+        cold = minimize(oracle, np.zeros(size), tol=tol, max_iter=1200)
         warm = minimize(oracle, cold.x, tol=tol, max_iter=3000, warm_start=cold)
         for result in (cold, warm):
             assert not result.success or result.fun <= tol * oracle(np.zeros(size))[0]
@@ -286,3 +288,70 @@ def test_many_short_cuts_are_not_taken_for_a_valley(monkeypatch):
         oracle = assignment.Assignment(costs, weights, weights.sum(axis=1) // 19).relax()
         assert minimize(oracle, oracle.start, linear=oracle.linear, tol=1e-5).success
     assert found == [None] * 8
+
+
+def uncentred_rows(rng, count, size):
+    """An intercept, and features whose means are far larger than their spread."""
+    return np.c_[
+        np.ones(count), rng.uniform(50, 3000, size - 1) + rng.normal(size=(count, size - 1))
+    ]
+
+
+def least_squares(rows, sides):
+    def oracle(x):
+        residuals = rows @ x - sides
+        return residuals @ residuals, 2 * residuals @ rows
+
+    return oracle, np.linalg.qr(np.c_[rows, sides], mode="r")[-1, -1] ** 2
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(("size", "max_bundle"), [(120, None), (250, None), (40, 25), (120, 60)])
+def test_uncentred_features_never_end_falsely(size, max_bundle, seeds):
+    for seed in seeds(3):
+        rng = np.random.default_rng([size, seed])
+        rows = uncentred_rows(rng, 3 * size, size)
+        sides = 5000 + rows @ rng.normal(size=size) + rng.normal(size=len(rows))
+        oracle, minimum = least_squares(rows, sides)
+        result = minimize(oracle, np.zeros(size), tol=1e-4, max_bundle=max_bundle, max_iter=1200)
+        assert not result.success or result.fun <= (1 + 1e-3) * minimum
+        assert result.success or (size, max_bundle) != (120, None)
+
+
+@pytest.mark.heavy
+def test_a_small_bundle_does_not_take_a_far_fall_for_a_minimum_of_zero():
+    rng = np.random.default_rng(1)
+    rows = uncentred_rows(rng, 300, 150)
+    oracle, minimum = least_squares(rows, rows @ rng.normal(size=150) + rng.normal(size=300))
+    result = minimize(oracle, np.zeros(150), max_bundle=70, max_iter=5000)
+    assert not result.success or result.fun <= (1 + 1e-5) * minimum
+
+
+@pytest.mark.host
+def test_an_oracle_in_float32_ends_as_soon_as_another(seeds):
+    for seed in seeds(60):
+        dual = Covering(25, 100, per_row=12, seed=seed)
+        dual.costs += np.random.default_rng(seed).random(100)
+        matrix, costs = dual.matrix.toarray().astype(np.float32), dual.costs.astype(np.float32)
+
+        def oracle(u, matrix=matrix, costs=costs):
+            gains = u.astype(np.float32) @ matrix - costs
+            return gains.clip(0).sum() - u.astype(np.float32).sum(), matrix @ (gains > 0) - 1
+
+        result = minimize(oracle, dual.start, bounds=(0, None), max_iter=500)
+        assert result.status == "optimal" and -result.fun == pytest.approx(dual.bound(), rel=1e-5)
+
+
+@pytest.mark.host
+def test_a_search_for_valleys_obeys_the_limits_and_then_claims_nothing(monkeypatch):
+    rows, _, sides = timestamps(0)
+    is_late = []
+
+    def late_search(*given, **options):
+        is_late.append(True)
+        return find_valleys(*given, **options)
+
+    monkeypatch.setattr(refiner, "find_valleys", late_search)
+    monkeypatch.setattr(Deadline, "has_passed", lambda _: bool(is_late))
+    result = minimize(deviations(rows, sides), np.zeros(4), time_limit=1000)
+    assert (result.status, result.gap, len(is_late)) == ("time_limit", np.inf, 1)

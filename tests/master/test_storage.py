@@ -108,3 +108,21 @@ def test_the_panels_products_are_exact_whether_or_not_they_fit_32_bits(stored, n
     products = master.inspect(last[None]).table[0, GRAM + master.first_item : -1]
     assert master.backend._scratch.panel.columns.size == 2000
     assert (products == items @ last).all()
+
+
+@pytest.mark.parametrize("density", [1.0, 0.04])
+@pytest.mark.parametrize(
+    "ends",
+    [(-128, 127), (-129, 128), (-32768, 32767), (-32769, 32768), (-(2**24), 2**24), (-(2**31), 1)],
+)
+def test_narrow_types_at_both_ends_of_their_range(ends, density, device):
+    """Sparse rows share their first columns, which the CPU then keeps as a dense panel."""
+    rng, size = np.random.default_rng(0), 30_000 if device == "cpu" else 600
+    is_entry = rng.random((45, size)) < np.where(np.arange(size) < density * size, 0.9, 0.002)
+    items = is_entry * rng.choice(np.array(ends, float), is_entry.shape, p=[0.7, 0.3])
+    master = MasterProblem(size, len(items))
+    for item in items:
+        master.add(item, 0.0)
+    d = master.solve().d
+    assert (items @ d).max() == pytest.approx(-d @ d, rel=1e-9)
+    assert (master.item(44) == items[44]).all()

@@ -12,6 +12,8 @@ from scipy.optimize import LinearConstraint
 
 import gpuqp
 from gpuqp.backend import ranks_of
+from gpuqp.bundle.method import choice
+from tests.support.duals import Covering, Kinks
 
 COMM, SIZE, COMPONENTS = MPI.COMM_WORLD, 13, 3
 # Uneven slices; with three ranks, an empty one.
@@ -149,6 +151,65 @@ def abandon():
 def checkpoint(path, iterations):
     result = solve(checkpoint=path, max_iter=int(iterations))
     return summary(result) | {"primal": result.primal is not None}
+
+
+def averaging():
+    """A dual with many kinks, in slices."""
+    choice.CHEAP_ENTRIES = 0
+    dual = Kinks(1300)
+    mine = slice(100 * MINE.start, 100 * MINE.stop)
+    sizes = []
+
+    def sliced(u):
+        value, slope, _ = dual(np.concatenate(COMM.allgather(u)))
+        return value, slope[mine]
+
+    options = {"bounds": (0, None), "target": 1.001 * dual.minimum, "comm": COMM}
+    result = gpuqp.minimize(
+        sliced, np.zeros(1300)[mine], callback=lambda now: sizes.append(now.bundle_size), **options
+    )
+    return summary(result) | {"averaged": sizes.count(1)}
+
+
+def edited_cuts():
+    dual = Covering(SIZE, 40)
+
+    def cut_of(x, _component):
+        constant, slope = dual.cut_of(x)
+        return constant, slope[MINE]
+
+    def sliced(u):
+        value, slope, x = dual(np.concatenate(COMM.allgather(u)))
+        return value, slope[MINE], x
+
+    def miss(result):
+        return [
+            abs(value / dual.bound() - 1) for value in (-result.fun, dual.costs @ result.primal)
+        ]
+
+    options = {"bounds": (0, None), "comm": COMM}
+    root = gpuqp.minimize(sliced, dual.start[MINE], **options)
+    dual.is_open[root.primal.argmax()] = False
+    filtered = root.filter_cuts(lambda x, _: not x[~dual.is_open].any())
+    child = gpuqp.minimize(sliced, root.x, warm_start=filtered, **options)
+    misses = miss(child)
+    dual.costs[::2] *= 0.5
+    return misses + miss(
+        gpuqp.minimize(sliced, child.x, warm_start=child.rebuild_cuts(cut_of), **options)
+    )
+
+
+def nested():
+    """The last rank's oracle fails in a run of its own, on another communicator."""
+    alone = COMM.Split(COMM.rank)
+
+    def inner_run(_answer):
+        gpuqp.minimize(lambda _: 1 / 0, np.zeros(1), comm=alone)
+
+    try:
+        solve(on_last_rank(inner_run))
+    except gpuqp.OracleError as error:
+        return str(error)
 
 
 class Counting:

@@ -148,3 +148,20 @@ assert result.success and abs(-result.fun - exact.fun) <= 2e-6 * abs(exact.fun),
     (tmp_path / "job.py").write_text(code_of(ROOT / "docs" / "mpi.md") + check)
     done = launch(ranks, tmp_path / "job.py")
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.host
+def test_averaged_steps_are_those_of_one_rank():
+    serial, sharded = agreed(1, "averaging"), agreed(3, "averaging")
+    assert sharded["status"] == "target" and sharded["averaged"] > 0.5 * sharded["nfev"]
+    assert sharded["nfev"] == pytest.approx(serial["nfev"], rel=0.25)
+
+
+@pytest.mark.host
+def test_filtered_and_rebuilt_cuts():
+    assert max(agreed(3, "edited_cuts")) < 1e-4
+
+
+@pytest.mark.host
+def test_an_error_from_a_run_on_another_communicator_ends_all_ranks():
+    assert "on rank 1" in agreed(2, "nested")

@@ -1,11 +1,13 @@
-"""What 3347f40 stored opens whole. The first release's files are tested beside the checkpoints."""
+"""What 3347f40 and 4db577a stored opens whole. Older files are tested beside the checkpoints."""
 
 import pickle
 import shutil
 
+import numpy as np
 import pytest
 
 import gpuqp
+from tests.bundle.saving.test_checkpoint import solve_two_parts
 from tests.support import RELEASED
 
 pytestmark = pytest.mark.host
@@ -29,7 +31,27 @@ def test_a_bound():
     assert (found.solution, found.objective, found.proven_gap) == (None, None, float("inf"))
 
 
-def test_a_models_checkpoint(tmp_path):
-    path = shutil.copy(RELEASED / "model_checkpoint_v2.npz", tmp_path)
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_models_checkpoint(tmp_path, version):
+    path = shutil.copy(RELEASED / f"model_checkpoint_v{version}.npz", tmp_path)
     found = gpuqp.dual_bound(RELEASED / "model.lp", ["tie", "pair"], checkpoint=path)
     assert found.status == "optimal" and found.bound == pytest.approx(7)
+
+
+def test_a_bound_with_its_solution_and_a_progress():
+    found, progress = pickle.loads((RELEASED / "bound_v2.pickle").read_bytes())
+    assert isinstance(found, gpuqp.BoundResult) and found.row_names == ["tie", "pair"]
+    assert (found.bound, found.objective, found.proven_gap) == pytest.approx((7, 7, 0), abs=1e-9)
+    assert dict(zip(found.column_names, found.solution, strict=True))["c"] == 1
+    assert progress.fun == pytest.approx(0.2) and progress.proven_gap == float("inf")
+
+
+def test_checkpoint_version_3_opens_whole(tmp_path):
+    """The file was written after two iterations."""
+    path = shutil.copy(RELEASED / "checkpoint_v3.npz", tmp_path)
+    with np.load(path) as stored:
+        best, cuts = stored["best"], len(stored["errors"])
+    opened = solve_two_parts(path, max_iter=0)
+    assert (opened.x == best).all() and len(opened._bundle.errors) >= cuts > 2
+    assert opened.primal[1].shape == (1, 4)
+    assert solve_two_parts(path).fun == pytest.approx(solve_two_parts(None).fun, rel=1e-6)

@@ -10,7 +10,7 @@ import time
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array, kronsum
 
 from gpuqp import minimize
 from gpuqp.bundle.saving import archive
@@ -156,3 +156,25 @@ def test_a_signal_leaves_a_checkpoint(path, number):
         child.send_signal(number)
         assert child.communicate()[0].strip() == ("" if number == signal.SIGKILL else "stopped")
     assert minimize(maxquad, START, checkpoint=path, max_iter=0).fun < maxquad(START)[0]
+
+
+@pytest.mark.heavy
+def test_a_resumed_run_keeps_the_units_that_it_had_chosen(path):
+    """An obstacle problem, whose peaks drift apart within their band."""
+    line = diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(70, 70))
+    stiffness = kronsum(line, line, format="csr")
+    bump = np.sin(np.linspace(0, np.pi, 72)[1:-1])
+    minimiser = (np.outer(bump, bump).ravel() - 0.4).clip(0)
+    force = stiffness @ minimiser - (minimiser == 0) / 70**2
+
+    def solve(**options):
+        def energy(x):
+            return x @ (stiffness @ x / 2 - force), stiffness @ x - force
+
+        return minimize(energy, 0 * force, bounds=(0, None), tol=1e-4, **options)
+
+    whole = solve()
+    half = solve(checkpoint=path, max_iter=whole.nit // 2)
+    rest = solve(checkpoint=path)
+    assert rest.status == "optimal" and half.nfev + rest.nfev <= 1.5 * whole.nfev
+    assert rest._bundle.sizes is whole._bundle.sizes is None

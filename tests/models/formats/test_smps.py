@@ -11,6 +11,7 @@ import pytest
 from gpuqp.cli import main
 from gpuqp.errors import InputError
 from gpuqp.models.formats.reader import read_model
+from gpuqp.models.formats.smps import distribution
 from gpuqp.models.formats.smps.distribution import read_distribution
 from gpuqp.models.formats.smps.stages import read_first_stage
 from gpuqp.system.text import Text
@@ -105,3 +106,38 @@ def test_damage_is_read_or_refused_with_a_line(read, content, seeds):
             read(Text(damaged(content, np.random.default_rng(seed)), "file"), core)
         except InputError as error:
             assert re.match(r"file: line \d+: ", str(error))
+
+
+def solved(core, time, stoch, folder, capsys):
+    """The JSON object, and standard error."""
+    for name, content in (("a.cor", core), ("a.tim", time), ("a.sto", stoch)):
+        (folder / name).write_text(content)
+    assert main(["solve", str(folder / "a.cor"), "--json", "--solution", str(folder / "x")]) == 0
+    out, err = capsys.readouterr()
+    return json.loads(out), err
+
+
+def test_a_scenario_of_probability_zero_keeps_its_rows(tmp_path, capsys):
+    """Every demand must be met, so the kiosk buys 9 and expects to sell 4."""
+    stoch = STOCH.replace("ENDATA", "    RHS       demand               9   PM   0\nENDATA")
+    facts, _ = solved(CORE.replace(" L  demand", " E  demand"), TIME, stoch, tmp_path, capsys)
+    assert (facts["bound"], facts["objective"]) == pytest.approx((-3, -3))
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_first_stage_column_without_a_cost_in_an_lp_core(tmp_path, capsys):
+    """The papers that go on the rack are chosen before the demand is known, which costs 1 each."""
+    core = "min\n cost: 0 buy - 3 sell + waste\nst\n shelf: buy - rack = 0\n"
+    core += " stock: sell + waste - rack = 0\n demand: sell <= 4\nend\n"
+    core = core.replace("buy - rack = 0", "buy + rack <= 10")
+    facts, errors = solved(core, TIME, STOCH, tmp_path, capsys)
+    assert facts["bound"] == pytest.approx(-10) and facts["first_stage"]["rack"] == pytest.approx(6)
+    assert "column rack stands in the first stage's row shelf" in errors
+
+
+def test_too_many_scenarios_are_counted_before_they_inherit(monkeypatch):
+    monkeypatch.setattr(distribution._Reader, "_inherit", lambda _: pytest.fail("expanded"))
+    outcomes = "".join(f" BL b PM {1 / 100_001}\n RHS demand {k}\n" for k in range(100_001))
+    with pytest.raises(InputError, match="100,000"):
+        stoch = Text(f"STOCH\nBLOCKS DISCRETE\n{outcomes}ENDATA\n", "file")
+        read_distribution(stoch, read_model(Text(CORE, "core")))
