@@ -19,6 +19,7 @@ from gpuqp.compiled.jit import step
 TOO_HARD = -1
 OVERFILL = 1e-9  # of the room; rounding must never rule out a packing that fits exactly
 SAME_ROOM = 1e-13  # likewise: sums of the same weights in another order
+NODES_PER_STATE = 16
 _NO_NODE = -1
 _LEFT, _LOSS, _NODE = range(3)  # of a state
 
@@ -41,7 +42,9 @@ def empty_sack(size: int) -> Sack:
     return Sack(np.empty(size, np.int64), np.empty(size), np.empty(size))
 
 
-def empty_table(states: int, nodes: int) -> Table:
+def empty_table(states: int) -> Table:
+    """What is never written takes no memory."""
+    nodes = NODES_PER_STATE * states
     return Table(np.empty((2, states, 3)), np.empty(nodes, np.int64), np.empty(nodes, np.int64))
 
 

@@ -8,7 +8,7 @@ from gpuqp.problems.assignment.instance import Assignment
 from gpuqp.problems.numbers import Numbers
 from gpuqp.system.text import FormatError, Resemblance
 
-MAX_TABLE = 10**9  # jobs × capacity: the cells of a knapsack's table
+MAX_TABLE = 10**9  # jobs × capacity: about the most states that a knapsack can meet
 _MAX_DECIMALS = 6  # of a weight
 
 

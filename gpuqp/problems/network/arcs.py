@@ -7,7 +7,9 @@ import numpy as np
 
 from gpuqp.arrays import Floats, Ints
 from gpuqp.backend import host
+from gpuqp.compiled import knapsack
 from gpuqp.compiled.jit import kernel, step, vectorised
+from gpuqp.compiled.knapsack import Sack
 
 _BATCH = 1 << 20  # arcs times commodities
 _WORK_PER_THREAD = 1 << 17  # likewise
@@ -29,14 +31,6 @@ class _Prices(NamedTuple):
     tail: Floats
     head: Floats
     units: Floats
-
-
-class _Knapsack(NamedTuple):
-    """The commodities that would like one arc."""
-
-    commodities: Ints
-    reduced_costs: Floats
-    flows: Floats
 
 
 class _Batch(NamedTuple):
@@ -71,65 +65,36 @@ def _uncapacitated_value(reduced_costs: Floats, limits: Floats) -> float:
 
 
 @step
-def _collect(limits: Floats, sack: _Knapsack) -> int:
+def _collect(limits: Floats, sack: Sack) -> int:
     """Of all commodities' reduced costs, keep the negative ones. Returns their number."""
     count = np.uint64(0)
     for k in range(len(limits)):
-        reduced = sack.reduced_costs[k]
+        reduced = sack.prices[k]
         if reduced < 0.0 and limits[k] > 0.0:
-            sack.commodities[count] = k
-            sack.reduced_costs[count] = reduced
-            sack.flows[count] = limits[k]
+            sack.items[count] = k
+            sack.prices[count] = reduced
+            sack.weights[count] = limits[k]
             count += np.uint64(1)
     return int(np.int64(count))
 
 
 @step
-def _swap(sack: _Knapsack, i: int, j: int) -> None:
-    sack.commodities[i], sack.commodities[j] = sack.commodities[j], sack.commodities[i]
-    sack.reduced_costs[i], sack.reduced_costs[j] = sack.reduced_costs[j], sack.reduced_costs[i]
-    sack.flows[i], sack.flows[j] = sack.flows[j], sack.flows[i]
-
-
-@step
-def _fill(sack: _Knapsack, count: int, room: float) -> int:
-    """Bring the best commodities that fit to the front, by quickselect. Returns their number."""
-    low, high = 0, count
-    if sack.flows[:count].sum() <= room:
-        return count
-    while low < high:
-        _swap(sack, (low + high) // 2, high - 1)
-        middle = low
-        load = 0.0
-        for i in range(low, high - 1):
-            if sack.reduced_costs[i] < sack.reduced_costs[high - 1]:
-                load += sack.flows[i]
-                _swap(sack, i, middle)
-                middle += 1
-        _swap(sack, middle, high - 1)
-        if load > room:
-            high = middle
-        elif load + sack.flows[middle] >= room:
-            sack.flows[middle] = room - load
-            return middle + 1
-        else:
-            low = middle + 1
-            room = room - load - sack.flows[middle]
-    return low
-
-
-@step
-def _solve_arc(arcs: Arcs, a: int, prices: _Prices, sack: _Knapsack) -> tuple[float, int]:
-    """Its value if it is opened, and the number of commodities on it."""
+def _solve_arc(arcs: Arcs, a: int, prices: _Prices, sack: Sack) -> tuple[float, int]:
+    """Its value if it is opened, and the number of commodities on it. Their flows are the sack's
+    first weights."""
     limits = arcs.limits[a if len(arcs.limits) > 1 else 0]
     for k in range(len(limits)):
-        sack.reduced_costs[k] = _reduced_cost(prices, k)
+        sack.prices[k] = _reduced_cost(prices, k)
     value = arcs.fixed_costs[a]
-    if value + _uncapacitated_value(sack.reduced_costs, limits) >= 0.0:
+    if value + _uncapacitated_value(sack.prices, limits) >= 0.0:
         return 0.0, 0
-    count = _fill(sack, _collect(limits, sack), arcs.capacities[a])
+    offered = _collect(limits, sack)
+    count, left = knapsack.split(sack, offered, arcs.capacities[a])
+    if count < offered:
+        sack.weights[count] = left
+        count += 1
     for i in range(count):
-        value += sack.reduced_costs[i] * sack.flows[i]
+        value += sack.prices[i] * sack.weights[i]
     return value, count
 
 
@@ -141,7 +106,7 @@ def _solve_arcs(
     for row in rows:
         a = start + row
         prices = _Prices(arcs.unit_costs[a], x[arcs.tails[a]], x[arcs.heads[a]], units)
-        sack = _Knapsack(batch.commodities[row], scratch, batch.flows[row])
+        sack = Sack(batch.commodities[row], scratch, batch.flows[row])
         batch.values[row], batch.counts[row] = _solve_arc(arcs, a, prices, sack)
 
 

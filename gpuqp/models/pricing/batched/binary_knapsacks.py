@@ -8,7 +8,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats
 from gpuqp.compiled import knapsack
 from gpuqp.compiled.jit import kernel, step
-from gpuqp.compiled.knapsack import OVERFILL, SAME_ROOM, TOO_HARD, Sack, Table
+from gpuqp.compiled.knapsack import NODES_PER_STATE, OVERFILL, SAME_ROOM, TOO_HARD, Sack, Table
 from gpuqp.models.pricing.batched.batch import Batch, Offer, launcher
 from gpuqp.models.pricing.batched.cases import (
     BatchOfCases,
@@ -19,7 +19,7 @@ from gpuqp.models.pricing.batched.cases import (
     value_of,
 )
 
-_STATES, _NODES_PER_STATE = 1 << 17, 16  # for a thread; what is never written takes no memory
+_STATES = 1 << 17  # for a thread
 _STATES_ON_DEVICE = 1 << 19  # for all threads together
 _MOST_THREADS_ON_DEVICE = 512
 
@@ -60,8 +60,7 @@ class BinaryKnapsacks(BatchOfCases):
         return min(most, 2 ** min(self.longest + 1, 32))
 
     def solve(self, costs: Floats, choices: Choices, first: int, last: int) -> None:
-        states = self._states(_STATES)
-        table = knapsack.empty_table(states, _NODES_PER_STATE * states)
+        table = knapsack.empty_table(self._states(_STATES))
         _solve(self.cases, costs, knapsack.empty_sack(self.longest), table, choices, first, last)
 
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
@@ -73,7 +72,7 @@ class BinaryKnapsacks(BatchOfCases):
             count, max(_MOST_THREADS_ON_DEVICE, _STATES_ON_DEVICE // self._states(_STATES))
         )
         states = self._states(min(_STATES, _STATES_ON_DEVICE // threads))
-        nodes = _NODES_PER_STATE * states
+        nodes = NODES_PER_STATE * states
         sacks = [cupy.empty(len(cases.columns), kind) for kind in (np.int64, float, float)]
         tables = cupy.empty((threads, 2, states, 3)), cupy.empty((threads, nodes, 2), np.int32)
         sizes = count, threads, states, nodes
