@@ -28,6 +28,7 @@ _LEAST_CANDIDATES = 30
 _MOST_CANDIDATES = 400
 _PROBED = 12
 _INTEGRAL_WORTH = 0.05  # of a candidate whose blocks seem integral, beside a fractional one
+_MOST_MULTIPLIERS_WITH_HIGHS = 0.75  # of the rows
 _CALLS = 10.0  # of an ascent, times the root of the number of multipliers
 _PATIENCE = 30.0  # seconds of an ascent, which halve a candidate's worth
 _SLOWEST_WORTH = 0.02  # less than `_INTEGRAL_WORTH`: a quick LP bound beats one that never comes
@@ -73,13 +74,27 @@ def _speed(shape: Shape, found: Findings) -> float:
     return max(_SLOWEST_WORTH, _PATIENCE / (_PATIENCE + seconds))
 
 
+def _gains_on_no_blocks(model: Model, shape: Shape, found: Findings) -> bool:
+    """Blocks that seem integral give the bound of relaxing all rows. So they must save multipliers,
+    and more of them if they need HiGHS."""
+    share = _MOST_MULTIPLIERS_WITH_HIGHS if found.needs_highs else 1.0
+    return shape.multipliers <= share * len(model.row_lower)
+
+
 def _worthiest(model: Model, shapes: list[Shape], deadline: Deadline) -> Shape:
     with Workers(1, deadline=lambda: deadline) as workers:
         findings = [probe(model, shape, workers) for shape in shapes]
-    worths = [
-        shape.merit * _strength(shape, shapes, findings) * _speed(shape, found)
-        for shape, found in zip(shapes, findings, strict=True)
-    ]
+    may_relax_all = any(len(shape.sizes) == 0 for shape in shapes)
+    worths = []
+    for shape, found in zip(shapes, findings, strict=True):
+        strength = _strength(shape, shapes, findings)
+        if (
+            may_relax_all
+            and strength == _INTEGRAL_WORTH
+            and not _gains_on_no_blocks(model, shape, found)
+        ):
+            strength = 0.0
+        worths.append(shape.merit * strength * _speed(shape, found))
     return shapes[int(np.argmax(worths))]
 
 

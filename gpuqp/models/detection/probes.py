@@ -22,6 +22,7 @@ _GENERAL_BLOCK, _GENERAL_NONZERO = 1e-4, 1e-6
 class Findings(NamedTuple):
     fractional_share: float  # of the blocks
     call_seconds: float
+    needs_highs: bool
 
 
 def _block_model(model: Model, rows: Ints) -> Model:
@@ -57,10 +58,11 @@ def probe(model: Model, shape: Shape, workers: Workers) -> Findings:
     from gpuqp.models.pricing.batched import hand_out  # Numba, which a refusal need not wait for
 
     if len(shape.sizes) == 0:
-        return Findings(0.0, _call_seconds(model, shape, 0.0))
+        return Findings(0.0, _call_seconds(model, shape, 0.0), needs_highs=False)
     random = np.random.default_rng(0)
     drawn = random.choice(len(shape.sizes), _PROBED_BLOCKS, p=shape.sizes / shape.sizes.sum())
     blocks = [_block_model(model, np.flatnonzero(shape.blocks == number)) for number in drawn]
     _, declined = hand_out(side_by_side(blocks))
     share = workers.once(lambda: np.mean([_is_fractional(one, workers, random) for one in blocks]))
-    return Findings(float(share or 0.0), _call_seconds(model, shape, len(declined) / len(blocks)))
+    seconds = _call_seconds(model, shape, len(declined) / len(blocks))
+    return Findings(float(share or 0.0), seconds, needs_highs=len(declined) > 0)

@@ -63,7 +63,7 @@ def shape_of(model: Model, candidate: Candidate) -> Shape | None:
         return None
     owners = blocks[kept][rows_of_entries(inner)[is_copied]]
     copies = np.unique((owners * inner.shape[1] + inner.indices[is_copied])[owners != RELAXED])
-    ties = max(0, len(copies) - int(candidate.is_linking.sum()))
+    ties = len(copies) - len(np.unique(copies % inner.shape[1]))
     covered = np.zeros(inner.shape[1], bool)
     covered[inner.indices] = True
     evenness = 1 - sizes.max() / sizes.sum()
