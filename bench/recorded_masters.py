@@ -61,7 +61,10 @@ def record(setting: Setting, file: str) -> Recorder:
     wanted = {max(3, round(share * iterations)) for share in _SHARES}
     recorder = Recorder(setting, wanted, instance.relax().linear)
     # The peers solve exactly, so large bases must not be cut short.
-    with wrapped(Master, "solve", recorder.around), wrapped(method, "_LARGE_BASIS", lambda _: 1e9):
+    with (
+        wrapped(Master, "solve", recorder.around),
+        wrapped(method, "_LARGE_ACTIVE_SET", lambda _: 1e9),
+    ):
         setting.solve(instance, tol=1e-4)
     return recorder
 

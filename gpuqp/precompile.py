@@ -14,6 +14,7 @@ from gpuqp.master.pivots.solver import DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.models.decomposition.base import Multipliers
 from gpuqp.models.decomposition.blocks import side_by_side
+from gpuqp.models.heuristics.covering import covering_search
 from gpuqp.models.heuristics.negotiation import Negotiation
 from gpuqp.models.heuristics.repair import Repair
 from gpuqp.models.model import Model
@@ -136,6 +137,9 @@ def _look_for_a_solution() -> None:
     next(talks.solutions(np.ones(1), must_stop=lambda: False))
     for _ in Repair(model, 1, np.arange(2)).roundings(np.full(2, 0.5), model.costs):
         pass
+    search = covering_search(model)
+    assert search is not None
+    next(search.covers(np.ones(2), model.costs, core_size=2))
 
 
 def precompile(device: str = "cpu") -> None:

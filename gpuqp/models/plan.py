@@ -25,7 +25,7 @@ ASCENT_BESIDE_LP = 0.12
 TURNS = Turn(0.45, 0.5), Turn(0.7, 1.0)
 FIRST_SOLUTION = 0.8  # for one try
 AFTER_REPAIR = 0.5  # of the heuristic's turn, for such tries if a repair has given a solution
-NEGOTIATION = 0.3  # of the heuristic's first turn
+LOCAL_SEARCH = 0.3  # of the heuristic's turn
 EXTENSIVE_FORM = 0.5
 NEIGHBOURHOOD = 0.15  # of the heuristic's phase, for one
 

@@ -1,9 +1,10 @@
 """A Lagrangian heuristic for a model in blocks.
 
-Between the ascent's steps, its convexified solution is only repaired. In the heuristic's own turns,
-blocks that are priced in batches first negotiate. Then the blocks in which the convexified solution
-is integral are fixed, and HiGHS solves the small remainder. Neighbourhoods of the best solution are
-searched in the same way. Each kind grows while HiGHS can finish it, and shrinks when it cannot.
+Between the ascent's steps, its convexified solution is only repaired. The heuristic's own turns
+begin with a local search: by row weights in a covering model, and else by negotiation among blocks
+that are priced in batches. Then the blocks in which the convexified solution is integral are fixed,
+and HiGHS solves the small remainder. Neighbourhoods of the best solution are searched in the same
+way. Each kind grows while HiGHS can finish it, and shrinks when it cannot.
 """
 
 import math
@@ -19,6 +20,7 @@ from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.decomposition.expansion import LOOSE
 from gpuqp.models.feasibility import checked_solution
 from gpuqp.models.heuristics.base import Heuristic, Starts
+from gpuqp.models.heuristics.covering import CORE_SIZES, covering_search
 from gpuqp.models.heuristics.negotiation import Negotiation
 from gpuqp.models.heuristics.neighbourhoods import Neighbourhoods
 from gpuqp.models.heuristics.repair import Repair
@@ -32,6 +34,7 @@ _LARGEST_GAP = 0.02  # of the cost; a larger gap mostly shows that the bound is 
 _FIRST_SHARE, _GROWTH = 0.1, 1.4  # of a neighbourhood
 _PATIENCE = 20  # rounds without a better solution
 _NEGOTIATION_PATIENCE = 3  # likewise, in tries
+_COVERING_PATIENCE = 0.1  # likewise, in that search's stretches for each row
 _CONVERGED = 0.01  # a violation below which the convexified solution is the better guide
 
 
@@ -50,6 +53,7 @@ class FixingHeuristic(Heuristic):
         self._has_negotiated = False
         self._neighbourhoods = Neighbourhoods(self._model, num_coupling, blocks)
         self._repair = Repair(self._model, num_coupling, blocks)
+        self._covering = covering_search(self._model)
         self._x: Floats | None = None  # the state's solution, in the whole program's columns
         self._shares = [_FIRST_SHARE, _FIRST_SHARE]  # by kind of neighbourhood
         self._has_tried_guides = False
@@ -59,7 +63,11 @@ class FixingHeuristic(Heuristic):
         self._offer(self._problem.whole_point_of_users(solution), solution)
 
     def repair(self, starts: Starts) -> None:
-        self._on_root(lambda: self._round(self._guides(starts)[:1], starts))
+        def round_and_cover() -> None:
+            self._round(self._guides(starts)[:1], starts)
+            self._cover(starts.multipliers, CORE_SIZES[0], patience=1)
+
+        self._on_root(round_and_cover)
 
     def improve(self, starts: Starts, share: float) -> None:
         self._on_root(lambda: self._search(starts, share))
@@ -123,10 +131,8 @@ class FixingHeuristic(Heuristic):
         for guide in guides:
             self._consider(guide)
         self._round(guides, starts)
-        if not (self._has_negotiated or self.is_good_enough) and self._model.integer.any():
-            self._has_negotiated = True
-            with plan.phase(shares.NEGOTIATION * share):
-                self._negotiate(starts.multipliers)
+        with plan.phase(shares.LOCAL_SEARCH * share):
+            self._search_locally(starts.multipliers)
         is_free = None
         if not (self._has_tried_guides or self.is_good_enough):
             with plan.phase(1.0 if self._x is None else shares.AFTER_REPAIR * share):
@@ -137,6 +143,26 @@ class FixingHeuristic(Heuristic):
                 self._solve(self._x, is_free, Limits(_NODES, seconds, self._gap_to_leave()))
             if self._x is not None and self._model.integer.any():
                 self._search_around(guides[0])
+
+    def _search_locally(self, multipliers: Floats) -> None:
+        if self._covering is not None:
+            for core_size in CORE_SIZES:
+                self._cover(multipliers, core_size, _COVERING_PATIENCE * len(multipliers))
+        elif not (self._has_negotiated or self.is_good_enough) and self._model.integer.any():
+            self._has_negotiated = True
+            self._negotiate(multipliers)
+
+    def _cover(self, multipliers: Floats, core_size: int, patience: float) -> None:
+        plan = self.context.plan
+        if self._covering is None or self._x is None or self.is_good_enough or plan.must_stop():
+            return
+        fruitless = 0
+        for x in self._covering.covers(
+            self._x, self._problem.reduced_costs(multipliers), core_size
+        ):
+            fruitless = 0 if x is not None and self._consider(x) else fruitless + 1
+            if fruitless >= patience or self.is_good_enough or plan.must_stop():
+                return
 
     def _negotiate(self, multipliers: Floats) -> None:
         problem, plan = self._problem, self.context.plan
