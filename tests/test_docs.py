@@ -38,10 +38,12 @@ def test_tutorial(device, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = run("docs/tutorial.md", with_cupy=device != "cpu")
     exact = facility_location_optimum(names["opening"], names["serving"])
-    assert names["found"].bound == pytest.approx(exact, rel=1e-6) and names["found"].blocks == 12
+    assert names["root"].bound == pytest.approx(exact, rel=1e-6) and names["root"].blocks == 12
     best = facility_location_optimum(names["opening"], names["serving"], integer=True)
     assert names["found"].objective == pytest.approx(best, rel=1e-6)
-    assert names["found"].proven_gap == pytest.approx(1 - exact / best, rel=1e-4)
+    assert names["found"].bound <= best + 1e-9 and names["found"].proven_gap <= 1e-4
+    assert names["model"].objective.value() == pytest.approx(best, rel=1e-6)
+    assert names["best"] == pytest.approx(best, rel=1e-6)
     assert names["bound"] == pytest.approx(exact, rel=1e-6)
     assert names["cost"] == pytest.approx(exact, rel=1e-4)
     assert names["shares"].sum(axis=0) == pytest.approx(1, abs=1e-4)
@@ -54,6 +56,12 @@ def test_tutorial(device, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", ["docs/master.md", "docs/qppenaltymp.md"])
 def test_bundle_loops(page):
     assert run(page)["x"] == pytest.approx([1, 0, 3], abs=1e-6)
+
+
+@pytest.mark.host
+def test_a_pyomo_model():
+    names = run("docs/models.md")
+    assert (names["found"].bound, names["model"].total()) == pytest.approx((9, 9))
 
 
 def test_restarts(tmp_path, monkeypatch):
