@@ -196,7 +196,7 @@ class Solver:
                 self.method = lifted
                 self._rivalry = None
                 return None
-            if bundle.now.has_open_valley and (status := limits.reached(self.record.nit)):
+            if bundle.now.open_valley and (status := limits.reached(self.record.nit)):
                 return status
         return self._ending(bundle).status
 

@@ -28,9 +28,11 @@ _NEGLIGIBLE = 0.1  # of tol: shrinking our own gap further cannot make up for th
 
 _UNPROVEN = "the oracle's upper values stay above its own by more than tol; solve it more exactly"
 _OPEN_VALLEY = (
-    "the function still falls along a direction in which all cuts are nearly flat, and the run "
-    "cannot follow it; centre or decorrelate the variables, lower a penalty, or allow a larger "
-    "bundle"
+    "the function may still fall along a direction in which all cuts are nearly flat, but "
+)
+_BLURRED = (
+    "rounding a point changes the value by more than tol; centre or decorrelate the variables, or "
+    "lower a penalty"
 )
 
 
@@ -57,7 +59,7 @@ class Measurements(NamedTuple):
     excess: float = 0.0  # of the cuts over the oracle's values at the centre
     is_contradicted: bool = False  # by an excess of the function's own size
     is_blurred: bool = False  # rounding the points changes the values by more than tol
-    has_open_valley: bool = False  # see refinement/
+    open_valley: str = ""  # why a valley is not followed; see refinement/
 
 
 class Certificate(NamedTuple):
@@ -81,10 +83,10 @@ def decide(now: Measurements, tolerances: Tolerances) -> Ending | None:
         return Ending(Status.STALLED, certificate)
     if is_endless:
         return Ending(Status.UNBOUNDED)
-    if now.has_open_valley or (now.is_blurred and certificate is None):
-        return Ending(Status.STALLED, certificate, _OPEN_VALLEY)
+    if now.open_valley:
+        return Ending(Status.STALLED, certificate, _OPEN_VALLEY + now.open_valley)
     if certificate is None:
-        return Ending(Status.STALLED)
+        return Ending(Status.STALLED, None, _BLURRED if now.is_blurred else None)
     if not now.unproven or certificate.gap + now.unproven <= tolerances.gap * certificate.scale:
         return Ending(Status.OPTIMAL, certificate)
     if now.is_stuck or certificate.gap <= _NEGLIGIBLE * tolerances.gap * certificate.scale:
@@ -162,7 +164,7 @@ def _as_zero(now: Measurements, tolerances: Tolerances, gap: float) -> Certifica
 
 def relative_gap(now: Measurements, certificate: Certificate | None = None) -> float:
     """With what the oracle leaves unproven."""
-    if now.has_open_valley:
+    if now.open_valley:
         return math.inf
     gap, scale = certificate or (now.estimate.gap, abs(now.best))
     gap += now.unproven

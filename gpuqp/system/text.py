@@ -26,6 +26,7 @@ _MARKS = [
 NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _PIECE = 1 << 18  # characters that are cut into lines at a time
 _MOST_EXPANSION = 1032  # of gzip data
+_SAMPLED_SHARE, _CLEAR_EXCESS = 0.1, 4  # of the limit
 _BLANKS = "\t\v\f\x1a\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -56,11 +57,20 @@ def _capped(
         yield piece
 
 
+def _check_unpacked_size(data: bytes, name: str, limit: int, deadline: Deadline) -> None:
+    """In little memory. What is on course for several times the limit is refused early."""
+    packed = io.BytesIO(data)
+    size = 0
+    for piece in _capped(gzip.GzipFile(fileobj=packed), name, limit, deadline):
+        size += len(piece)
+        expected = size * len(data) // packed.tell()
+        if size > _SAMPLED_SHARE * limit and expected > _CLEAR_EXCESS * limit:
+            raise InputError(f"{name}: about {expected:,} bytes, and the limit is {limit:,}")
+
+
 def _unpacked(data: bytes, name: str, limit: int, deadline: Deadline) -> bytes:
-    """Data that could pass the limit is measured first, which takes no memory."""
     if _MOST_EXPANSION * len(data) > limit:
-        for _ in _capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit, deadline):
-            pass
+        _check_unpacked_size(data, name, limit, deadline)
     return b"".join(_capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name, limit, deadline))
 
 

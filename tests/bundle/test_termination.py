@@ -37,7 +37,7 @@ WIDE = FLAT._replace(gap=1.0)
         ({"estimate": FLAT._replace(violation=1e-3), "alike": 10**5}, "optimal"),
         ({"estimate": WIDE, "is_stuck": True}, "stalled"),
         ({"estimate": WIDE, "is_stuck": True, "settled_gap": 1e-5}, "optimal"),
-        ({"has_open_valley": True}, "stalled"),
+        ({"open_valley": "time is up"}, "stalled"),
         ({"is_contradicted": True}, "stalled"),
         ({"is_blurred": True, "is_stuck": True}, "stalled"),
         ({"unproven": 1.0}, None),

@@ -34,13 +34,14 @@ def test_what_a_killed_writer_has_left_goes_in_time(tmp_path):
     assert list(tmp_path.iterdir()) == [recent]
 
 
-def test_a_file_that_unpacks_beyond_the_limit_is_refused_in_little_memory(tmp_path):
+@pytest.mark.parametrize(("limit", "cause"), [(100 << 20, "larger than"), (20 << 20, "about")])
+def test_a_file_that_unpacks_beyond_the_limit_is_refused_in_little_memory(tmp_path, limit, cause):
     path = tmp_path / "zeros.gz"
     path.write_bytes(gzip.compress(b"0 " * (1 << 20)) * 100)
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match=r"zeros\.gz"):
-            Text.read(str(path), limit=100 << 20)
+        with pytest.raises(InputError, match=f"zeros.gz: {cause}"):
+            Text.read(str(path), limit=limit)
         assert tracemalloc.get_traced_memory()[1] < 10 << 20
     finally:
         tracemalloc.stop()

@@ -30,6 +30,8 @@ _MOST_LIFTINGS = 12
 # Once valleys are seen, a steeper z is followed, however loose `tol` is. It is a share of a
 # valley's steepest cut, and in later stages also of the mass.
 _LEVEL = 1e-4
+_LIMIT_REACHED = "a limit is reached"
+_NO_ROOM = "too many bounds, or the edge of the domain, are in its way"
 
 
 class _Claim(NamedTuple):
@@ -72,16 +74,20 @@ class Refiner:
         try:
             valleys = self._valleys_to_follow(method, certificate, limits)
         except SearchCutShortError:
-            method.now = method.now._replace(has_open_valley=True)
+            method.now = method.now._replace(open_valley=_LIMIT_REACHED)
             return None
         if valleys is None:
             return None
-        method.now = method.now._replace(has_open_valley=True)
+        obstacle = self._obstacle(method, valleys, limits)
+        method.now = method.now._replace(open_valley=obstacle or _NO_ROOM)
+        return None if obstacle else self._lift(method, valleys)
+
+    def _obstacle(self, method: ProximalBundle, valleys: Valleys, limits: Limits) -> str | None:
         if method.tolerances.has_small_bundle and are_many(method, valleys):
-            return None  # too few cuts to know them all, so no later stage could be trusted
-        if limits.reached(method.record.nit) or len(self._liftings) == _MOST_LIFTINGS:
-            return None
-        return self._lift(method, valleys)
+            return "the bundle is too small to know all of those; raise max_bundle"
+        if len(self._liftings) == _MOST_LIFTINGS:
+            return "each one that is followed shows another; centre or decorrelate the variables"
+        return _LIMIT_REACHED if limits.reached(method.record.nit) else None
 
     def _is_blurred(self, method: ProximalBundle) -> bool:
         """Whether the points' rounding changes the values by more than `tol`. Lifted points are
@@ -143,8 +149,9 @@ class Refiner:
         new.begin(to_host(saved.centre), reply, saved)
         new.cuts.inherit_limit(old.cuts)
         new.may_average = False
+        new.least_steps = len(valleys.peaks)  # so that each may be tried
         if are_many(old, valleys):
-            new.least_steps = old.region.total_size - old.size
+            new.least_steps = max(new.least_steps, old.region.total_size - old.size)
         new.proximity.searching = True
         new.contradiction = old.contradiction
         new.contradiction.may_be_gross = not self._is_exact

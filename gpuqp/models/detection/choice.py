@@ -135,9 +135,11 @@ def find_blocks(named: NamedModel, time_limit: float) -> Partition:
 
 
 def describe_relaxed(named: NamedModel, partition: Partition) -> str:
-    rows = np.flatnonzero(partition.blocks == RELAXED).tolist()
-    names = [named.row_names[row] for row in rows]
-    blocks = counted(len(partition.labels), "block")
+    is_relaxed = partition.blocks == RELAXED
+    names = [named.row_names[row] for row in np.flatnonzero(is_relaxed).tolist()]
+    is_bound = np.diff(named.model.matrix.indptr) < 2
+    count = len(np.unique(partition.blocks[~is_relaxed & ~is_bound])) or len(partition.labels)
+    blocks = counted(count, "block")
     if not names:
         return f"found {blocks} that share a few columns; the ties of their copies are relaxed"
     if not partition.labels:
