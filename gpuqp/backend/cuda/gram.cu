@@ -64,51 +64,81 @@ struct Hessian {
   }
 };
 
-// Factor `corner`, and turn `below` into the same columns of L.
-__device__ void eliminate(double (*corner)[TILE + 1], double (*below)[TILE + 1]) {
+// Turn what is left of a tile into its part of L. `corner` is the tile of L on the diagonal above
+// it, or the tile itself if that is on the diagonal.
+__device__ void eliminate(double (*tile)[TILE + 1], double (*corner)[TILE + 1]) {
   const int row = Tile::row();
   for (int c = 0; c < TILE; c++) {
     __syncthreads();
-    const double pivot = sqrt(corner[c][c]);
-    if (threadIdx.x < TILE && row > c) corner[row][c] /= pivot;
-    if (threadIdx.x < TILE) below[row][c] /= pivot;
+    const double pivot = tile == corner ? sqrt(corner[c][c]) : corner[c][c];
+    __syncthreads();
+    if (threadIdx.x < TILE) tile[row][c] /= pivot;
     __syncthreads();
     for (int pair = 0; pair < PAIRS; pair++) {
       const int other = Tile::other(pair);
-      if (other <= c) continue;
-      if (row >= other) corner[row][other] -= corner[row][c] * corner[other][c];
-      below[row][other] -= below[row][c] * corner[other][c];
+      if (other > c) tile[row][other] -= tile[row][c] * corner[other][c];
     }
   }
   __syncthreads();
 }
 
-// TILE more columns of L, from those to their left. A block has one tile, from the diagonal down.
-// Each factors the diagonal tile for itself, which spares a launch.
-extern "C" __global__ void factor_panel(const double* gram, i64 order, const i64* members,
-                                        const i64* keys, const double* ridges, i64 size,
-                                        double* factor, i64 panel) {
-  __shared__ double corner[TILE][TILE + 1], below[TILE][TILE + 1];
+// Counts of bands of TILE rows of L. A block takes the next band when it starts, so it only waits
+// for blocks that are running already. The last one leaves both counts at zero.
+struct Bands {
+  unsigned taken, finished;
+
+  __device__ i64 take() {
+    __shared__ unsigned band;
+    if (threadIdx.x == 0) band = atomicAdd(&taken, 1u);
+    __syncthreads();
+    return band;
+  }
+
+  __device__ void wait_for(i64 band) {
+    if (threadIdx.x == 0)
+      while (*(volatile unsigned*)&finished <= band) continue;
+    __threadfence();
+    __syncthreads();
+  }
+
+  __device__ void finish(i64 band) {
+    __threadfence();
+    __syncthreads();
+    if (threadIdx.x != 0) return;
+    const bool is_last = band + 1 == gridDim.x;
+    if (is_last) taken = 0;
+    atomicExch(&finished, is_last ? 0u : (unsigned)band + 1);
+  }
+};
+
+// Cholesky's method in one launch. A block makes its band of L tile by tile, from the left.
+extern "C" __global__ void factor_hessian(const double* gram, i64 order, const i64* members,
+                                          const i64* keys, const double* ridges, i64 size,
+                                          volatile double* factor, Bands* bands) {
+  __shared__ double tile[TILE][TILE + 1], corner[TILE][TILE + 1];
   const Hessian hessian = {gram, order, members, keys, ridges, size};
-  const i64 first = panel * TILE, own_first = first + blockIdx.x * (i64)TILE;
   const auto rows_from = [=](i64 top) {
-    return [=](int i, i64 c) { return top + i < size ? factor[(top + i) * order + c] : 0; };
+    return [=](int i, i64 c) -> double { return top + i < size ? factor[(top + i) * order + c] : 0; };
   };
-  Tile of_corner, of_below;
-  of_corner.multiply(first, rows_from(first), rows_from(first));
-  of_below.multiply(first, rows_from(own_first), rows_from(first));
+  const i64 band = bands->take(), top = band * TILE;
   const int row = Tile::row();
+  for (i64 left = 0; left <= top; left += TILE) {
+    if (left < top) bands->wait_for(left / TILE);
+    Tile known;
+    known.multiply(left, rows_from(top), rows_from(left));
 #pragma unroll
-  for (int pair = 0; pair < PAIRS; pair++) {
-    const int other = Tile::other(pair);
-    corner[row][other] = hessian.entry(first + row, first + other) - of_corner.sums[pair];
-    below[row][other] = hessian.entry(own_first + row, first + other) - of_below.sums[pair];
+    for (int pair = 0; pair < PAIRS; pair++) {
+      const int other = Tile::other(pair);
+      tile[row][other] = hessian.entry(top + row, left + other) - known.sums[pair];
+      if (left < top && row <= other) corner[other][row] = factor[(left + other) * order + left + row];
+    }
+    eliminate(tile, left < top ? corner : tile);
+    for (int pair = 0; pair < PAIRS; pair++) {
+      const i64 p = top + Tile::other(pair), q = left + row;
+      if (p < size && q <= p) factor[p * order + q] = tile[Tile::other(pair)][row];
+    }
   }
-  eliminate(corner, below);
-  for (int pair = 0; pair < PAIRS; pair++) {
-    const i64 p = own_first + Tile::other(pair), q = first + row;
-    if (p < size && q <= p) factor[p * order + q] = below[Tile::other(pair)][row];
-  }
+  bands->finish(band);
 }
 
 // The first warp has one lane for each row of a diagonal tile.

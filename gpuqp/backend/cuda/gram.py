@@ -16,6 +16,7 @@ class CudaGram(DeviceGram):
         self._order = order
         self._gram = cupy.zeros((order, order))
         self._factor = cupy.empty((order, order))
+        self._bands = cupy.zeros(2, np.uint32)
         self._launch = launcher(__package__)
 
     def _over(self, name: str, threads: int, *arguments: object) -> None:
@@ -44,10 +45,8 @@ class CudaGram(DeviceGram):
 
     def factor(self, members: Ints, keys: Ints, ridges: Floats) -> None:
         tables = [cupy.asarray(table) for table in (members, keys, ridges)]
-        arguments = self._gram, self._order, *tables, len(members), self._factor
-        panels = blocks_for(len(members), _TILE)
-        for panel in range(panels):
-            self._launch("factor_panel", (panels - panel,), BLOCK, *arguments, panel)
+        arguments = self._gram, self._order, *tables, len(members), self._factor, self._bands
+        self._launch("factor_hessian", (blocks_for(len(members), _TILE),), BLOCK, *arguments)
 
     def solve(self, side: Floats) -> Floats:
         x = cupy.array(side)

@@ -56,11 +56,11 @@ def source_of(package: str) -> str:
 @functools.cache
 def launcher(package: str) -> Callable[..., None]:
     """Return launch(name, grid, block, *arguments)."""
-    module = cupy.RawModule(code=source_of(package))
+    kernel_named = functools.cache(cupy.RawModule(code=source_of(package)).get_function)
 
     def launch(name: str, grid: tuple[int, ...], block: int, *arguments: Any) -> None:
         if all(grid):  # an empty slice of the variables has nothing to do
-            module.get_function(name)(grid, (block,), arguments)
+            kernel_named(name)(grid, (block,), arguments)
 
     return launch
 
