@@ -27,6 +27,8 @@ from gpuqp.master.interface import CONSTRAINT, Cholesky, MethodMaster, Solved
 # one that is only nearly thin counts if z is steep enough for all of them to fall along it.
 _THIN, _NEARLY_THIN = 0.01, 0.1
 _ROUNDING = 1e-13  # of a sum's terms: if less is left of it, its direction is chance
+# Q squares a thickness, so it cannot show a smaller one. To stretch by more would make t collapse.
+_LEAST_THICKNESS = 1e-7
 _SWEEPS, _MARGIN = 5, 30.0  # each sweep of the filter divides what is not thin by at least this
 _HELD_OUT = 4  # one idle cut in so many
 _SPARE_VECTORS = 8
@@ -183,7 +185,8 @@ class _Search:
         is_valley &= master.ranks.broadcast(thickness > _ROUNDING * _THIN)
         if not is_valley.any():
             return None
-        stretch = 1 / (math.sqrt(min(self._count, self._size)) * thickness[is_valley])
+        thickness = np.maximum(thickness[is_valley], _LEAST_THICKNESS)
+        stretch = 1 / (math.sqrt(min(self._count, self._size)) * thickness)
         mixes = master.ranks.broadcast(rotation[is_valley] * stretch[:, None])
         directions = master.backend.xp.asarray(mixes) @ basis * master.scale
         violation = master.ranks.broadcast(float((descents / near_peaks)[is_valley].max()))
