@@ -48,19 +48,24 @@ extern "C" __global__ void multiply_gram(const double* gram, i64 order, const do
   if (threadIdx.x % 32 == 0) out[row] = sum;
 }
 
+struct Member {
+  i64 slot, key;
+  double ridge;
+};
+
 // Beyond its `size` members it is the identity.
 struct Hessian {
   const double* gram;
   i64 order;
-  const i64 *members, *keys;
-  const double* ridges;
+  const Member* members;
   i64 size;
 
   __device__ double entry(i64 p, i64 q) const {
     if (p >= size || q >= size) return p == q;
-    const double *row = gram + members[p] * order, *key_row = gram + keys[p] * order;
-    const double reduced = (row[members[q]] - key_row[members[q]]) - (row[keys[q]] - key_row[keys[q]]);
-    return p == q ? reduced + ridges[p] : reduced;
+    const Member one = members[p], other = members[q];
+    const double *row = gram + one.slot * order, *key_row = gram + one.key * order;
+    const double reduced = (row[other.slot] - key_row[other.slot]) - (row[other.key] - key_row[other.key]);
+    return p == q ? reduced + one.ridge : reduced;
   }
 };
 
@@ -112,11 +117,10 @@ struct Bands {
 };
 
 // Cholesky's method in one launch. A block makes its band of L tile by tile, from the left.
-extern "C" __global__ void factor_hessian(const double* gram, i64 order, const i64* members,
-                                          const i64* keys, const double* ridges, i64 size,
-                                          volatile double* factor, Bands* bands) {
+extern "C" __global__ void factor_hessian(const double* gram, i64 order, const Member* members,
+                                          i64 size, volatile double* factor, Bands* bands) {
   __shared__ double tile[TILE][TILE + 1], corner[TILE][TILE + 1];
-  const Hessian hessian = {gram, order, members, keys, ridges, size};
+  const Hessian hessian = {gram, order, members, size};
   const auto rows_from = [=](i64 top) {
     return [=](int i, i64 c) -> double { return top + i < size ? factor[(top + i) * order + c] : 0; };
   };

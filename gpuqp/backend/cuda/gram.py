@@ -9,6 +9,7 @@ from gpuqp.backend.gram import DeviceGram
 
 _TILE = CONSTANTS["TILE"]
 _WARP = 32
+_MEMBER = np.dtype([("slot", np.int64), ("key", np.int64), ("ridge", np.float64)])
 
 
 class CudaGram(DeviceGram):
@@ -17,6 +18,9 @@ class CudaGram(DeviceGram):
         self._gram = cupy.zeros((order, order))
         self._factor = cupy.empty((order, order))
         self._bands = cupy.zeros(2, np.uint32)
+        self._members = cupy.empty(order * _MEMBER.itemsize, np.uint8)
+        self._given = cupy.empty(order)
+        self._product = cupy.empty(order)
         self._launch = launcher(__package__)
 
     def _over(self, name: str, threads: int, *arguments: object) -> None:
@@ -39,16 +43,21 @@ class CudaGram(DeviceGram):
 
     def times(self, weights: Floats) -> Floats:
         top = len(weights)
-        out = cupy.empty(top)
-        self._over("multiply_gram", _WARP * top, cupy.asarray(weights), top, out)
-        return out.get()
+        self._given[:top].set(weights)
+        self._over("multiply_gram", _WARP * top, self._given, top, self._product)
+        return self._product[:top].get()
 
     def factor(self, members: Ints, keys: Ints, ridges: Floats) -> None:
-        tables = [cupy.asarray(table) for table in (members, keys, ridges)]
-        arguments = self._gram, self._order, *tables, len(members), self._factor, self._bands
+        table = np.empty(len(members), _MEMBER)
+        table["slot"] = members
+        table["key"] = keys
+        table["ridge"] = ridges
+        self._members[: table.nbytes].set(table.view(np.uint8))
+        arguments = self._gram, self._order, self._members, len(members), self._factor, self._bands
         self._launch("factor_hessian", (blocks_for(len(members), _TILE),), BLOCK, *arguments)
 
     def solve(self, side: Floats) -> Floats:
-        x = cupy.array(side)
+        x = self._given[: len(side)]
+        x.set(side)
         self._launch("solve_factored", (1,), _WARP * _TILE, self._factor, self._order, len(x), x)
         return x.get()

@@ -26,6 +26,14 @@ class Optimum(NamedTuple):
     bend: float  # see `active_set._summarise`
 
 
+class _Prices(NamedTuple):
+    """Of all items, at one θ."""
+
+    gradient: Floats
+    excess: Floats  # the violation, as a multiple of `active_set._threshold`
+    residual: float  # the largest excess in the basis, of either sign
+
+
 class Exchange:
     """One solve, of a dual without constraints."""
 
@@ -48,13 +56,13 @@ class Exchange:
         exchanged = 0
         for _ in range(_MOST_EXCHANGES):
             self._enter_basis(is_basic)
-            gradient = self._minimise_over_basis()
-            if gradient is None:
+            prices = self._minimise_over_basis()
+            if prices is None:
                 return None
-            is_wrong = np.where(is_basic, self._theta < 0, self._excess(gradient) > 1)
+            is_wrong = np.where(is_basic, self._theta < 0, prices.excess > 1)
             wrong = int(np.count_nonzero(is_wrong))
             if wrong == 0:
-                return Optimum(self._theta, gradient, exchanged, self._bend())
+                return Optimum(self._theta, prices.gradient, exchanged, self._bend())
             exchanged += wrong
             is_basic ^= is_wrong
         return None
@@ -80,41 +88,36 @@ class Exchange:
             members, keys, tolerances.RIDGE * (norms[members] ** 2 + norms[keys] ** 2)
         )
 
-    def _minimise_over_basis(self) -> Floats | None:
-        """Returns the gradient there. Only a θ that may be the answer is refined."""
+    def _minimise_over_basis(self) -> _Prices | None:
+        """Only a θ that may be the answer is refined."""
         members = self._members
-        gradient = self._gradient()
+        prices = self._price()
         for _ in range(1 + tolerances.MAX_REFINEMENTS):
-            if self._residual(gradient) <= 1 or (self._theta < 0).any():
-                return gradient
-            step = self._gram.solve(self._reduced(gradient)) / -self._rules.t
+            if prices.residual <= 1 or (self._theta < 0).any():
+                return prices
+            step = self._gram.solve(self._reduced(prices.gradient)) / -self._rules.t
             if not np.isfinite(step).all():
                 return None
             self._theta[members] += step
             np.subtract.at(self._theta, self._keys[members], step)
-            gradient = self._gradient()
+            prices = self._price()
         accepted = (tolerances.ACCEPTED_NOISE / self._rules.noise) ** 0.5
-        return gradient if self._residual(gradient) <= accepted else None
-
-    def _gradient(self) -> Floats:
-        return self._rules.t * self._gram.times(self._theta) + self._linear
+        return prices if prices.residual <= accepted else None
 
     def _reduced(self, values: Floats) -> Floats:
         members: Ints = self._members
         return values[members] - values[self._keys[members]]
 
-    def _excess(self, gradient: Floats) -> Floats:
-        """Each item's violation, as a multiple of `active_set._threshold`."""
+    def _price(self) -> _Prices:
         rules, theta = self._rules, self._theta
+        gradient = rules.t * self._gram.times(theta) + self._linear
         terms = rules.t * (abs(theta) @ self._norms) * self._norms + self._linear_terms
         objective = 0.5 * float(theta @ (gradient + self._linear) - rules.held_norm**2 / rules.t)
         allowed = rules.noise * (terms + terms[self._keys]) + rules.optimality * max(objective, 0.0)
         violations = (gradient[self._keys] - gradient) * self._is_present
         with np.errstate(over="ignore"):
-            return violations / (allowed + np.finfo(float).tiny)
-
-    def _residual(self, gradient: Floats) -> float:
-        return float(abs(self._excess(gradient)[self._members]).max(initial=0.0))
+            excess = violations / (allowed + np.finfo(float).tiny)
+        return _Prices(gradient, excess, float(abs(excess[self._members]).max(initial=0.0)))
 
     def _bend(self) -> float:
         offsets = self._reduced(self._linear)
