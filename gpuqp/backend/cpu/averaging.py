@@ -1,5 +1,4 @@
-"""The averaged subgradient method's passes over a range of the variables. They go piece by piece,
-so that several simple loops, which vectorise, share one read from memory."""
+"""The averaged subgradient method's passes over a range of the variables."""
 
 import numpy as np
 
@@ -59,50 +58,37 @@ def compare_slopes(
 
 
 @step
-def _move_lead(
-    lead: Floats, slope: Floats, linear: Floats, scale: Floats, gains: Array, length: float
+def _advance(
+    frame: Frame, iterates: Iterates, at: slice, slope: Floats, rates: Rates, trial: Floats
 ) -> None:
-    for j in range(len(lead)):
-        gain = gains[j] * _entry(scale, j, 1.0) ** 2
-        lead[j] -= length * gain * (slope[j] + _entry(linear, j, 0.0))
-
-
-@step
-def _project(lead: Floats, lower: Floats, upper: Floats) -> None:
-    for j in range(len(lower)):
-        lead[j] = max(lead[j], lower[j])
-    for j in range(len(upper)):
-        lead[j] = min(lead[j], upper[j])
-
-
-@step
-def _average_slopes(aggregate: Floats, slope: Floats, linear: Floats, rate: float) -> None:
-    for j in range(len(slope)):
-        aggregate[j] += rate * (slope[j] + _entry(linear, j, 0.0) - aggregate[j])
-
-
-@step
-def _average_points(lead: Floats, mean: Floats, trial: Floats, rates: Rates) -> None:
-    for j in range(len(lead)):
-        moved = mean[j] + rates.averaging * (lead[j] - mean[j])
-        mean[j] = moved
-        trial[j] = moved + rates.look * (lead[j] - moved)
-
-
-@step
-def _sample_slope(
-    squares: Floats, peaks: Floats, slope: Floats, linear: Floats, rate: float
-) -> None:
+    """In one loop, since memory serves many streams at once faster than one after another."""
+    lower, upper = frame.lower[at], frame.upper[at]
+    linear, scale = frame.linear[at], frame.scale[at]
+    leads, means, gains = iterates.lead[at], iterates.mean[at], iterates.gains[at]
+    aggregate = iterates.aggregate[at]
     for j in range(len(slope)):
         entry = slope[j] + _entry(linear, j, 0.0)
-        squares[j] += rate * (entry * entry - squares[j])
-        peaks[j] = max(peaks[j], abs(slope[j]))
+        gain = gains[j] * _entry(scale, j, 1.0) ** 2
+        lead = leads[j] - rates.step * gain * entry
+        lead = min(max(lead, _entry(lower, j, -np.inf)), _entry(upper, j, np.inf))
+        mean = means[j] + rates.averaging * (lead - means[j])
+        leads[j] = lead
+        means[j] = mean
+        trial[j] = mean + rates.look * (lead - mean)
+        aggregate[j] += rates.averaging * (entry - aggregate[j])
 
 
 @step
-def _sample_point(recent: Floats, trial: Floats, rate: float) -> None:
-    for j in range(len(trial)):
-        recent[j] += rate * (trial[j] - recent[j])
+def _sample(
+    frame: Frame, iterates: Iterates, at: slice, slope: Floats, rates: Rates, trial: Floats
+) -> None:
+    linear = frame.linear[at]
+    squares, peaks, recent = iterates.squares[at], iterates.peaks[at], iterates.recent[at]
+    for j in range(len(slope)):
+        entry = slope[j] + _entry(linear, j, 0.0)
+        squares[j] += rates.of_squares * (entry * entry - squares[j])
+        peaks[j] = max(peaks[j], abs(slope[j]))
+        recent[j] += rates.recency * (trial[j] - recent[j])
 
 
 @hot_kernel
@@ -115,18 +101,10 @@ def average(
     rates: Rates,
     trial: Floats,
 ) -> None:
-    for start in range(first, last, _PIECE):
-        at = slice(start, min(start + _PIECE, last))
-        lead = iterates.lead[at]
-        linear = frame.linear[at]
-        _move_lead(lead, slope[at], linear, frame.scale[at], iterates.gains[at], rates.step)
-        _project(lead, frame.lower[at], frame.upper[at])
-        _average_slopes(iterates.aggregate[at], slope[at], linear, rates.averaging)
-        _average_points(lead, iterates.mean[at], trial[at], rates)
-        if rates.recency:
-            squares, peaks = iterates.squares[at], iterates.peaks[at]
-            _sample_slope(squares, peaks, slope[at], linear, rates.of_squares)
-            _sample_point(iterates.recent[at], trial[at], rates.recency)
+    at = slice(first, last)
+    _advance(frame, iterates, at, slope[at], rates, trial[at])
+    if rates.recency:
+        _sample(frame, iterates, at, slope[at], rates, trial[at])
 
 
 @vectorised
@@ -203,7 +181,7 @@ def review(
     usual_square: float,
     d: Floats,
 ) -> tuple[float, ...]:
-    """`d` is scratch."""
+    """Piece by piece, so that its loops share one read from memory. `d` is scratch."""
     squared = bound_term = at_centre = distance = travel = squares = gained = violation = 0.0
     for start in range(first, last, _PIECE):
         at = slice(start, min(start + _PIECE, last))
