@@ -16,6 +16,7 @@ class Turn(NamedTuple):
 
 # Shares of the whole limit
 FIRST_LP, LP_SLICE, WHOLE_LP = 0.2, 0.05, 0.45  # before the blocks are tried; at a time; in all
+COMPLETIONS = 0.1  # for HiGHS on the continuous columns of all roundings together
 _CANDIDATES, _DETECTION = 0.06, 0.09  # for finding blocks: until the candidates' end, and in all
 _LEAST_LIMIT_FOR_DETECTION = 2.0  # seconds, so that a small model has blocks under any limit
 

@@ -27,6 +27,7 @@ from gpuqp.models.heuristics.repair import Repair
 from gpuqp.models.heuristics.restriction import Limits, Remainder, solve_remainder
 from gpuqp.models.pricing.batched import hand_out
 from gpuqp.models.pricing.general.cost_range import typical_cost
+from gpuqp.system.clock import clock
 
 _NODES = 200  # for one remainder
 _GAP_SHARE = 0.0025  # of the present gap: what a remainder may leave
@@ -56,6 +57,7 @@ class FixingHeuristic(Heuristic):
         self._covering = covering_search(self._model)
         self._x: Floats | None = None  # the state's solution, in the whole program's columns
         self._shares = [_FIRST_SHARE, _FIRST_SHARE]  # by kind of neighbourhood
+        self._completion_seconds = 0.0
         self._has_tried_guides = False
         self._is_exhausted = False
 
@@ -110,20 +112,24 @@ class FixingHeuristic(Heuristic):
         return self.state.bound - self.state.lp_bound > _LARGEST_GAP * abs(self.state.bound)
 
     def _round(self, guides: list[Floats], starts: Starts) -> None:
-        """Until there is a solution, HiGHS completes a rounding whose continuous columns fail."""
-        plan = self.context.plan
         reduced_costs = self._problem.reduced_costs(starts.multipliers)
         for guide in guides:
             for x, is_complete in self._repair.roundings(guide, reduced_costs):
-                if (
-                    not (is_complete and self._consider(x))
-                    and self._x is None
-                    and self._model.integer.any()
-                ):
-                    seconds = plan.of_rest(shares.NEIGHBOURHOOD)
-                    self._solve(x, ~self._model.integer, Limits(_NODES, seconds, 0.0))
-                if plan.must_end():
+                if is_complete:
+                    self._consider(x)
+                if self._x is None and self._model.integer.any():
+                    self._complete_rounding(x)
+                if self.context.plan.must_end():
                     return
+
+    def _complete_rounding(self, x: Floats) -> None:
+        """By HiGHS. Where every rounding fails, that must leave time for the neighbourhoods."""
+        plan = self.context.plan
+        seconds = plan.of_limit(shares.COMPLETIONS) - self._completion_seconds
+        if seconds > 0:
+            began = clock()
+            self._solve(x, ~self._model.integer, Limits(_NODES, seconds, 0.0))
+            self._completion_seconds += clock() - began
 
     def _search(self, starts: Starts, share: float) -> None:
         plan = self.context.plan
