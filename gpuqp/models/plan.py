@@ -25,10 +25,15 @@ WAIT_AND_SEE = 0.1
 ASCENT_BESIDE_LP = 0.12
 TURNS = Turn(0.45, 0.5), Turn(0.7, 1.0)
 FIRST_SOLUTION = 0.8  # for one try
-AFTER_REPAIR = 0.5  # of the heuristic's turn, for such tries if a repair has given a solution
+_AFTER_REPAIR = 0.5  # of the heuristic's turn, for such tries if a repair has left a small gap
 LOCAL_SEARCH = 0.3  # of the heuristic's turn
 EXTENSIVE_FORM = 0.5
 NEIGHBOURHOOD = 0.15  # of the heuristic's phase, for one
+
+
+def for_guides(proven_gap: float, turn: float) -> float:
+    """Of the time that is left. A solution with a gap near 100% is worth as little as none."""
+    return max(_AFTER_REPAIR * turn, min(proven_gap, 1.0))
 
 
 def detection_deadlines(time_limit: float) -> tuple[Deadline, Deadline]:

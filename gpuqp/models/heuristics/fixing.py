@@ -141,7 +141,7 @@ class FixingHeuristic(Heuristic):
             self._search_locally(starts.multipliers)
         is_free = None
         if not (self._has_tried_guides or self.is_good_enough):
-            with plan.phase(1.0 if self._x is None else shares.AFTER_REPAIR * share):
+            with plan.phase(shares.for_guides(self.state.proven_gap, share)):
                 is_free = self._complete_guides(guides)
         with plan.phase(share):
             if self._x is not None and is_free is not None:
