@@ -152,6 +152,7 @@ class ProximalBundle:
         t = self.metric.weight_for(earlier.t, earlier.sizes)
         is_unsure = not earlier.has_units
         self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=is_unsure)
+        self.master.t = t  # it may be reported before the first plan
         self.may_average = earlier.may_average
 
     # Readings
