@@ -117,6 +117,7 @@ class ProximalBundle:
             self._begin_afresh()
         else:
             self._take_over(earlier, x)
+        self.master.t = self.proximity.t  # it may be reported before the first plan
         self.now = self.record.measure(Estimate(), self.metric.alike, self.tolerances)
 
     def _large_active_set(self) -> float:
@@ -152,7 +153,6 @@ class ProximalBundle:
         t = self.metric.weight_for(earlier.t, earlier.sizes)
         is_unsure = not earlier.has_units
         self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=is_unsure)
-        self.master.t = t  # it may be reported before the first plan
         self.may_average = earlier.may_average
 
     # Readings
