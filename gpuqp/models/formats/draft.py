@@ -50,6 +50,7 @@ class Draft:
         self.text = text
         self.doubts = Doubts(text)
         self.maximise = False
+        self.has_negated_costs = False  # its writer has turned a maximum into a minimum
         self.offset = 0.0
         self.columns: dict[str, int] = {}
         # By column, as far as the file states them.
@@ -90,7 +91,7 @@ class Draft:
         matrix.eliminate_zeros()
         integer = np.zeros(len(costs), bool)
         integer[list(self.integers)] = True
-        sign = -1 if self.maximise else 1
+        sign = -1 if self.maximise and not self.has_negated_costs else 1
         model = Model(
             costs=sign * costs,
             lower=self.by_column(self.lower, 0.0),

@@ -26,10 +26,12 @@ _KEYWORD = re.compile(
     re.IGNORECASE,
 )
 _ONLY_AFTER_A_NAME = re.compile(r" *+(?:[:<>=]|free *$)", re.IGNORECASE)
+_LONGEST_NAME = 255  # of a row within a line; to look further for its colon takes quadratic time
+_LONG_LABEL = re.compile(rf" *+([^ <>=:]{{{_LONGEST_NAME + 1},}}+) *+:")
 _INDEX = r"\[[^][]{0,255}+\]|\([^() ]{0,255}+\)"  # in which any character may stand
 _LETTER = r"[^-+<>=:*^[\] ]"
 _KINDS = {
-    "label": rf"(?:{_INDEX}|[^<>=: ]){{1,255}}+(?= *+:)",
+    "label": rf"(?:{_INDEX}|[^<>=: ]){{1,{_LONGEST_NAME}}}+(?= *+:)",
     "number": rf"{UNSIGNED}(?:[eE][-+]?[0-9]++)?|(?i:inf(?:inity)?)(?!{_LETTER}|\[)",
     "name": rf"(?![.,;]){_LETTER}(?:{_INDEX}|{_LETTER})*+",
     "arrow": r"<?->",
@@ -39,7 +41,7 @@ _KINDS = {
 }
 # In a file by Gurobi only a blank ends a name.
 _GUROBI_KINDS = _KINDS | {
-    "label": r"[^ ]{1,255}(?=:(?![^ ]))",
+    "label": rf"[^ ]{{1,{_LONGEST_NAME}}}(?=:(?![^ ]))",
     "name": rf"(?![.,;]){_LETTER}[^ ]*+",
 }
 _BY_GUROBI = re.compile(r"^\\ LP format - for model browsing", re.MULTILINE)
@@ -95,6 +97,9 @@ class Tokens:
                 line = line[header.end() :]
             elif self._section in _LISTS and line.strip():
                 self._list_indent = _indent(line)
+            if long := _LONG_LABEL.match(line):
+                yield Token("label", long[1], number)
+                line = line[long.end() :]
             if "-" in line and not is_by_gurobi:
                 self._doubt_hyphen(line, number)
             for found in pattern.finditer(line):

@@ -32,6 +32,9 @@ _HEADER = re.compile(
     rf"\n *+({_SECTIONS}|{'|'.join(_REFUSED)})(?: ++(\S++))? *+(?![^\n])", re.IGNORECASE
 )
 _PULP_SENSE = re.compile(r"\* *SENSE *: *(M\w+)", re.IGNORECASE)
+# PuLP 4 writes that comment too, but negates the costs of a maximum. Only its numbers, whose
+# exponents have no plus and no padding, tell its files from those of PuLP 3.
+_BY_PULP_4 = re.compile(r"\.\d{12}e(?:[0-9]|-[1-9]\b)")
 _SENSES = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),
@@ -156,6 +159,8 @@ class _Reader:
         self._is_by_glpk |= line.startswith("* Non-zeros:")
         if sense := _PULP_SENSE.match(line):
             self._read_sense(iter([[sense[1]]]))
+            is_by_pulp_4 = _BY_PULP_4.search(self._text.content) is not None
+            self._draft.has_negated_costs = self._draft.maximise and is_by_pulp_4
 
     def _read_title(self, lines: Lines) -> None:
         for fields in lines:

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 import pytest
 
+import gpuqp
 from gpuqp.errors import InputError
 from gpuqp.models.formats.reader import read_model
 from gpuqp.system.text import Text
@@ -233,3 +234,22 @@ def test_damage_gives_a_model_or_a_refusal_with_a_line(seeds):
             models += 1
             assert not any(np.isnan(value).any() for value in found.values())
     assert models > 100
+
+
+def test_a_row_name_of_any_length(tmp_path):
+    name = "ship" + "_north" * 60
+    path = tmp_path / "long.lp"
+    path.write_text(f"Minimize\n 2 x + 3 y\nSubject To\n {name}: x + y >= 1\nBinaries\n x y\nEnd\n")
+    found = gpuqp.dual_bound(path, [0])
+    assert found.row_names == [name] and found.bound == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("cost", "exponent"), [("2", "e+00"), ("-2", "e0")])
+def test_a_maximum_as_pulp_3_and_pulp_4_write_it(cost, exponent, tmp_path):
+    digits = ".000000000000" + exponent
+    columns = f" x limit 1{digits}\n x OBJ {cost}{digits}\n"
+    rest = f"RHS\n RHS limit 3{digits}\nBOUNDS\n UP BND x 5{digits}\nENDATA\n"
+    path = tmp_path / "profit.mps"
+    path.write_text(f"*SENSE:Maximize\nNAME a\nROWS\n N OBJ\n L limit\nCOLUMNS\n{columns}{rest}")
+    found = gpuqp.dual_bound(path, [0])
+    assert found.sense == "max" and found.bound == pytest.approx(6)

@@ -1,14 +1,14 @@
 """PuLP and Pyomo models, against HiGHS on the same arrays."""
 
 import numpy as np
-import pulp
-import pyomo.environ as pyo
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import gpuqp
 
-pytestmark = [pytest.mark.host, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
+pulp = pytest.importorskip("pulp")
+pyo = pytest.importorskip("pyomo.environ")
+pytestmark = [pytest.mark.host, pytest.mark.filterwarnings("error:.*PuLP 4")]
 
 AGENTS, JOBS = range(3), range(7)
 RNG = np.random.default_rng(0)
@@ -27,7 +27,7 @@ def optimum(sign, is_integer=True):
 
 def in_pulp(sign):
     model = pulp.LpProblem("jobs", sign)
-    x = pulp.LpVariable.dicts("x", (AGENTS, JOBS), cat="Binary")
+    x = model.add_variable_dicts("x", (AGENTS, JOBS), cat="Binary")
     x[0][0].setInitialValue(1)
     x[0][0].fixValue()
     model += pulp.lpSum(PROFITS[i][j] * x[i][j] for i in AGENTS for j in JOBS) + CONSTANT
@@ -35,8 +35,8 @@ def in_pulp(sign):
     for j, constraint in once.items():
         model += constraint, f"once_{j}"
     for i in AGENTS:
-        model += pulp.lpDot(WEIGHTS[i], x[i].values()) + 5 <= ROOM + 5
-        model += pulp.lpDot(WEIGHTS[i], x[i].values()) >= 8
+        model += pulp.lpDot(WEIGHTS[i], list(x[i].values())) + 5 <= ROOM + 5
+        model += pulp.lpDot(WEIGHTS[i], list(x[i].values())) >= 8
     return model, once
 
 
@@ -102,8 +102,9 @@ def test_rows_by_constraint_name_or_detection_and_no_values_unasked():
 
 
 def test_a_constraint_of_another_model_or_an_inactive_one():
-    with pytest.raises(ValueError, match="once_0 is no active constraint"):
-        gpuqp.dual_bound(in_pulp(1)[0], in_pulp(1)[1])
+    model, _ = in_pulp(1)
+    with pytest.raises(ValueError, match="is no active constraint"):
+        gpuqp.dual_bound(model, [pulp.lpSum(model.variables()) <= 1])
     model = in_pyomo(1)
     with pytest.raises(ValueError, match=r"ban\[2\] is no active constraint"):
         gpuqp.dual_bound(model, [model.once, model.ban[2]])
@@ -111,6 +112,20 @@ def test_a_constraint_of_another_model_or_an_inactive_one():
 
 def _add_sos(model):
     model.pick = pyo.SOSConstraint(var=model.x, sos=1)
+
+
+def _add_unset_parameter(model):
+    model.most = pyo.Param(mutable=True)
+    model.limit = pyo.Constraint(expr=model.x[1, 1] <= model.most)
+
+
+def _bound_by_unset_parameter(model):
+    model.most = pyo.Param(mutable=True)
+    model.x[1, 1].setub(model.most)
+
+
+def _add_variable_side(model):
+    model.between = pyo.Constraint(expr=pyo.inequality(model.x[1, 1], model.x[1, 2], 1))
 
 
 def _fix_without_value(model):
@@ -126,6 +141,9 @@ def _fix_without_value(model):
             "goal is not linear",
         ),
         (lambda model: model.other_goal.activate(), "deactivate one of goal and other_goal"),
+        (_add_unset_parameter, "constraint limit has a part without a value"),
+        (_bound_by_unset_parameter, "variable x.1,1. has a part without a value"),
+        (_add_variable_side, "constraint between.*variable lower bound"),
         (_add_sos, "pick is a SOSConstraint"),
         (_fix_without_value, r"constraint once\[1\] has a part without a value"),
     ],
@@ -141,6 +159,50 @@ def test_other_refusals():
     with pytest.raises(ValueError, match="create_instance"):
         gpuqp.dual_bound(pyo.AbstractModel())
     model, once = in_pulp(1)
-    model.sos1[0] = once[0]
+    if hasattr(model, "add_sos_group"):
+        model.add_sos_group(
+            pulp._rustcore.SosKind.Sos1, "pick", dict.fromkeys(model.variables()[:1], 1)
+        )
+    else:
+        model.sos1[0] = once[0]
     with pytest.raises(ValueError, match="special ordered sets"):
         gpuqp.dual_bound(model)
+
+
+def test_unnamed_constraints_of_pulp_in_any_nesting():
+    model = pulp.LpProblem("pair")
+    x = model.add_variable_dicts("x", range(4), cat="Binary")
+    model += pulp.lpSum(x.values())
+    rows = [x[0] + x[1] >= 1, x[2] + x[3] >= 1, x[0] + x[2] >= 1, x[1] + x[3] >= 1]
+    for row in rows:
+        model += row
+    assert gpuqp.dual_bound(model, {0: [rows[2]], 1: {5: rows[3]}}).rows.tolist() == [2, 3]
+
+
+def test_a_reference_and_a_dict_give_each_row_once():
+    model = in_pyomo(1)
+    model.loads = pyo.Reference(model.agents[:].load_range)
+    model.nevers = pyo.Reference(model.idle.never)
+    for relax in (model.loads, dict(model.loads.items())):
+        found = gpuqp.dual_bound(model, relax, max_iter=0)
+        assert found.row_names == [f"agents[{i}].load_range" for i in AGENTS]
+        assert found.blocks == len(JOBS)
+
+
+def test_a_variable_with_zero_coefficients_gets_a_value():
+    model = in_pyomo(1)
+    model.price = pyo.Param(mutable=True, initialize=0)
+    model.lamps = pyo.Var(bounds=(1.5, 4), within=pyo.Integers)
+    model.goal.set_value(model.goal.expr + model.price * model.lamps)
+    gpuqp.dual_bound(model, model.once, find_solution=True)
+    assert model.lamps.value == 2 and pyo.value(model.goal) == pytest.approx(optimum(1))
+
+
+def test_fixed_variables_that_hold_but_for_rounding():
+    model = in_pyomo(1)
+    model.spent = pyo.Var(range(2), initialize={0: 0.1, 1: 0.2})
+    model.spent.fix()
+    model.limit = pyo.Constraint(expr=model.spent[0] + model.spent[1] <= 0.3)
+    model.x[0, 0].fix(0.99999999, skip_validation=True)
+    found = gpuqp.dual_bound(model, model.once, find_solution=True)
+    assert found.objective == pytest.approx(optimum(1))

@@ -8,11 +8,11 @@ from gpuqp.system.clock import Deadline
 
 
 def read(model: Any, deadline: Deadline) -> Source | None:
-    """None if it is no such model."""
+    """Read a PuLP or Pyomo model. Returns None for anything else."""
     if (pulp := sys.modules.get("pulp")) and isinstance(model, pulp.LpProblem):
-        from gpuqp.models.formats.live.from_pulp import PulpSource
+        from gpuqp.models.formats.live.from_pulp import source_of
 
-        return PulpSource(model, deadline)
+        return source_of(model, deadline)
     if any(kind.__module__.startswith("pyomo.") for kind in type(model).__mro__):
         from gpuqp.models.formats.live.from_pyomo import PyomoSource
 

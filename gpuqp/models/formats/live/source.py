@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +54,8 @@ class Source(ABC):
     def add_row(
         self, constraint: Any, name: str, body: Linear, lower: float | None, upper: float | None
     ) -> None:
+        if id(constraint) in self._row_numbers:  # it is reached by a second name
+            return
         if len(self._constraints) % _ROWS_BETWEEN_LOOKS == 0:
             self._deadline.check()
         self._row_numbers[id(constraint)] = len(self._constraints)
@@ -66,17 +68,18 @@ class Source(ABC):
         self._starts.append(len(self._coefficients))
 
     def finish(self, objective: Linear, maximise: bool, columns: Sequence[Column]) -> None:
-        """`variables` must be set."""
+        """Make `named`, once `variables` is set and all rows are added."""
         if not columns:
             raise InputError(f"{SOURCE} has no columns")
-        numbers = {id(variable): number for number, variable in enumerate(self.variables)}
-        places = np.fromiter(map(numbers.__getitem__, map(id, self.entry_variables)), np.int64)
+        numbers = {self.key_of(variable): k for k, variable in enumerate(self.variables)}
+        keys = map(self.key_of, self.entry_variables)
+        places = np.fromiter(map(numbers.__getitem__, keys), np.int64)
         entries = np.array(self._coefficients, np.float64), places, self._starts
         matrix = sparse.csr_array(entries, (len(self._row_names), len(columns)))
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         costs = np.zeros(len(columns))
-        with_cost = np.array([numbers[id(variable)] for variable in objective.variables], np.int64)
+        with_cost = np.array([numbers[self.key_of(one)] for one in objective.variables], np.int64)
         np.add.at(costs, with_cost, list(objective.coefficients))
         sign = -1 if maximise else 1
         model = Model(
@@ -107,28 +110,36 @@ class Source(ABC):
             raise InputError(f"{SOURCE}: {wrong[0]} has a number that is NaN or infinite")
 
     def rows_of(self, relax: Any) -> Any:
-        """`relax`, with the model's own constraints replaced by their rows' indices."""
-        if self.constraints_in(relax) is not None:
-            relax = [relax]
-        elif isinstance(relax, str | np.ndarray) or not isinstance(relax, Iterable):
+        """Replace the model's own constraints in `relax` by their rows' indices."""
+        is_numeric = isinstance(relax, np.ndarray) and relax.dtype != object
+        is_plain = is_numeric or isinstance(relax, str) or not isinstance(relax, Iterable)
+        if is_plain and self.constraints_in(relax) is None:
             return relax
-        entries = []
-        for entry in relax:
-            if (constraints := self.constraints_in(entry)) is None:
-                entries.append(entry)
-            else:
-                entries += map(self._row_of, constraints)
-        return entries
+        return list(self._entries_of(relax))
 
-    def _row_of(self, constraint: Any) -> int:
+    def _entries_of(self, given: Any) -> Iterator[Any]:
+        """Flatten any nesting. A mapping stands for its values."""
+        if (constraints := self.constraints_in(given)) is not None:
+            yield from map(self.row_of, constraints)
+        elif isinstance(given, str) or not isinstance(given, Iterable):
+            yield given
+        else:
+            for entry in given.values() if isinstance(given, Mapping) else given:
+                yield from self._entries_of(entry)
+
+    def row_of(self, constraint: Any) -> int:
         if id(constraint) not in self._row_numbers:
             name = constraint.name or constraint
             raise InputError(f"relax: {name} is no active constraint of this model")
         return self._row_numbers[id(constraint)]
 
+    def key_of(self, variable: Any) -> Hashable:
+        """What tells a variable from the model's others."""
+        return id(variable)
+
     @abstractmethod
     def constraints_in(self, entry: Any) -> list[Any] | None:
-        """None if it is not one of the package's constraints, or a family of them."""
+        """The package's own constraints that this is, or None if it is something else."""
 
     @abstractmethod
     def write_back(self, solution: Floats) -> None: ...
