@@ -34,7 +34,7 @@ def _is_highs_still_running() -> bool:
     highs = sys.modules.get("gpuqp.models.highs")
     if highs is None or "mpi4py.MPI" in sys.modules:
         return False
-    return any(job.running() for job in highs.left_behind)
+    return bool(highs.is_still_running())
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -17,8 +17,7 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.compiled.jit import step
 
 TOO_HARD = -1
-OVERFILL = 1e-9  # of the room; rounding must never rule out a packing that fits exactly
-SAME_ROOM = 1e-13  # likewise: sums of the same weights in another order
+SAME_ROOM = 1e-13  # of the room: sums of the same weights in another order
 NODES_PER_STATE = 16
 _NO_NODE = -1
 _LEFT, _LOSS, _NODE = range(3)  # of a state
@@ -36,16 +35,18 @@ class Table(NamedTuple):
     states: Floats  # two lists, each by falling room left and falling deficit
     parents: Ints
     flips: Ints
+    overfill: float  # of the room; rounding must never rule out a packing that fits exactly
 
 
 def empty_sack(size: int) -> Sack:
     return Sack(np.empty(size, np.int64), np.empty(size), np.empty(size))
 
 
-def empty_table(states: int) -> Table:
+def empty_table(states: int, overfill: float) -> Table:
     """What is never written takes no memory."""
     nodes = NODES_PER_STATE * states
-    return Table(np.empty((2, states, 3)), np.empty(nodes, np.int64), np.empty(nodes, np.int64))
+    parents, flips = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    return Table(np.empty((2, states, 3)), parents, flips, overfill)
 
 
 @step
@@ -152,7 +153,7 @@ def _merge_flipped(
             left, lost, node = old[same, _LEFT], old[same, _LOSS], old[same, _NODE]
             same += 1
         own_deficit = lost + worth * left
-        is_best = left >= -OVERFILL * room and own_deficit < deficit
+        is_best = left >= -table.overfill * room and own_deficit < deficit
         if own_deficit >= last_deficit or not (is_best or lost + loss < deficit):
             continue
         if kept == len(new) or nodes == len(table.parents):

@@ -1,8 +1,12 @@
 """HiGHS, which is an extra, and the threads that it runs on."""
 
+import atexit
+import ctypes
+import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from importlib import import_module
 from queue import SimpleQueue
 from types import ModuleType
 from typing import Any, Self, TypeVar
@@ -38,6 +42,24 @@ def highspy() -> ModuleType:
     except ImportError:
         raise GpuqpError("models need highspy; install gpuqp's extra highs") from None
     return highspy
+
+
+def is_still_running() -> bool:
+    """Whether a solve that was left behind has not ended yet."""
+    return any(job.running() for job in left_behind)
+
+
+@atexit.register
+def _park_late_solves() -> None:
+    """Make a solve that ends while Python exits sleep, where it would abort the process.
+
+    Python ends such a thread by unwinding its stack, which highspy's C++ answers with
+    std::terminate. From 3.14 on, Python parks the thread itself. To wait could take minutes.
+    """
+    if os.name == "posix" and is_still_running():
+        library = ctypes.CDLL(import_module("highspy._core").__file__)
+        set_terminate = library["_ZSt13set_terminatePFvvE"]
+        set_terminate(library.pause)
 
 
 def new_solver(**options: Any) -> Any:

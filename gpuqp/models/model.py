@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.models import tolerances
 
 INFINITE_COST = 1e30
 _INFINITE_SIDE = 1e20  # as HiGHS has it
-_NEARLY_WHOLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,26 @@ class Model:
         )
 
     def with_whole_bounds(self) -> "Model":
-        """The bounds of the integer columns are rounded inwards."""
-        lower = np.where(self.integer, np.ceil(self.lower - _NEARLY_WHOLE), self.lower)
-        upper = np.where(self.integer, np.floor(self.upper + _NEARLY_WHOLE), self.upper)
+        """Round the integer columns' bounds inwards, and uncross those that rounding crossed."""
+        lower, upper = self.lower, self.upper
+        if (lower > upper).any():
+            sizes = tolerances.finite_size(lower, upper)
+            lower, upper = tolerances.uncrossed(lower, upper, tolerances.slack(sizes))
+        if self.integer.any():
+            least, most = tolerances.whole_range(lower, upper)
+            lower = np.where(self.integer, least, lower)
+            upper = np.where(self.integer, most, upper)
         return replace(self, lower=lower, upper=upper)
+
+    def missed_rows(self, x: Floats, units: Floats | float = 1.0) -> Array:
+        """Whether x misses each row. `units` are typical sizes of the columns."""
+        activities = self.matrix @ x
+        excess = np.maximum(self.row_lower - activities, activities - self.row_upper)
+        if (excess <= 0).all():
+            return excess > 0
+        magnitudes = abs(self.matrix)
+        scale = np.where(np.diff(self.matrix.indptr), magnitudes @ (abs(x) + units), 1.0)
+        return ~(excess <= tolerances.slack(magnitudes @ abs(x), scale))
 
     def digest(self, *more: Array) -> str:
         """Checkpoints hold it, so it must never change."""

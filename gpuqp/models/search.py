@@ -108,6 +108,8 @@ class _Search:
             return self._explained(start.verdict)
         if context.is_closed and not context.request.find_solution:
             return self._verdict()
+        if context.must_end():
+            return self._verdict()
         oracle = self._lagrangian()
         self._ascent = ascent = Ascent(context, oracle, self._saving)
         start.solve_by_scenarios(oracle)
@@ -172,7 +174,8 @@ class _Search:
             self._heuristic_seconds += clock() - began
 
     def _repair_if_due(self) -> None:
-        if (calls := self._context.state.calls) >= self._next_repair:
+        calls = self._context.state.calls
+        if calls >= self._next_repair and not self._context.must_end():
             self._next_repair = _REPAIR_SPACING * calls
             with self._in_heuristic() as heuristic:
                 heuristic.repair(self._starts())
@@ -181,7 +184,10 @@ class _Search:
         context = self._context
         for turn in shares.TURNS:
             self._ascend(ascent, turn.ascent)
-            if self._verdict().status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            if (
+                self._verdict().status in (Status.INFEASIBLE, Status.UNBOUNDED)
+                or context.must_end()
+            ):
                 return
             is_last = ascent.has_ended or context.is_closed
             with self._in_heuristic() as heuristic:

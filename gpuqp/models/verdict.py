@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from gpuqp.arrays import Floats, Ints
 from gpuqp.bundle import Status, solver
 from gpuqp.bundle.status import MESSAGES
 from gpuqp.models.context import UNBOUNDED, Context, Verdict, infeasible
+from gpuqp.models.decomposition import conditioning
 from gpuqp.models.model import NamedModel
 from gpuqp.models.pricing.general.cost_range import typical_cost
 from gpuqp.problems.relaxation import proof_level
@@ -19,21 +21,28 @@ _CANCELLED = Verdict(
 
 
 def contradiction_in(named: NamedModel) -> Verdict | None:
-    model = named.model.with_whole_bounds()
-    for kind, names, lower, upper in (
-        ("column", named.column_names, model.lower, model.upper),
-        ("row", named.row_names, model.row_lower, model.row_upper),
-    ):
-        empty = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
-        if len(empty):
-            return infeasible(f"no value is within the bounds of {kind} {names[empty[0]]}")
+    """Name a column or a row that cannot hold, whatever the others do."""
+    model = conditioning.reconciled(named.model)
+    for column in _empty_ranges(model.lower, model.upper):
+        return infeasible(f"no value is within the bounds of column {named.column_names[column]}")
+    for row in _empty_ranges(model.row_lower, model.row_upper):
+        return infeasible(f"no value is within the bounds of row {named.row_names[row]}")
+    least, most = conditioning.reach_of(model)
+    for row in _empty_ranges(np.maximum(model.row_lower, least), np.minimum(model.row_upper, most)):
+        return infeasible(f"row {named.row_names[row]} cannot hold within its columns' bounds")
     return None
+
+
+def _empty_ranges(lower: Floats, upper: Floats) -> Ints:
+    return np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
 
 
 def of_search(context: Context, ascent: solver.Verdict | None) -> Verdict:
     """`ascent` is how its last stretch ended."""
     state = context.state
     status = Status.TIME_LIMIT if ascent is None else ascent.status
+    if state.bound == math.inf:
+        return infeasible("a complete search has found no solution")
     if status is Status.UNBOUNDED or state.bound >= proof_level(context.problem.highest_cost):
         return infeasible("its bound has no limit")
     if status is Status.INFEASIBLE and state.bound == -math.inf:

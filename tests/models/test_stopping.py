@@ -2,6 +2,8 @@
 
 import json
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -103,3 +105,34 @@ def test_roundings_that_fail_slowly_leave_time_for_a_solution(monkeypatch):
     monkeypatch.setattr(fixing, "solve_remainder", slow_to_fail)
     found = gpuqp.dual_bound(model.arguments(), jobs, 1, time_limit=600, find_solution=True)
     assert found.objective == pytest.approx(model.optimum(), rel=0.01)
+
+
+_ENDS_DURING_THE_EXIT = """
+import time
+import numpy as np
+from scipy import sparse
+from gpuqp.models import highs
+from gpuqp.models.model import Model
+
+weights = np.random.default_rng(1).integers(0, 100, (6, 50)).astype(float)
+sides, ones = weights.sum(1) // 2, np.ones(50)
+model = Model(0 * ones, 0 * ones, ones, ones > 0, sparse.csr_array(weights), sides, sides)
+solver = highs.new_solver(time_limit=1.2)
+highs.pass_model(solver, model, model.costs, integer=True)
+end = time.monotonic() + 0.1
+with highs.Workers(1, lambda: time.monotonic() > end) as workers:
+    workers.once(solver.run)
+
+
+class SlowToFree:
+    def __del__(self, sleep=time.sleep):
+        sleep(1.5)
+
+
+time.kept = SlowToFree()
+"""
+
+
+@pytest.mark.host
+def test_a_solve_that_ends_during_the_exit_does_not_abort():
+    assert subprocess.run([sys.executable, "-c", _ENDS_DURING_THE_EXIT]).returncode == 0

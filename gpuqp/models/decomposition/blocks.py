@@ -6,12 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Ints
-from gpuqp.models.model import Model, rows_of_entries
-
-# Of one step of an integer column: a row that is missed by less holds, as it does for HiGHS.
-INTEGER_SLACK = 1e-6
-_ROW_SLACK = 1e-9  # of its terms, likewise for a row that has no free column
+from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.models import tolerances
+from gpuqp.models.model import Model
 
 
 def owners_of(starts: Ints) -> Ints:
@@ -34,6 +31,7 @@ class Blocks:
     model: Model
     row_starts: Ints
     column_starts: Ints
+    folded: Floats | None = None  # by row, the size of the terms that were moved into its sides
 
     def __len__(self) -> int:
         return len(self.row_starts) - 1
@@ -62,35 +60,36 @@ class Blocks:
         widths = np.diff(self.column_starts)[numbers]
         rows = spread(self.row_starts[numbers], heights)
         columns = spread(self.column_starts[numbers], widths)
-        return Blocks(model.part(rows, columns), starts_of(heights), starts_of(widths)), columns
+        folded = None if self.folded is None else self.folded[rows]
+        part = Blocks(model.part(rows, columns), starts_of(heights), starts_of(widths), folded)
+        return part, columns
 
     def none_of(self, owners: Ints) -> Array:
         """Whether each block is absent from these."""
         return np.bincount(owners, minlength=len(self)) == 0
 
     def simplified(self) -> tuple["Blocks", Array]:
-        """The same blocks with whole bounds for integer columns, and without the entries of fixed
-        columns, free rows and rows of one entry, which become bounds. Also returns whether that
-        has left each block feasible."""
-        model = with_single_entries_as_bounds(self.model.with_whole_bounds())
-        matrix = model.matrix
+        """Turn rows of one entry into bounds, and fixed columns into constants.
+
+        Free rows lose their entries too. Also returns whether each block may still be feasible.
+        """
+        model = with_single_entries_as_bounds(self.model.with_whole_bounds(), self.folded)
+        matrix, lower, upper, folded = model.matrix, model.row_lower, model.row_upper, self.folded
         is_fixed = model.lower == model.upper
-        shift = matrix @ np.where(is_fixed, model.lower, 0.0)
-        terms = abs(matrix) @ np.where(is_fixed, abs(model.lower), 0.0) if shift.any() else shift
-        is_free = np.isinf(model.row_lower) & np.isinf(model.row_upper)
-        matrix = without_entries(
-            matrix, is_fixed[matrix.indices] | is_free[rows_of_entries(matrix)]
-        )
-        lower = model.row_lower - shift
-        upper = model.row_upper - shift
-        is_broken = lower > upper
-        is_broken |= (np.diff(matrix.indptr) == 0) & (
-            np.maximum(lower, -upper) > _ROW_SLACK * terms
-        )
+        if (constants := np.where(is_fixed, model.lower, 0.0)).any():
+            shift = matrix @ constants
+            lower, upper = lower - shift, upper - shift
+            folded = abs(matrix) @ abs(constants) + (0.0 if folded is None else folded)
+        is_free = np.isinf(lower) & np.isinf(upper)
+        if is_fixed.any() or is_free.any():
+            is_dropped = is_fixed[matrix.indices] | is_free.repeat(np.diff(matrix.indptr))
+            matrix = without_entries(matrix, is_dropped)
+        missed = np.where(np.diff(matrix.indptr), lower - upper, np.maximum(lower, -upper))
+        is_broken = missed > tolerances.slack(np.zeros(1) if folded is None else folded)
         is_feasible = self.none_of(self.row_owners[is_broken])
         is_feasible &= self.none_of(self.column_owners[model.lower > model.upper])
         simple = replace(model, matrix=matrix, row_lower=lower, row_upper=upper)
-        return replace(self, model=simple), is_feasible
+        return replace(self, model=simple, folded=folded), is_feasible
 
 
 def side_by_side(models: list[Model]) -> Blocks:
@@ -120,20 +119,32 @@ def without_entries(matrix: Array, is_dropped: Array) -> Array:
     return kept
 
 
-def with_single_entries_as_bounds(model: Model) -> Model:
-    """Rows of one entry become free."""
+def widened(side: Floats, folded: Floats, sign: float) -> Floats:
+    """Move a side outwards by the rounding of the terms that have cancelled in it."""
+    return side + sign * tolerances.ROUNDING * (folded - abs(side)).clip(0)
+
+
+def with_single_entries_as_bounds(model: Model, folded: Floats | None = None) -> Model:
+    """Make bounds of the rows of one entry, which become free. `folded` is as in `Blocks`."""
     matrix = model.matrix
     rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
     if len(rows) == 0:
         return model
     columns, values = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
-    least = np.where(values > 0, model.row_lower[rows], model.row_upper[rows]) / values
-    most = np.where(values > 0, model.row_upper[rows], model.row_lower[rows]) / values
-    is_integer = model.integer[columns]
+    low, high = model.row_lower[rows], model.row_upper[rows]
+    terms = np.zeros(len(rows)) if folded is None else folded[rows]
+    if terms.any():
+        low, high = widened(low, terms, -1.0), widened(high, terms, 1.0)
     lower, upper = model.lower.copy(), model.upper.copy()
-    np.maximum.at(lower, columns, np.where(is_integer, np.ceil(least - INTEGER_SLACK), least))
-    np.minimum.at(upper, columns, np.where(is_integer, np.floor(most + INTEGER_SLACK), most))
+    np.maximum.at(lower, columns, np.where(values > 0, low, high) / values)
+    np.minimum.at(upper, columns, np.where(values > 0, high, low) / values)
+    if (lower > upper).any():
+        terms = terms + tolerances.finite_size(low, high)
+        allowed = np.zeros(len(lower))
+        np.maximum.at(allowed, columns, tolerances.slack(terms, abs(values)) / abs(values))
+        lower, upper = tolerances.uncrossed(lower, upper, allowed)
     row_lower, row_upper = model.row_lower.copy(), model.row_upper.copy()
     row_lower[rows] = -np.inf
     row_upper[rows] = np.inf
-    return replace(model, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    bounded = replace(model, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    return bounded.with_whole_bounds()

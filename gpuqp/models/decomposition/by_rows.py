@@ -28,10 +28,10 @@ from gpuqp.models.decomposition.duplicates import first_duplicates
 from gpuqp.models.decomposition.expansion import LOOSE, expand
 from gpuqp.models.decomposition.partition import Partition
 from gpuqp.models.model import Model, NamedModel
+from gpuqp.models.tolerances import VANISHING
 from gpuqp.system.clock import NEVER, Deadline
 
 _MOST_LOOSE_PARTS = 32  # blocks for the loose columns
-_SAME_PRICE = 1e-14  # relative: bounds on a multiplier that cross by less are meant to meet
 
 
 def _multipliers_of(model: Model, count: int) -> Multipliers:
@@ -108,7 +108,8 @@ class RowDecomposition(Decomposition):
         return Blocks(inner, self._row_starts, self._column_starts)
 
     def _condition(self, keep_far: bool) -> None:
-        stated, count = self.expansion.model, self.expansion.num_coupling
+        count = self.expansion.num_coupling
+        stated = conditioning.reconciled(self.expansion.model)
         found = conditioning.find_conditioning(stated, np.ones(len(stated.costs), bool), keep_far)
         self.has_dropped_sides = found.far < np.inf
         self._units = found.scaling.units
@@ -119,7 +120,7 @@ class RowDecomposition(Decomposition):
         self.conditioned_costs = model.costs
         self._coupling = model.matrix[:count].T.tocsr()
         self._coupling.data /= row_factors[self._coupling.indices]
-        self.stated_multipliers = _multipliers_of(stated, count)
+        self.stated_multipliers = _multipliers_of(self.expansion.model, count)
         lower, upper, rhs = _multipliers_of(model, count)
         is_open = np.isinf(model.lower) | np.isinf(model.upper)
         self._is_at_rest = is_open & (self.expansion.column_blocks == LOOSE)
@@ -138,7 +139,7 @@ class RowDecomposition(Decomposition):
         from_below = np.where(values > 0, can_fall, can_rise)
         np.minimum.at(upper, rows[from_above], prices[from_above])
         np.maximum.at(lower, rows[from_below], prices[from_below])
-        meet = (lower > upper) & np.isclose(lower, upper, rtol=_SAME_PRICE, atol=0)
+        meet = (lower > upper) & np.isclose(lower, upper, rtol=VANISHING, atol=0)
         lower[meet] = upper[meet]
 
     def share(self, numbers: range, must_end: Callable[[], bool] = bool) -> Share:

@@ -4,20 +4,22 @@
   only relaxes the model, and the search looks at the end whether it mattered.
 - A free column z with a cost and one entry is an objective in a row. It then stands for z plus the
   rest of that row, whose entries become costs.
-- A side that its row's columns miss only by a writer's rounding is moved to where they reach.
+- What another solver's rounding has spoilt is *reconciled*: bounds and sides that are nearly whole
+  become so, and a side that its row's columns miss within the slack moves to where they reach.
 - Rows and continuous columns get the units of `scaling.py`.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.models import tolerances
 from gpuqp.models.decomposition.scaling import HUGE, Scaling, find_scaling
 from gpuqp.models.model import Model, rows_of_entries
 
 _FAR = 1e5  # times the largest scaled side or bound that is kept
-_ROUNDED = 1e-6  # absolute, as HiGHS and SCIP have it, and also relative
 
 
 @dataclass(frozen=True)
@@ -29,24 +31,65 @@ class Conditioning:
     objective_columns: Ints
 
     def applied(self, model: Model) -> Model:
-        folded = _with_objectives_as_costs(_with_reachable_sides(model), self.objective_columns)
+        """Condition a model that has been reconciled."""
+        folded = _with_objectives_as_costs(model, self.objective_columns)
         return self.scaling.scaled(_without_far_sides(folded, self.scaling, self.far))
 
 
-def _with_reachable_sides(model: Model) -> Model:
-    matrix = model.matrix
-    owners = rows_of_entries(matrix)
-    with np.errstate(invalid="ignore"):  # an infinite side is never missed
-        ends = matrix.data * model.lower[matrix.indices], matrix.data * model.upper[matrix.indices]
-        least = np.bincount(owners, np.minimum(*ends), matrix.shape[0])
-        most = np.bincount(owners, np.maximum(*ends), matrix.shape[0])
-        is_short = model.row_lower - most <= _ROUNDED * np.minimum(1.0, abs(most))
-        is_long = least - model.row_upper <= _ROUNDED * np.minimum(1.0, abs(least))
+class Reach(NamedTuple):
+    """The least and the greatest activity of each row within the columns' bounds."""
+
+    least: Floats
+    most: Floats
+
+
+def reach_of(model: Model) -> Reach:
+    rising, falling = model.matrix.copy(), model.matrix.copy()
+    rising.data.clip(min=0, out=rising.data)
+    falling.data.clip(max=0, out=falling.data)
+    rising.eliminate_zeros()
+    falling.eliminate_zeros()
+    least = rising @ model.lower + falling @ model.upper
+    return Reach(least, rising @ model.upper + falling @ model.lower)
+
+
+def reconciled(model: Model) -> Model:
+    """Relax a model by what `tolerances.py` accepts, where it would else be infeasible."""
+    model = _with_whole_sides(model.with_whole_bounds())
+    lower, upper = model.row_lower, model.row_upper
+    least, most = reach_of(model)
+    if (np.maximum(lower, least) <= np.minimum(upper, most)).all():
+        return model
+    magnitudes = abs(model.matrix)
+    sizes = tolerances.finite_size(model.lower, model.upper)
+    terms = magnitudes @ sizes + tolerances.finite_size(lower, upper)
+    scale = np.where(np.diff(magnitudes.indptr), magnitudes @ (sizes + 1), 1.0)
+    allowed = tolerances.slack(terms, scale)
+    lower, upper = tolerances.uncrossed(lower, upper, allowed)
+    # An equation stays one, and so keeps its multiplier.
+    rises = np.where((upper < least) & (least <= upper + allowed), least, -np.inf)
+    falls = np.where((lower > most) & (most >= lower - allowed), most, np.inf)
+    is_equation = lower == upper
+    lower, upper = np.minimum(lower, falls), np.maximum(upper, rises)
     return replace(
         model,
-        row_lower=np.where(is_short, np.minimum(model.row_lower, most), model.row_lower),
-        row_upper=np.where(is_long, np.maximum(model.row_upper, least), model.row_upper),
+        row_lower=np.where(is_equation, np.maximum(lower, rises), lower),
+        row_upper=np.where(is_equation, np.minimum(upper, falls), upper),
     )
+
+
+def _with_whole_sides(model: Model) -> Model:
+    """Round the sides that are nearly whole, of rows whose activity is always whole."""
+    sides = np.array([model.row_lower, model.row_upper])
+    with np.errstate(invalid="ignore"):  # an infinite side is not whole
+        is_near = tolerances.is_whole(sides) & (sides != sides.round())
+    if not is_near.any():
+        return model
+    matrix = model.matrix
+    is_counted = model.integer[matrix.indices] & (matrix.data == matrix.data.round())
+    counts = np.bincount(rows_of_entries(matrix)[~is_counted], minlength=matrix.shape[0]) == 0
+    lower, upper = np.where(is_near & counts, sides.round(), sides)
+    return replace(model, row_lower=lower, row_upper=upper)
 
 
 def _outward_sides(model: Model, scaling: Scaling) -> tuple[Floats, Floats]:

@@ -12,9 +12,11 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from gpuqp.arrays import Floats
+from gpuqp.models.decomposition.blocks import without_entries
 from gpuqp.models.model import Model, rows_of_entries
 
 HUGE = 1e7  # a side or a bound from here on may stand for none, and says nothing of the units
+_BIG_M = 1e5  # times a continuous entry of its row: such an entry or side tells no unit either
 _ITERATIONS = 60
 _ACCURACY = 1e-4
 
@@ -50,8 +52,33 @@ def _anchors(lower: Floats, upper: Floats, huge: float) -> tuple[Floats, Floats]
     return counts, logs
 
 
+def _without_big_m(model: Model) -> Model:
+    """Drop the entries and sides that only switch a row off.
+
+    They would pull the row's other entries below what HiGHS resolves.
+    """
+    matrix = model.matrix
+    sizes = abs(matrix.data)
+    is_integer = model.integer[matrix.indices]
+    if sizes[is_integer].max(initial=0.0) < _BIG_M * sizes[~is_integer].min(initial=np.inf):
+        return model
+    owners = rows_of_entries(matrix)
+    largest = np.zeros(matrix.shape[0])
+    np.maximum.at(largest, owners[~is_integer], sizes[~is_integer])
+    is_big = is_integer & (sizes >= _BIG_M * largest[owners]) & (largest[owners] > 0)
+    has_big = np.bincount(owners[is_big], minlength=len(largest)) > 0
+    limits = np.where(has_big, _BIG_M * largest, np.inf)
+    return replace(
+        model,
+        matrix=without_entries(matrix, is_big),
+        row_lower=np.where(abs(model.row_lower) < limits, model.row_lower, -np.inf),
+        row_upper=np.where(abs(model.row_upper) < limits, model.row_upper, np.inf),
+    )
+
+
 def find_scaling(model: Model, huge: float) -> Scaling:
-    """Sides and bounds from `huge` on are left out."""
+    """Find the units. Sides and bounds from `huge` on are left out."""
+    model = _without_big_m(model)
     matrix = model.matrix
     rows, columns = model.matrix.shape
     logs = np.log2(abs(matrix.data))

@@ -10,10 +10,12 @@ from gpuqp.models.decomposition.blocks import side_by_side
 from gpuqp.models.detection.shape import Shape
 from gpuqp.models.highs import Workers, highspy, new_solver, pass_model
 from gpuqp.models.model import Model
+from gpuqp.models.tolerances import is_whole
 
 _PROBED_BLOCKS = 3
 _PROBES = 3
 _PROBE_ITERATIONS = 2000
+_MOST_PROBED = 20_000  # nonzeros of a block; the simplex method's time grows with their square
 # Rough seconds in a call. They are not measured in the run, so that the choice always repeats.
 _BATCHED_NONZERO = 1e-8
 _GENERAL_BLOCK, _GENERAL_NONZERO = 1e-4, 1e-6
@@ -26,12 +28,12 @@ class Findings(NamedTuple):
 
 
 def _block_model(model: Model, rows: Ints) -> Model:
-    return model.part(rows, np.unique(model.matrix[rows].indices))
+    return model.part(rows, np.flatnonzero(np.bincount(model.matrix[rows].indices)))
 
 
 def _is_fractional(block: Model, workers: Workers, random: np.random.Generator) -> bool:
-    """Under some random costs. A column without a bound is kept from running off."""
-    if not block.integer.any():
+    """Whether the LP is fractional under some random costs, with a far bound for a missing one."""
+    if not block.integer.any() or block.matrix.nnz > _MOST_PROBED:
         return False
     numbers = block.lower, block.upper, block.row_lower, block.row_upper, block.matrix.data
     sides = abs(np.concatenate(numbers))
@@ -43,7 +45,7 @@ def _is_fractional(block: Model, workers: Workers, random: np.random.Generator) 
         pass_model(solver, boxed, costs, integer=False)
         if workers.run(solver) == highspy().HighsModelStatus.kOptimal:
             x = np.array(solver.getSolution().col_value)[block.integer]
-            if abs(x - x.round()).max() > 1e-6:
+            if not is_whole(x).all():
                 return True
     return False
 

@@ -16,12 +16,12 @@ from scipy import sparse
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import kernel, step
 from gpuqp.models.model import Model, rows_of_entries
+from gpuqp.models.tolerances import SOLVED
 
 CORE_SIZES = 8, 32, 128  # columns for each row. A small core is quick, unless many columns tie
 _STEPS_AT_ONCE = 2000
 _SAMPLE = 200  # of the chosen columns, among which one is dropped
 _TABU = 3  # steps for which a column stays as it has been put
-_HOLDS = 1e-9  # of a row's demand, or of the cost
 _NONE = -1
 
 
@@ -85,7 +85,7 @@ def _flip(core: _Core, search: _Search, column: int, clock: int) -> None:
     for entry in range(core.columns.starts[column], core.columns.starts[column + 1]):
         row = core.columns.places[entry]
         search.lacks[row] -= sign * core.columns.values[entry]
-        _include(search.short, row, search.lacks[row] > _HOLDS)
+        _include(search.short, row, search.lacks[row] > SOLVED)
 
 
 @step
@@ -120,7 +120,7 @@ def _best_flip(core: _Core, search: _Search, candidates: Ints, is_chosen: bool, 
 @step
 def _make_room(core: _Core, search: _Search, cost: float, draw: float, clock: int) -> None:
     chosen = search.chosen
-    while chosen.size[0] and search.costs[_CHOSEN] + cost >= (1 - _HOLDS) * search.costs[_BEST]:
+    while chosen.size[0] and search.costs[_CHOSEN] + cost >= (1 - SOLVED) * search.costs[_BEST]:
         first = int(draw * max(0, chosen.size[0] - _SAMPLE + 1))
         sample = chosen.members[first : min(first + _SAMPLE, chosen.size[0])]
         _flip(core, search, _best_flip(core, search, sample, True, clock), clock)
@@ -224,7 +224,7 @@ def covering_search(model: Model) -> CoveringSearch | None:
     demands = np.append(model.row_lower - at_bases, at_bases - model.row_upper)
     sides = np.flatnonzero(demands > -np.inf)
     helps = sparse.vstack([model.matrix, -model.matrix], "csr")[sides] @ sparse.diags_array(steps)
-    is_open = demands[sides] > _HOLDS
+    is_open = demands[sides] > SOLVED
     if (helps.data < 0).any() or not is_open.any():
         return None
     shares = sparse.diags_array(1 / demands[sides][is_open]) @ helps[np.flatnonzero(is_open)]

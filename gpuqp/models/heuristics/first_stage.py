@@ -17,11 +17,12 @@ from gpuqp.models import plan as shares
 from gpuqp.models.context import Context
 from gpuqp.models.feasibility import checked_solution
 from gpuqp.models.heuristics.base import Heuristic, Starts
-from gpuqp.models.heuristics.restriction import Limits, solve_remainder
+from gpuqp.models.heuristics.restriction import Limits, Remainder, solve_remainder
 from gpuqp.models.pricing.general.found import FIRST_NODES, Effort, Found, Stage
 from gpuqp.models.pricing.general.linear_program import own_costs
 from gpuqp.models.pricing.general.solver import solver_for
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
+from gpuqp.models.tolerances import SAME
 
 _MOST_CANDIDATES = 20  # of the scenarios' own
 _QUICK_CANDIDATES = 3
@@ -90,15 +91,18 @@ class FirstStageHeuristic(Heuristic):
         yield from map(np.array, likeliest_first[:_MOST_CANDIDATES])
 
     def _from_highs(self) -> Iterator[Floats]:
-        if (decision := self.context.ranks.on_root(self._of_extensive_form)) is not None:
-            yield decision
+        found = self.context.ranks.on_root(self._of_extensive_form)
+        if found is not None and found.x is not None:
+            yield self._problem.reported_of(found.x)[: len(self._is_integer)]
+        elif found is not None and self.state.solution is None:
+            self.state.offer_bound(found.bound, 0.0)  # it may have proven that there is none
 
     def _gap(self) -> float:
         bound = self.state.bound
         size = abs(bound) if math.isfinite(bound) else 0.0
         return _GAP_SHARE * self.context.tol * size
 
-    def _of_extensive_form(self) -> Floats | None:
+    def _of_extensive_form(self) -> Remainder | None:
         workers = self.context.workers
         whole = self._problem.whole_program()
         if whole is None:
@@ -107,10 +111,7 @@ class FirstStageHeuristic(Heuristic):
         x = np.clip(0.0, model.lower, model.upper)
         is_fixed = np.zeros(len(model.costs), bool)
         limits = Limits(FIRST_NODES, self.context.plan.of_rest(shares.EXTENSIVE_FORM), self._gap())
-        found = workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
-        if found is None or found.x is None:
-            return None
-        return self._problem.reported_of(found.x)[: len(self._is_integer)]
+        return workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
 
     def _expected_cost(self, decision: Floats) -> float:
         """Infinite unless every scenario has a checked solution."""
@@ -145,6 +146,6 @@ class FirstStageHeuristic(Heuristic):
             return math.inf
         stated = problem.stated_model(number)
         x = checked_solution(stated, problem.stated_point(number, found.x), problem.all_units)
-        if x is None or not np.allclose(x[columns], decision, rtol=1e-12, atol=0):
+        if x is None or not np.allclose(x[columns], decision, rtol=SAME, atol=0):
             return math.inf
         return float(problem.probabilities[number] * (stated.costs @ x))

@@ -197,7 +197,7 @@ class FixingHeuristic(Heuristic):
             self._has_tried_guides = found.x is not None and self._x is not None
         for free_by_guide in zip_longest(*map(self._neighbourhoods.around_guide, guides)):
             for guide, is_free in zip(guides, free_by_guide, strict=True):
-                if self._has_tried_guides or plan.must_stop():
+                if self._has_tried_guides or self.state.bound == math.inf or plan.must_stop():
                     return None
                 if is_free is None:
                     continue
@@ -245,8 +245,12 @@ class FixingHeuristic(Heuristic):
         found = workers.once(
             lambda: solve_remainder(model, values, ~is_free, is_start, limits, workers)
         )
-        if found is None or found.x is None:
-            return found or Remainder(None, False)
+        if found is None:
+            return Remainder(None, False)
+        if found.x is None:
+            if self._x is None and not limits.is_strict:  # it may have proven that there is none
+                self.state.offer_bound(found.bound, 0.0)
+            return found
         is_solution = self._consider(found.x)
         if not is_solution and (model.integer & is_free).any():
             # Rounding has broken a row with a large entry. The continuous columns may mend it.

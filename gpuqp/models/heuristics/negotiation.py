@@ -21,12 +21,11 @@ from gpuqp.models.decomposition.blocks import Blocks
 from gpuqp.models.pricing.batched.batch import Batch, Points
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.general.cost_range import typical_cost
+from gpuqp.models.tolerances import SAME, SOLVED
 
 _GROWTH = 0.03  # of a price in a round, beside the row's usual price and the distance of its two
 _KEPT = 0.8  # of that distance, at most, for another try
 _MOST_ROUNDS = 600  # of one try
-_HOLDS = 1e-9  # in the units of a conditioned model
-_LEAST_GAIN = 1e-12  # of a move's terms
 
 
 class Market(NamedTuple):
@@ -102,7 +101,7 @@ def _move_in_turn(market: Market, rows: Rows, movers: Ints, wanted: Floats, x: F
                 part = _shift(market, rows, column, wanted[column] - x[column])
                 change += part
                 terms += abs(part)
-        gains = change < -_LEAST_GAIN * terms
+        gains = change < -SAME * terms
         moved += gains
         for column in range(first, last):
             if gains:
@@ -177,8 +176,8 @@ class Negotiation:
     def _raise_prices(self, rows: Rows, usual: Floats) -> bool:
         limits = self._limits
         growth = _GROWTH * (usual + rows.if_short - rows.if_past)
-        is_short = (rows.shortfalls > _HOLDS) & (rows.if_short < limits.upper)
-        is_past = (rows.shortfalls < -_HOLDS) & (rows.if_past > limits.lower)
+        is_short = (rows.shortfalls > SOLVED) & (rows.if_short < limits.upper)
+        is_past = (rows.shortfalls < -SOLVED) & (rows.if_past > limits.lower)
         rows.if_short[is_short] = np.minimum(rows.if_short + growth, limits.upper)[is_short]
         rows.if_past[is_past] = np.maximum(rows.if_past - growth, limits.lower)[is_past]
         return bool(is_short.any() or is_past.any())
@@ -186,4 +185,4 @@ class Negotiation:
     def _misses_a_row(self, rows: Rows) -> bool:
         """One that has no slack column."""
         prices = np.where(rows.shortfalls > 0, self._limits.upper, self._limits.lower)
-        return bool(np.isinf(prices[abs(rows.shortfalls) > _HOLDS]).any())
+        return bool(np.isinf(prices[abs(rows.shortfalls) > SOLVED]).any())

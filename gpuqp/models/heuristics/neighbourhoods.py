@@ -7,8 +7,8 @@ from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.models.model import Model, rows_of_entries
+from gpuqp.models.tolerances import ACCEPTED
 
-_WHOLE = 1e-6
 _FIRST_SHARES = 0.1, 0.3, 1.0  # of the blocks, which are freed until there is a first solution
 _STRANGER = 0.02  # the weight of a block that has nothing to do with the others, beside the mean
 
@@ -24,7 +24,7 @@ class Neighbourhoods:
         self._random = np.random.default_rng(0)
 
     def _is_fractional(self, guide: Floats) -> Array:
-        return self._model.integer & (abs(guide - guide.round()) > _WHOLE)
+        return self._model.integer & (abs(guide - guide.round()) > ACCEPTED)
 
     def rounded_safely(self, guide: Floats) -> Floats | None:
         """If each fractional column can go up or down without harm to any row."""
@@ -63,7 +63,7 @@ class Neighbourhoods:
     def disagreement(self, x: Floats, guide: Floats, share: float) -> Array:
         """So many of the integer columns, first those on which a solution and the guide differ."""
         columns = np.flatnonzero(self._model.integer)
-        differs = abs(x - guide)[columns] > _WHOLE
+        differs = abs(x - guide)[columns] > ACCEPTED
         order = np.argsort(self._random.random(len(columns)) - differs)
         is_free = ~self._model.integer
         is_free[columns[order[: int(np.ceil(share * len(columns)))]]] = True

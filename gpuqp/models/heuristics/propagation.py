@@ -9,9 +9,8 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import kernel, step
 from gpuqp.models.pricing.proof import Box, Rows
+from gpuqp.models.tolerances import ACCEPTED, SOLVED
 
-_FEASIBLE = 1e-9  # in the units of a conditioned model
-_WHOLE = 1e-6
 _WORTH_TIGHTENING = 0.7  # of a continuous column's width; with less gain, a chain might never end
 _CHANGES, _QUEUED, _WORK_LEFT = range(3)
 
@@ -96,18 +95,18 @@ def _allowed_by(
 @step
 def _propagate_row(rows: Rows, columns: Columns, domain: Domain, row: int) -> bool:
     """False on a conflict."""
-    slack = _FEASIBLE * (1 + domain.spans[row])
+    slack = SOLVED * (1 + domain.spans[row])
     if domain.least[row] > rows.upper[row] + slack or domain.most[row] < rows.lower[row] - slack:
         return False
     domain.counts[_WORK_LEFT] -= rows.starts[row + 1] - rows.starts[row]
     for entry in range(rows.starts[row], rows.starts[row + 1]):
         column = rows.columns[entry]
         width = domain.box.upper[column] - domain.box.lower[column]
-        if width <= _FEASIBLE:
+        if width <= SOLVED:
             continue
         lower, upper = _allowed_by(rows, domain, row, column, rows.values[entry])
         if columns.integer[column]:
-            lower, upper = np.ceil(lower - _WHOLE), np.floor(upper + _WHOLE)
+            lower, upper = np.ceil(lower - ACCEPTED), np.floor(upper + ACCEPTED)
             if lower > upper:
                 return False
             if upper - lower < width:
@@ -151,9 +150,9 @@ def _is_useful(rows: Rows, columns: Columns, domain: Domain, column: int) -> boo
     """Whether raising it gains, or helps a row that would otherwise be missed."""
     for entry in range(columns.starts[column], columns.starts[column + 1]):
         row = columns.rows[entry]
-        if columns.values[entry] > 0.0 and domain.resting[row] < rows.lower[row] - _FEASIBLE:
+        if columns.values[entry] > 0.0 and domain.resting[row] < rows.lower[row] - SOLVED:
             return True
-        if columns.values[entry] < 0.0 and domain.resting[row] > rows.upper[row] + _FEASIBLE:
+        if columns.values[entry] < 0.0 and domain.resting[row] > rows.upper[row] + SOLVED:
             return True
     return columns.costs[column] < 0.0
 
@@ -172,8 +171,8 @@ def raise_integers(
         lower, upper = domain.box.lower[column], domain.box.upper[column]
         if lower == upper:
             continue
-        value = max(lower, np.floor(guide[column] + _WHOLE))
-        is_open = value == lower or guide[column] - value > _WHOLE
+        value = max(lower, np.floor(guide[column] + ACCEPTED))
+        is_open = value == lower or guide[column] - value > ACCEPTED
         if guide[column] - value >= threshold or (
             is_open and _is_useful(rows, columns, domain, column)
         ):
@@ -240,7 +239,7 @@ def shift_to_cheaper(
             continue
         room = min(room, _room_to_move(rows, columns, activities, column, sign))
         if columns.integer[column]:
-            room = np.floor(room + _FEASIBLE)
+            room = np.floor(room + SOLVED)
         if 0.0 < room < np.inf:
             x[column] += sign * room
             for entry in range(columns.starts[column], columns.starts[column + 1]):

@@ -9,6 +9,7 @@ Each way of rounding is an order of the columns for `propagation.py`:
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,8 @@ class Repair:
         """A missing bound is replaced by a far one."""
         model, matrix = self._model, self._model.matrix
         implied = proof.implied_box(self._rows, model.lower, model.upper)
-        lower = np.where(model.integer, np.ceil(implied.lower - 1e-6), implied.lower)
-        upper = np.where(model.integer, np.floor(implied.upper + 1e-6), implied.upper)
+        whole = replace(model, lower=implied.lower, upper=implied.upper).with_whole_bounds()
+        lower, upper = whole.lower, whole.upper
         lower = np.where(np.isinf(lower), np.minimum(upper, 0) - HUGE, lower)
         upper = np.where(np.isinf(upper), np.maximum(lower, 0) + HUGE, upper)
         height, width = matrix.shape

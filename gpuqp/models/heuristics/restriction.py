@@ -12,8 +12,7 @@ from gpuqp.models.pricing.general import cost_range
 from gpuqp.models.pricing.general.integer_program import is_resolved, point_of, with_rest
 from gpuqp.models.pricing.general.linear_program import own_costs
 from gpuqp.models.pricing.proof import Box, implied_box, rows_of
-
-_FEASIBLE = 1e-7  # as HiGHS has it
+from gpuqp.models.tolerances import ACCEPTED
 
 
 class Limits(NamedTuple):
@@ -37,7 +36,7 @@ def _restricted(model: Model, x: Floats, is_fixed: Array) -> Model | None:
     matrix = model.matrix[:, np.flatnonzero(~is_fixed)]
     lower, upper = model.row_lower - shift, model.row_upper - shift
     is_left = np.diff(matrix.indptr) > 0
-    if (np.maximum(lower, -upper)[~is_left] > _FEASIBLE).any():
+    if (np.maximum(lower, -upper)[~is_left] > ACCEPTED).any():
         return None
     return Model(
         costs=model.costs[~is_fixed],
@@ -73,15 +72,18 @@ def solve_remainder(
     if is_start and left.integer.any():
         solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
     statuses = highspy().HighsModelStatus
-    is_complete = workers.run(solver, limits.seconds) in (statuses.kOptimal, statuses.kInfeasible)
+    status = workers.run(solver, limits.seconds)
+    is_complete = status in (statuses.kOptimal, statuses.kInfeasible)
+    is_proof = is_complete and not is_fixed.any() and left.integer.any()
+    box = implied_box(rows_of(left), left.lower, left.upper) if is_proof else None
+    if box is not None and not is_resolved(left, box):
+        box = None
     if not has_point(solver):
-        return Remainder(None, is_complete)
+        is_infeasible = box is not None and status == statuses.kInfeasible and not is_start
+        return Remainder(None, is_complete, math.inf if is_infeasible else -math.inf)
     found = x.copy()
     found[~is_fixed] = point_of(solver, left)
-    if not is_complete or is_fixed.any() or not left.integer.any():
-        return Remainder(found, is_complete)
-    box = implied_box(rows_of(left), left.lower, left.upper)
-    if not is_resolved(left, box):
+    if box is None:
         return Remainder(found, is_complete)
     bound = unit * solver.getInfo().mip_dual_bound
     return Remainder(

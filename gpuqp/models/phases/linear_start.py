@@ -14,11 +14,10 @@ from gpuqp.models.context import UNBOUNDED, Context, Verdict, infeasible
 from gpuqp.models.decomposition.base import WholeProgram
 from gpuqp.models.phases.whole_relaxation import WholeRelaxation
 from gpuqp.models.pricing.general.linear_program import LinearSolution
-from gpuqp.models.pricing.general.short_tree import INTEGRAL
 from gpuqp.models.pricing.lagrangian import Lagrangian
-from gpuqp.models.pricing.proof import ROUNDING
 from gpuqp.models.stochastic.l_shaped import ExpectedCost
 from gpuqp.models.stochastic.scenarios import ScenarioDecomposition
+from gpuqp.models.tolerances import ROUNDING, SOLVED
 from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError
 
@@ -103,7 +102,8 @@ class LinearStart:
         self.x = found.x
         if found.x is None or not found.is_closed:
             return
-        if (abs(found.x - found.x.round())[model.integer] <= INTEGRAL).all():
+        rounded = np.where(model.integer, found.x.round(), found.x)
+        if abs(found.x - rounded).max() <= SOLVED and not model.missed_rows(rounded).any():
             noise = _COST_NOISE * float(abs(model.costs) @ abs(found.x)) + 2 * found.margin
             context.state.offer_feasible_cost(found.value + model.offset, noise)
             is_root = context.ranks.rank == 0

@@ -14,6 +14,7 @@ from gpuqp.models.model import Model
 from gpuqp.models.pricing import proof
 from gpuqp.models.pricing.general import cost_range
 from gpuqp.models.pricing.general.linear_program import LinearProgram, LinearSolution, own_costs
+from gpuqp.models.tolerances import VANISHING
 from gpuqp.system.clock import clock
 
 _WORK = 5e9  # iterations × nonzeros, after which it is given up if there is no time limit
@@ -81,7 +82,7 @@ class WholeRelaxation:
             return LinearSolution()
         program, duals = self._program, self._unit * np.array(solution.row_dual)
         costs, x = own_costs(self._model), np.zeros(len(self._model.costs))
-        found = proof.prove(program.rows, program.implied_box, costs, duals, x, proof.VANISHING)
+        found = proof.prove(program.rows, program.implied_box, costs, duals, x, VANISHING)
         return LinearSolution(found.bound, found.margin, duals)
 
     def _finish(self, is_optimal: bool) -> LinearSolution:

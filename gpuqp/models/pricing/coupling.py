@@ -12,8 +12,8 @@ from gpuqp.backend import Ranks
 from gpuqp.compiled.jit import kernel
 from gpuqp.models.pricing.batched.batch import in_threads
 from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.tolerances import VANISHING
 
-_CANCELLED = 1e-13  # of its terms: a smaller entry of a ray's row is a rounded zero
 _LEAST_DENSE = 1 << 16  # entries of all subgradients; so many cost less than a sparse product
 
 
@@ -91,7 +91,7 @@ class Coupling:
         ranks = self._ranks
         if clean:
             terms = abs(points) @ abs(self.matrix)
-            product = product.multiply(abs(product) > _CANCELLED * terms).tocsr()
+            product = product.multiply(abs(product) > VANISHING * terms).tocsr()
         places = self._needed[product.indices]
         shape = (points.shape[0], self._ends[-1])
         whole = sparse.csr_array((product.data, places, product.indptr), shape)

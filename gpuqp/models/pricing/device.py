@@ -11,7 +11,7 @@ from gpuqp.backend.cuda.module import launcher_for_threads
 from gpuqp.models.pricing.batched.batch import Points
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.own_blocks import OwnBlocks
-from gpuqp.models.pricing.proof import ROUNDING
+from gpuqp.models.tolerances import ROUNDING
 
 _WARP = 32
 _CHUNK = 1024  # terms that one warp sums

@@ -28,8 +28,8 @@ from gpuqp.models.context import Context
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.general.found import FIRST_NODES, MOST_NODES, Effort, Found, Stage
 from gpuqp.models.pricing.own_blocks import OwnBlocks, Priced
-from gpuqp.models.pricing.proof import ROUNDING
 from gpuqp.models.pricing.schedule import ExactPricingSchedule
+from gpuqp.models.tolerances import ROUNDING
 from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError
 

@@ -20,7 +20,7 @@ from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.coupling import Coupling
 from gpuqp.models.pricing.general.found import Found
 from gpuqp.models.pricing.general.solver import BlockSolver, solver_for
-from gpuqp.models.pricing.proof import ROUNDING
+from gpuqp.models.tolerances import ROUNDING
 from gpuqp.system.interrupts import CallAbandonedError
 
 BY_HIGHS = "one by one, with HiGHS"

@@ -16,9 +16,8 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.compiled.jit import hot_kernel, step
 from gpuqp.models.model import Model
 from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.tolerances import ROUNDING
 
-ROUNDING = 4 * float(np.finfo(float).eps)  # of a sum's terms
-VANISHING = 1e-13  # of its terms: a reduced cost that rounding alone explains
 _SWEEPS = 8  # over the rows, for implied bounds
 
 

@@ -114,7 +114,9 @@ class ScenarioDecomposition(Decomposition):
         is_eligible = np.ones(len(model.costs), bool)
         is_eligible[self.first_stage] = False
         is_eligible[[p.column for outcome in outcomes for p in outcome if p.column >= 0]] = False
-        self._conditioning = conditioning.find_conditioning(model, is_eligible, keep_far)
+        self._conditioning = conditioning.find_conditioning(
+            conditioning.reconciled(model), is_eligible, keep_far
+        )
         self.has_dropped_sides = self._conditioning.far < np.inf
         self.all_units = self._conditioning.scaling.units
         self.conditioned_costs = self.probabilities.max() * model.costs * self.all_units
@@ -145,7 +147,7 @@ class ScenarioDecomposition(Decomposition):
         return values
 
     def block(self, number: int) -> Block:
-        model = self._conditioning.applied(self.stated_model(number))
+        model = self._conditioning.applied(conditioning.reconciled(self.stated_model(number)))
         width = len(self.first_stage)
         span = slice(self._haar.indptr[number], self._haar.indptr[number + 1])
         nodes = self._haar.indices[span].astype(np.int64)

@@ -15,6 +15,7 @@ from gpuqp.problems.assignment.start import starting_multipliers
 from gpuqp.problems.relaxation import Relaxation
 
 _FIRST_STATES = 1 << 10
+_OVERFILL = 1e-9  # of a capacity
 
 
 class _Agents(NamedTuple):
@@ -71,7 +72,7 @@ class AssignmentRelaxation(Relaxation):
         x = np.empty(self._agents.costs.shape)
         values = np.empty(len(x))
         while not _solve_knapsacks(
-            self._agents, u, self._sack, knapsack.empty_table(self._states), values, x
+            self._agents, u, self._sack, knapsack.empty_table(self._states, _OVERFILL), values, x
         ):
             self._states *= 4
         return (values, x, x.astype(bool)) if self._primal else (values, x)

@@ -74,6 +74,23 @@ def open_bin(rng):
     return _behind_a_switch(rng, has_row=True, integer=True)
 
 
+def exact_run(rng):
+    """A unit that runs at exactly its limit or not at all, beside a fixed load."""
+    limit, share, load = rng.integers(1, 9), rng.integers(1, 10) / 10, rng.integers(1, 10) / 10
+    matrix = [[share, 0, -round(share * limit, 1), 0], [0, 1, 0.2, load]]
+    most = round(0.2 + load, 1)
+    return block(
+        matrix, [0, -INF], [0, most], [limit, 4, 1, 1], np.ones(4) == [0, 0, 1, 0], [0, 0, 0, 1]
+    )
+
+
+def big_m_site(rng):
+    """An open site ships at least a demand."""
+    width, big = rng.integers(2, 6), 10.0 ** rng.integers(2, 5)
+    matrix = np.vstack([np.c_[-np.eye(width), np.full(width, big)], np.r_[np.ones(width), -0.3]])
+    return block(matrix, 0, INF, np.r_[np.full(width, 9), 1], np.arange(width + 1) == width)
+
+
 def _flow(rng, is_acyclic):
     nodes = rng.integers(4, 9)
     is_arc = rng.random((nodes, nodes)) < 0.5
@@ -130,6 +147,8 @@ SHAPES = [
     open_site,
     open_arc,
     open_bin,
+    exact_run,
+    big_m_site,
     acyclic_path,
     path,
 ]
@@ -143,8 +162,10 @@ def disguised(model, rng):
     """In another order, with other signs and scales."""
     height, width = model.matrix.shape
     rows, columns = rng.permutation(height), rng.permutation(width)
-    by_row = rng.choice([-1, 1], height) * rng.choice([1, 0.25, 3, 1000], height)
-    by_column = rng.choice([-1, 1], width) * np.where(model.integer, 1, rng.choice([1, 8], width))
+    by_row = rng.choice([-1, 1], height) * rng.choice([1, 0.25, 0.7, 3, 1100], height)
+    by_column = rng.choice([-1, 1], width) * np.where(
+        model.integer, 1, rng.choice([1, 8, 0.3, 7.1], width)
+    )
     matrix = by_row[:, None] * model.matrix.toarray() * by_column
     sides = np.sort([model.row_lower * by_row, model.row_upper * by_row], axis=0)
     bounds = np.sort([model.lower / by_column, model.upper / by_column], axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats
 from gpuqp.compiled import knapsack
 from gpuqp.compiled.jit import kernel, step
-from gpuqp.compiled.knapsack import NODES_PER_STATE, OVERFILL, SAME_ROOM, TOO_HARD, Sack, Table
+from gpuqp.compiled.knapsack import NODES_PER_STATE, SAME_ROOM, TOO_HARD, Sack, Table
 from gpuqp.models.pricing.batched.batch import Batch, Offer, launcher
 from gpuqp.models.pricing.batched.cases import (
     BatchOfCases,
@@ -18,6 +18,7 @@ from gpuqp.models.pricing.batched.cases import (
     unit_cost,
     value_of,
 )
+from gpuqp.models.tolerances import WRITTEN
 
 _STATES = 1 << 17  # for a thread
 _STATES_ON_DEVICE = 1 << 19  # for all threads together
@@ -32,7 +33,7 @@ def _offer_what_pays(cases: Cases, case: int, costs: Floats, sack: Sack, amounts
         amounts[entry] = 0.0
         if cost < 0.0 and weight == 0.0:
             amounts[entry] = cases.widths[entry]
-        elif cost < 0.0 and weight <= (1 + OVERFILL) * cases.most[case]:
+        elif cost < 0.0 and weight <= (1 + WRITTEN) * cases.most[case]:
             sack.items[count] = entry
             sack.prices[count] = cost / weight
             sack.weights[count] = weight
@@ -60,7 +61,7 @@ class BinaryKnapsacks(BatchOfCases):
         return min(most, 2 ** min(self.longest + 1, 32))
 
     def solve(self, costs: Floats, choices: Choices, first: int, last: int) -> None:
-        table = knapsack.empty_table(self._states(_STATES))
+        table = knapsack.empty_table(self._states(_STATES), WRITTEN)
         _solve(self.cases, costs, knapsack.empty_sack(self.longest), table, choices, first, last)
 
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
@@ -82,7 +83,7 @@ class BinaryKnapsacks(BatchOfCases):
             threads,
             *cases,
             *sizes,
-            OVERFILL,
+            WRITTEN,
             SAME_ROOM,
             costs,
             *sacks,

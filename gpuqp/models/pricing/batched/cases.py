@@ -19,13 +19,12 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import kernel, step
-from gpuqp.models.decomposition.blocks import INTEGER_SLACK, Blocks, owners_of, spread, starts_of
+from gpuqp.models import tolerances
+from gpuqp.models.decomposition.blocks import Blocks, owners_of, spread, starts_of, widened
 from gpuqp.models.model import rows_of_entries
 from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
 from gpuqp.models.pricing.costs import Costs
 
-_SAME_WEIGHT = 1e-12  # relative
-_ROW_SLACK = 1e-9  # of its terms: a row that is missed by less holds
 _NO_SWITCH = -1
 
 
@@ -103,29 +102,46 @@ def _with_switches_at(blocks: Blocks, switches: Ints, values: Floats) -> tuple[B
     return twice, is_feasible & is_still_feasible
 
 
-def _as_cases(blocks: Blocks) -> tuple[Cases, Array]:
-    """One for each block, which must have at most one row with entries; and whether each entry is
-    integer. The row is turned so that it leaves less room, which is less work."""
+class _Setting(NamedTuple):
+    """One case for each block, at one value of its switch."""
+
+    cases: Cases
+    is_integer: Array  # by entry
+    terms: Floats  # by case, the size of all that was summed in its limits
+
+
+def _as_cases(blocks: Blocks) -> _Setting:
+    """Write each block, which must have at most one row with entries, as a case.
+
+    A row of integer columns is turned so that it leaves less room, which is less work. Any other is
+    turned so that its bases are small, since an amount loses the digits of its base.
+    """
     model, matrix, count = blocks.model, blocks.model.matrix, len(blocks)
     rows = np.flatnonzero(np.diff(matrix.indptr))
-    row_lower, row_upper = np.full(count, -np.inf), np.full(count, np.inf)
+    row_lower, row_upper, terms = np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count)
     row_lower[blocks.row_owners[rows]] = model.row_lower[rows]
     row_upper[blocks.row_owners[rows]] = model.row_upper[rows]
+    if blocks.folded is not None:
+        terms[blocks.row_owners[rows]] = blocks.folded[rows]
     columns = np.flatnonzero((model.lower != 0) | (model.upper != 0))
     owners, lower, upper = blocks.column_owners[columns], model.lower[columns], model.upper[columns]
+    is_integer = model.integer[columns]
     entries = np.bincount(matrix.indices, matrix.data, len(model.costs))[columns].astype(float)
-    at_least = np.where(entries > 0, lower, np.where(entries < 0, upper, 0.0))
-    at_most = np.where(entries > 0, upper, np.where(entries < 0, lower, 0.0))
-    lowest = np.bincount(owners, entries * at_least, count)
-    highest = np.bincount(owners, entries * at_most, count)
-    is_turned = (highest - row_lower < row_upper - lowest) | (lowest == -np.inf)
+    at_least = entries * np.where(entries > 0, lower, np.where(entries < 0, upper, 0.0))
+    at_most = entries * np.where(entries > 0, upper, np.where(entries < 0, lower, 0.0))
+    lowest, highest, low_terms, high_terms = (
+        np.bincount(owners, part, count)
+        for part in (at_least, at_most, abs(at_least), abs(at_most))
+    )
+    is_all_integer = blocks.none_of(owners[~is_integer & (entries != 0)])
+    leaves_less_room = (highest - row_lower < row_upper - lowest) | (lowest == -np.inf)
+    is_turned = np.where(is_all_integer, leaves_less_room, high_terms < low_terms)
     signed = np.where(is_turned[owners], -entries, entries)
     falls = (signed < 0) | ((signed == 0) & (lower == -np.inf))
-    least = np.where(is_turned, highest - row_upper, row_lower - lowest)
     cases = Cases(
         owners=np.arange(count),
         starts=starts_of(np.bincount(owners, minlength=count)),
-        least=np.fmax(least, 0.0),
+        least=np.where(is_turned, highest - row_upper, row_lower - lowest),
         most=np.where(is_turned, highest - row_lower, row_upper - lowest),
         columns=columns,
         bases=np.where(falls, upper, lower),
@@ -133,37 +149,42 @@ def _as_cases(blocks: Blocks) -> tuple[Cases, Array]:
         weights=abs(entries),
         widths=upper - lower,
     )
-    return cases, model.integer[columns]
+    return _Setting(cases, is_integer, terms + np.where(is_turned, high_terms, low_terms))
+
+
+def _within_reach(setting: _Setting) -> tuple[Cases, Array]:
+    """Widen the limits by their rounding, and bring them within the row's reach.
+
+    Also returns whether each row can hold.
+    """
+    cases, _, terms = setting
+    loads = cases.weights * np.where(cases.weights > 0, cases.widths, 0.0)
+    reach = np.bincount(owners_of(cases.starts), loads, len(terms))
+    least = np.fmax(widened(cases.least, terms, -1.0), 0.0)
+    most = widened(cases.most, terms, 1.0)
+    can_hold = least <= np.minimum(most, reach) + tolerances.slack(terms + least)
+    most = most.clip(0)
+    return cases._replace(least=least.clip(max=np.minimum(most, reach)), most=most), can_hold
 
 
 def _in_whole_steps(cases: Cases, is_integer: Array) -> tuple[Cases, Array]:
-    """A row of integer columns with one weight counts them. With whole limits on that count, its
-    continuous optimum is whole. Returns which entries must still be kept whole."""
+    """Turn each row of integer columns with one weight into a count, with whole limits.
+
+    Its continuous optimum is then whole. Also returns which entries must still be kept whole.
+    """
     owners = owners_of(cases.starts)
     steps = np.zeros(len(cases.owners))
     np.maximum.at(steps, owners, cases.weights)
-    is_alike = is_integer & (cases.weights >= (1 - _SAME_WEIGHT) * steps[owners])
+    is_alike = is_integer & (cases.weights >= (1 - tolerances.SAME) * steps[owners])
     counts = cases.all_entries(is_alike | (cases.weights == 0)) & (steps > 0)
     steps[~counts] = 1.0
+    least, most = tolerances.whole_range(cases.least / steps, cases.most / steps)
     whole = cases._replace(
-        least=np.where(counts, np.ceil(cases.least / steps - INTEGER_SLACK), cases.least),
-        most=np.where(counts, np.floor(cases.most / steps + INTEGER_SLACK), cases.most),
+        least=np.where(counts, least, cases.least),
+        most=np.where(counts, most, cases.most),
         weights=np.where(counts[owners], cases.weights > 0, cases.weights),
     )
     return whole, is_integer & ~counts[owners] & (cases.weights > 0)
-
-
-def _can_hold(cases: Cases) -> tuple[Cases, Array]:
-    """With limits that are within the row's reach, and whether they were so but for rounding."""
-    owners = owners_of(cases.starts)
-    reach = np.bincount(
-        owners, cases.weights * np.where(cases.weights > 0, cases.widths, 0.0), len(cases.owners)
-    )
-    finite_bases = np.where(np.isfinite(cases.bases), abs(cases.bases), 0.0)
-    terms = np.bincount(owners, cases.weights * finite_bases, len(reach)) + cases.least
-    can_hold = cases.least <= np.minimum(cases.most, reach) + _ROW_SLACK * terms
-    most = cases.most.clip(0)
-    return cases._replace(least=cases.least.clip(max=np.minimum(most, reach)), most=most), can_hold
 
 
 def _joined(first: Cases, second: Cases) -> Cases:
@@ -186,10 +207,13 @@ def cases_in(offer: Offer, suits: Callable[[Cases, Array], Array]) -> Cases | No
     for values in (blocks.model.lower, blocks.model.upper)[: 1 + has_switch.any()]:
         fixed, is_feasible = _with_switches_at(blocks, switches, values)
         with np.errstate(invalid="ignore"):  # where a base is infinite, and the block is not taken
-            cases, must_be_whole = _in_whole_steps(*_as_cases(fixed))
-            cases, can_hold = _can_hold(cases)
-        counts = is_feasible & can_hold & (has_switch if settings else True)
-        has_bases = cases.all_entries(np.isfinite(cases.bases))
+            setting = _as_cases(fixed)
+            cases, can_hold = _within_reach(setting)
+            cases, must_be_whole = _in_whole_steps(cases, setting.is_integer)
+        counts = is_feasible & can_hold & (cases.least <= cases.most)
+        counts &= has_switch if settings else True
+        keeps_digits = tolerances.ROUNDING * setting.terms <= tolerances.ACCEPTED
+        has_bases = cases.all_entries(np.isfinite(cases.bases)) & keeps_digits
         is_taken &= ~is_feasible | (has_bases & (suits(cases, must_be_whole) | ~counts))
         settings.append((cases, counts))
     kept = [cases.subset(np.flatnonzero(counts & is_taken)) for cases, counts in settings]

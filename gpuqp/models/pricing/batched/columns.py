@@ -11,7 +11,7 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.compiled.jit import kernel
 from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
 from gpuqp.models.pricing.costs import Costs
-from gpuqp.models.pricing.proof import VANISHING
+from gpuqp.models.tolerances import VANISHING
 
 
 class _Columns(NamedTuple):

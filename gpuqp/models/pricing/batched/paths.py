@@ -20,8 +20,8 @@ from gpuqp.models.model import rows_of_entries
 from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
 from gpuqp.models.pricing.batched.columns import SingleColumns
 from gpuqp.models.pricing.costs import Costs
+from gpuqp.models.tolerances import SAME
 
-_SAME = 1e-12  # relative: entries that cancel but for the rounding of their factors
 _NO_ARC = -1
 
 
@@ -253,7 +253,7 @@ class _Flows:
         signs = np.where(model.lower[columns] < 0, -1.0, 1.0)
         leaving = signs * factors[ends.first_rows] * ends.first_values
         arriving = -signs * factors[ends.last_rows] * ends.last_values
-        is_balanced = (firsts == lasts) | (abs(leaving - arriving) <= _SAME * abs(leaving))
+        is_balanced = (firsts == lasts) | (abs(leaving - arriving) <= SAME * abs(leaving))
         extra = self.node_starts[1:][self._arc_owners] - 1
         one = ends.first_rows + self._arc_owners
         other = np.where(firsts == lasts, extra, ends.last_rows + self._arc_owners)
@@ -280,7 +280,7 @@ class _Flows:
         owners = owners_of(self.node_starts)
         totals = np.bincount(owners, supplies, len(blocks))
         sizes = np.bincount(owners, abs(supplies), len(blocks))
-        supplies[self.node_starts[1:] - 1] = np.where(abs(totals) > _SAME * sizes, -totals, 0.0)
+        supplies[self.node_starts[1:] - 1] = np.where(abs(totals) > SAME * sizes, -totals, 0.0)
         self.sources, self.sinks = np.zeros((2, len(blocks)), np.int64)
         for terminals, nodes in ((self.sources, supplies > 0), (self.sinks, supplies < 0)):
             terminals[owners[nodes]] = np.flatnonzero(nodes)
@@ -292,7 +292,7 @@ class _Flows:
         model, columns = self._blocks.model, self.columns
         fitted = np.where(model.integer[columns], amounts.round(), amounts)
         fitted = fitted.clip(model.lower[columns], model.upper[columns])
-        fits = abs(fitted - amounts) <= _SAME * abs(amounts)
+        fits = abs(fitted - amounts) <= SAME * abs(amounts)
         self.is_taken &= self._blocks.none_of(self._arc_owners[~fits])
         return fitted
 

@@ -15,10 +15,8 @@ from gpuqp.models.pricing import proof
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.general import cost_range
 from gpuqp.models.pricing.general.warm_highs import Ending, WarmHighs
+from gpuqp.models.tolerances import ACCEPTED, ROUNDING, SOLVED, VANISHING
 
-_CLOSED = 1e-9  # of the value's terms: a gap between point and bound that needs no other attempt
-_SOLVE_ERROR = 1e-9  # of its terms: a reduced cost that an inexact solve explains, if no ray does
-_LEAST_INFEASIBILITY = 1e-9  # of the scaled rows
 _DUAL_DUST = 1e-11  # in HiGHS's unit
 _ATTEMPTS = 6
 _FINER, _FINEST = 2.0**10, 2.0**20  # of the unit, from one attempt to the next and in all
@@ -96,18 +94,18 @@ class LinearProgram:
             best.x = self._last_x = x
             best.value = float(value)
         duals = np.where(abs(ending.duals) < _DUAL_DUST, 0.0, unit * ending.duals)
-        found = proof.prove(self.rows, self.implied_box, costs, duals, x, proof.VANISHING)
+        found = proof.prove(self.rows, self.implied_box, costs, duals, x, VANISHING)
         if found.bound == -math.inf:
             best.ray = self._find_ray(costs)
             if best.ray is None and not self._workers.cancelled.is_set():
-                found = proof.prove(self.rows, self.implied_box, costs, duals, x, _SOLVE_ERROR)
+                found = proof.prove(self.rows, self.implied_box, costs, duals, x, SOLVED)
         if found.bound - found.margin > best.bound - best.margin:
             best.bound = found.bound
             best.margin = found.margin
             best.duals = duals
             best.reduced_costs = found.reduced_costs
         if best.x is not None:
-            allowed = _CLOSED * (costs.terms @ abs(best.x)) + best.margin
+            allowed = SOLVED * (costs.terms @ abs(best.x)) + best.margin
             best.is_closed = bool(best.value - best.bound <= allowed)
 
     def _find_ray(self, costs: Costs) -> Floats | None:
@@ -139,12 +137,12 @@ class _Cone:
     def falling_ray(self, costs: Costs) -> Floats | None:
         own = Costs(costs.values[self._columns], costs.terms[self._columns])
         found = self._program.solve(own, verify_infeasible=False)
-        if found.x is None or found.value >= -proof.ROUNDING * (own.terms @ abs(found.x)):
+        if found.x is None or found.value >= -ROUNDING * (own.terms @ abs(found.x)):
             return None
         cone = self._program.highs.model
         activities = cone.matrix @ found.x
         excess = np.maximum(cone.row_lower - activities, activities - cone.row_upper)
-        if (excess > _SOLVE_ERROR * (self._magnitudes @ abs(found.x))).any():
+        if (excess > SOLVED * (self._magnitudes @ abs(found.x))).any():
             return None
         ray = np.zeros(len(costs.values))
         ray[self._columns] = found.x / abs(found.x).max()
@@ -176,4 +174,4 @@ def is_infeasible(model: Model, workers: Workers) -> bool:
     elastic = with_elastic_columns(model, sparse.eye_array(len(model.row_lower)))
     program = LinearProgram(elastic, workers, keep_solver=True)
     found = program.solve(own_costs(elastic), verify_infeasible=False)
-    return _LEAST_INFEASIBILITY < found.bound - found.margin < math.inf
+    return ACCEPTED < found.bound - found.margin < math.inf

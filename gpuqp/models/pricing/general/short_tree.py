@@ -13,8 +13,8 @@ from gpuqp.arrays import Floats, Ints
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.general.found import Found
 from gpuqp.models.pricing.general.linear_program import LinearProgram
+from gpuqp.models.tolerances import SOLVED
 
-INTEGRAL = 1e-9
 _LEAST_NODES = 6
 _MOST_NODES = 60
 
@@ -68,7 +68,7 @@ class ShortTree:
                     return None
                 values = child.x[self._columns]
                 node = _Node(child.bound, child.margin, lower, upper, values)
-                if abs(values - values.round()).max() > INTEGRAL:
+                if abs(values - values.round()).max() > SOLVED:
                     heapq.heappush(nodes, node)
                     continue
                 leaves.append(node)
@@ -76,6 +76,8 @@ class ShortTree:
                     best_x = child.x.copy()
                     value = child.value
                     best_x[self._columns] = values.round()
+                    if self._program.highs.model.missed_rows(best_x).any():
+                        return None  # it is whole only within HiGHS's tolerance, behind a big M
         if not leaves and not nodes:
             return None
         weakest = min(leaves + nodes, key=lambda node: node.bound - node.margin)

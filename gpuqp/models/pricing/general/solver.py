@@ -21,7 +21,8 @@ from gpuqp.models.pricing.general.found import Effort, Found, Stage
 from gpuqp.models.pricing.general.heuristic.pricer import HeuristicPricer
 from gpuqp.models.pricing.general.integer_program import IntegerProgram
 from gpuqp.models.pricing.general.linear_program import LinearProgram, LinearSolution
-from gpuqp.models.pricing.general.short_tree import INTEGRAL, ShortTree
+from gpuqp.models.pricing.general.short_tree import ShortTree
+from gpuqp.models.tolerances import ROUNDING, SOLVED, VANISHING
 
 _SLIP = 1e-8  # of the reference; HiGHS's tolerances can gain this much on an optimal point
 _MOST_RAYS = 20  # from one block in one call
@@ -44,10 +45,10 @@ class LooseColumns:
         preferred = np.where(costs.values > 0, self._box.lower, self._box.upper)
         is_endless = np.isinf(preferred)
         x = np.where(is_endless | (costs.values == 0), self._resting, preferred)
-        bound, size = proof.least_over_box(costs, self._box, x, proof.VANISHING)
-        found = Found(Stage.SOLVED, bound, proof.ROUNDING * size, x, x)
+        bound, size = proof.least_over_box(costs, self._box, x, VANISHING)
+        found = Found(Stage.SOLVED, bound, ROUNDING * size, x, x)
         if bound == -math.inf:
-            is_falling = is_endless & (abs(costs.values) > proof.VANISHING * costs.terms)
+            is_falling = is_endless & (abs(costs.values) > VANISHING * costs.terms)
             for column in np.flatnonzero(is_falling):
                 found.rays.append(np.zeros(len(x)))
                 found.rays[-1][column] = -np.sign(costs.values[column])
@@ -70,7 +71,7 @@ class LinearBlock:
 
     def propose(self, costs: Costs, effort: Effort) -> Found:
         # HiGHS would take a cost that is only rounding for a reason to go on for ever.
-        is_rounding = abs(costs.values) <= proof.VANISHING * costs.terms
+        is_rounding = abs(costs.values) <= VANISHING * costs.terms
         solution = self.program.solve(costs._replace(values=np.where(is_rounding, 0, costs.values)))
         solution.margin += self._rounding_of(costs, is_rounding, solution.x)
         found = Found(Stage.SOLVED, solution.bound, solution.margin)
@@ -119,7 +120,7 @@ class IntegerBlock:
     has_heuristic = True
 
     def __init__(self, model: Model, workers: Workers, keep_solver: bool) -> None:
-        self._integer = model.integer
+        self._model = model
         self._relaxation = LinearBlock(model, workers, keep_solver)
         program = self._relaxation.program
         self._box = program.box
@@ -137,13 +138,13 @@ class IntegerBlock:
         found.x = earlier.x
         found.settled = earlier.settled
         if found.relaxed_x is not None:
-            rounded = np.where(self._integer, found.relaxed_x.round(), found.relaxed_x)
-            if abs(rounded - found.relaxed_x).max() <= INTEGRAL:
+            rounded = np.where(self._model.integer, found.relaxed_x.round(), found.relaxed_x)
+            if abs(rounded - found.relaxed_x).max() <= SOLVED:
                 self._improve(found, rounded, costs, effort)
         if found.bound == math.inf:
             found.stage = Stage.SOLVED
         elif found.x is not None:
-            allowed = effort.gap + INTEGRAL * (costs.terms @ abs(found.x)) + found.margin
+            allowed = effort.gap + SOLVED * (costs.terms @ abs(found.x)) + found.margin
             if found.rays or costs.values @ found.x - found.bound <= allowed:
                 found.stage = Stage.SOLVED
         if found.rays and earlier.settled:
@@ -166,7 +167,7 @@ class IntegerBlock:
         is_better = searched.bound - searched.margin > found.bound - found.margin
         # A bound above the cost of a known point is wrong, and the relaxation's has to do.
         value = math.inf if found.x is None else float(costs.values @ found.x)
-        slip = 0.0 if found.x is None else INTEGRAL * float(costs.terms @ abs(found.x))
+        slip = 0.0 if found.x is None else SOLVED * float(costs.terms @ abs(found.x))
         if is_better and not has_no_bound and searched.bound - searched.margin <= value + slip:
             found.bound = min(searched.bound, value)
             found.margin = searched.margin
@@ -174,10 +175,10 @@ class IntegerBlock:
 
     def _improve(self, found: Found, x: Floats, costs: Costs, effort: Effort) -> None:
         gain = math.inf if found.x is None else costs.values @ (found.x - x)
-        if gain <= 0 or not self._search.holds_at(x):
+        if gain <= 0 or self._model.missed_rows(x).any():
             return
         slip = _SLIP * cost_range.largest_in_use(costs.values, self._box, x)
-        if found.settled and gain > effort.gap + slip + proof.ROUNDING * (costs.terms @ abs(x)):
+        if found.settled and gain > effort.gap + slip + ROUNDING * (costs.terms @ abs(x)):
             self._refute(found)
         found.x = x
         self._heuristic.keep(x)

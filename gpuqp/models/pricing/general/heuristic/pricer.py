@@ -12,6 +12,7 @@ from gpuqp.models.pricing import proof
 from gpuqp.models.pricing.general import cost_range
 from gpuqp.models.pricing.general.heuristic import reduction, simplex, tree
 from gpuqp.models.pricing.general.heuristic.reduction import Case, Reduction
+from gpuqp.models.tolerances import ACCEPTED, SOLVED
 
 _KEPT = 20  # points
 _MOST_ENTRIES = 200_000  # of a tableau; beyond that, a sparse simplex method is faster
@@ -27,8 +28,9 @@ class Proposal(NamedTuple):
 
 
 def _normalised(rows: proof.Rows, owners: np.ndarray) -> proof.Rows:
+    """Scale each row's largest entry to 1, unless that would hide a violation behind a big M."""
     sizes = np.zeros(len(rows.lower))
-    np.maximum.at(sizes, owners, abs(rows.values))
+    np.maximum.at(sizes, owners, abs(rows.values).clip(max=ACCEPTED / SOLVED))
     sizes[sizes == 0] = 1.0
     values = rows.values / sizes[owners]
     return rows._replace(values=values, lower=rows.lower / sizes, upper=rows.upper / sizes)

@@ -7,8 +7,9 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import hot_kernel, step
-from gpuqp.models.pricing.general.heuristic.simplex import FEASIBILITY, Tableau
+from gpuqp.models.pricing.general.heuristic.simplex import Tableau
 from gpuqp.models.pricing.proof import Box, Rows
+from gpuqp.models.tolerances import SOLVED, VANISHING
 
 FIXED = -1
 
@@ -60,7 +61,7 @@ def _can_bind(case: Case, reduction: Reduction, row: int) -> bool:
             at_upper = value * case.box.upper[column]
             least += min(at_lower, at_upper)
             most += max(at_lower, at_upper)
-    return least < rows.lower[row] - FEASIBILITY or most > rows.upper[row] + FEASIBILITY
+    return least < rows.lower[row] - SOLVED or most > rows.upper[row] + SOLVED
 
 
 @hot_kernel
@@ -117,6 +118,7 @@ def is_feasible(rows: Rows, x: Floats) -> bool:
             term = rows.values[e] * x[rows.columns[e]]
             activity += term
             size += abs(term)
-        if max(rows.lower[row] - activity, activity - rows.upper[row]) > FEASIBILITY * size:
+        allowed = max(SOLVED * min(size, 1.0), VANISHING * size)
+        if max(rows.lower[row] - activity, activity - rows.upper[row]) > allowed:
             return False
     return True

@@ -13,11 +13,10 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.compiled.jit import step
 from gpuqp.compiled.simd import add_one, dot
+from gpuqp.models.tolerances import ACCEPTED, SOLVED
 
 OPTIMAL, CUT_OFF, OUT_OF_WORK = range(3)
 BASIC = NONE = -1
-FEASIBILITY = 1e-9  # of a row whose largest entry is 1
-_DRIFT = 1e-6  # a smaller violation that no pivot can mend is rounding
 _LEAST_PIVOT = 1e-8
 _TIE = 1e-10  # is added to the reduced costs, so that the largest pivot wins a tie
 _WORK_PER_LOOK = 8  # a scalar loop's entry, in the multiply-adds of a vectorised one
@@ -82,7 +81,7 @@ def set_bounds(lp: Tableau, variable: int, lower: float, upper: float) -> None:
 @step
 def _leaving_row(lp: Tableau) -> int:
     row = NONE
-    worst = FEASIBILITY
+    worst = SOLVED
     for i in range(len(lp.basic) - 1):
         variable = lp.basic[i]
         value = lp.values[variable]
@@ -145,7 +144,7 @@ def optimise(lp: Tableau, cutoff: float) -> int:
         target = min(max(lp.values[leaving], lp.lower[leaving]), lp.upper[leaving])
         shortfall = target - lp.values[leaving]
         column, cost = ratio_test(lp, row, 1.0 if shortfall > 0.0 else -1.0)
-        if column == NONE and abs(shortfall) < _DRIFT:
+        if column == NONE and abs(shortfall) < ACCEPTED:
             lp.values[leaving] = target
             continue
         if column == NONE or lp.values[-1] + cost * abs(shortfall) >= cutoff:

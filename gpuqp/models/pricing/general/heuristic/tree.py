@@ -13,8 +13,8 @@ from gpuqp.models.pricing.general.heuristic.simplex import (
     OUT_OF_WORK,
     Tableau,
 )
+from gpuqp.models.tolerances import SOLVED
 
-_INTEGRAL = 1e-9
 _LEAST_PENALTY = 1e-6  # so that the product of two still tells the larger one
 # Columns of the trail: a variable, its earlier bounds, and the branch that is still to come.
 _VARIABLE, _LOWER, _UPPER, _NEXT_LOWER, _NEXT_UPPER, _TRAIL_WIDTH = range(6)
@@ -56,7 +56,7 @@ def _choose_branch(lp: Tableau) -> tuple[int, bool]:
     for row in range(len(lp.basic) - 1):
         variable = lp.basic[row]
         fraction = lp.values[variable] - np.floor(lp.values[variable])
-        if lp.integer[variable] and _INTEGRAL < fraction < 1.0 - _INTEGRAL:
+        if lp.integer[variable] and SOLVED < fraction < 1.0 - SOLVED:
             down = fraction * simplex.ratio_test(lp, row, np.float64(-1.0))[1]
             up = (1.0 - fraction) * simplex.ratio_test(lp, row, np.float64(1.0))[1]
             score = (down + _LEAST_PENALTY) * (up + _LEAST_PENALTY)
