@@ -8,7 +8,7 @@ from gpuqp.errors import GpuqpError, OracleError
 if TYPE_CHECKING:
     from gpuqp.bundle import Answer, OutsideDomain, Progress, Result, Status, minimize
     from gpuqp.master import MasterProblem, MasterSolution, MasterStatus
-    from gpuqp.models.entry import BoundResult, dual_bound
+    from gpuqp.models.entry import BoundResult, Pricer, dual_bound
     from gpuqp.ndosolver import FiOracle, MPParam, MPStatus, QPPenaltyMP
 
 __version__ = "0.1.0"
@@ -24,6 +24,7 @@ __all__ = [
     "MasterStatus",
     "OracleError",
     "OutsideDomain",
+    "Pricer",
     "Progress",
     "QPPenaltyMP",
     "Result",

@@ -194,3 +194,18 @@ def index_set(value: object, below: int, what: str) -> Ints:
     if (array[1:] <= array[:-1]).any():
         raise InputError(f"{what} must be strictly increasing: sort it and drop repeats")
     return array
+
+
+def owners_of(starts: Ints) -> Ints:
+    """The number of the stretch that each entry is in."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def starts_of(sizes: Array) -> Ints:
+    """Where stretches of these sizes begin, and where the last one ends."""
+    return np.append(0, np.cumsum(sizes)).astype(np.int64)
+
+
+def spread(firsts: Ints, sizes: Ints) -> Ints:
+    """The ranges that begin at `firsts` and have these sizes, one after another."""
+    return np.arange(sizes.sum()) + np.repeat(firsts - starts_of(sizes)[:-1], sizes)

@@ -26,6 +26,7 @@ from gpuqp.models.pricing.coupling import Coupling
 from gpuqp.models.pricing.general import cost_range
 from gpuqp.models.pricing.general.heuristic.pricer import HeuristicPricer
 from gpuqp.models.pricing.own_blocks import sum_by_component
+from gpuqp.models.tolerances import VANISHING
 from gpuqp.problems import assignment, covering, network, tsp
 
 
@@ -97,7 +98,7 @@ def _solve_a_block() -> None:
     rows = proof.rows_of(model)
     box = proof.Box(model.lower, model.upper)
     HeuristicPricer(model, rows).propose(ones, 0.0)
-    proof.prove(rows, box, Costs(ones, ones), ones, ones, proof.VANISHING)
+    proof.prove(rows, box, Costs(ones, ones), ones, ones, VANISHING)
     cost_range.largest_in_use(ones, box, ones)
 
 

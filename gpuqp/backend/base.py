@@ -18,6 +18,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend.averaging import AveragingKernels
+from gpuqp.backend.blocks import BlockKernels
 from gpuqp.backend.gram import DeviceGram
 from gpuqp.backend.ranks import Ranks
 
@@ -153,6 +154,10 @@ class Backend(AveragingKernels):
         if xp is self.xp:
             return self.copy_in(array)
         return to_host(array) if xp is np else xp.asarray(array)
+
+    @abstractmethod
+    def block_kernels(self) -> BlockKernels:
+        """The passes for a new block master."""
 
     # Rows
 

@@ -141,6 +141,11 @@ def size_of_step(variables: int, items: int) -> float:
     return variables * (1 + items / _ITEMS_PER_VARIABLE)
 
 
+def is_automatic(device: str) -> bool:
+    """Whether neither the argument nor the environment names a device."""
+    return device == "auto" and os.environ.get("GPUQP_DEVICE", "").strip() in ("", "auto")
+
+
 def select_backend(
     device: str, ranks: Ranks = SINGLE, like: Array = None, size: float = math.inf
 ) -> tuple[Backend, str]:

@@ -27,3 +27,29 @@ CENTRE_SQUARED, TRAVEL_SQUARED, LINEAR_VALUE, VIOLATION, NUM_SURVEY_RESULTS = ra
 
 GAIN_FLOOR = 0.1  # of the usual square: a variable that has a slope more seldom gains no more
 LEAST_SIGHTING = 1e-13  # of a peak; a smaller entry is a rounded zero, and does not lower it
+
+# The block master
+NO_CUT = -1
+MANY_CUTS = 6  # of one block
+CUT_TOP, SLOPE_TOP, POINT_TOP = range(3)  # in `CutTable.tops`
+CUT_ROUNDING = 4.5e-16  # of a cut's terms, by which each update lowers its value
+NEW_CUT = 1e-13  # of its terms, by which a reply must lie above the model
+# The state of its ascent
+CURVATURE, PACE, MOMENTUM, DUAL_VALUE, IS_ACCEPTED, IS_SOLVED, IS_FULL, STEPS = range(8)
+NUM_ASCENT_STATES = 8
+LONGEST_DESCENT = 4.0  # of a weight; after any longer one, the projection gives zero too
+ASCENT_PASSES, MOST_ASCENT_THREADS = 6, 512  # on a GPU: of a step, and if one launch takes all
+ROUGH = 0.3  # the duality gap at which the ascent ends, over the predicted decrease
+CURVATURE_DECAY = 0.9
+LEAST_CURVATURE = 1e-3
+MOVE_MEMORY = 0.5
+STEADY = 0.9  # a variable drifts if its entry of z changes by less than the rest of 1
+BOOST = 4.0  # the factor for its step
+LEAST_DRIFT = 1e-11  # of its peak
+
+WARP = 32
+
+
+def lanes_for(entries: int, rows: int) -> int:
+    """The CUDA threads for each of so many rows: a warp if they fill one on average, or else one."""
+    return WARP if entries >= WARP * rows else 1

@@ -10,6 +10,7 @@ from typing import Any
 from gpuqp import arrays
 from gpuqp.arrays import Floats
 from gpuqp.bundle.result import Progress
+from gpuqp.bundle.termination import Tolerances
 from gpuqp.errors import InputError
 
 
@@ -25,6 +26,17 @@ class Options:
     time_limit: float
     callback: Callable[[Progress], object] | None
     checkpoint: Path | None
+    residual: float | None = None  # see `Tolerances`
+    has_dear_calls: bool = False  # far dearer than any master
+
+    @property
+    def may_sum(self) -> bool:
+        """Whether the solver may spend calls to save work in the master."""
+        return self.groups is None and not self.has_dear_calls
+
+    @property
+    def tolerances(self) -> Tolerances:
+        return Tolerances(self.tol, residual=self.residual)
 
     @property
     def shared_by_ranks(self) -> tuple[object, ...]:

@@ -51,7 +51,7 @@ class Run:
             if solver.record.best is None:
                 raise
             if ranks.any(self._interrupts.tore):
-                solver.method = None
+                solver.drop_method()
             self._interrupts.requested = True
             status = Status.STOPPED
             self._save()
@@ -147,7 +147,9 @@ class Run:
         solver, backend = self._solver, self._region.backend
         record = solver.record
         verdict = solver.verdict(status)
-        primal = None if solver.method is None else solver.method.primal()
+        primal: Any = None if solver.method is None else solver.method.primal()
+        if primal is not None:
+            primal = list(primal) if solver.oracle.shape else primal[0]
         best = backend.copy_in(x0) if record.best is None else record.best
         return Result(
             x=backend.export(best, self._xp),
@@ -155,7 +157,7 @@ class Run:
             status=verdict.status,
             nit=record.nit,
             nfev=solver.oracle.calls,
-            primal=primal if primal is None or solver.oracle.shape else primal[0],
+            primal=primal,
             device=backend.name,
             gap=verdict.gap,
             seconds=clock() - self._began,

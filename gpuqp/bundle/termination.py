@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from gpuqp.arrays import MAX_SIZE
-from gpuqp.bundle.method.gap import Estimate
+from gpuqp.bundle.method.gap import Estimate, Primal
 from gpuqp.bundle.method.rounding import EPSILON, LONG_SUM, ROUNDING
 from gpuqp.bundle.status import Status
 
@@ -40,6 +40,7 @@ class Tolerances(NamedTuple):
     gap: float  # relative
     flatness: float = FLAT
     has_small_bundle: bool = False  # of no more cuts than there are variables
+    residual: float | None = None  # absolute; if it is given, only a primal point certifies
 
 
 class Measurements(NamedTuple):
@@ -54,6 +55,7 @@ class Measurements(NamedTuple):
     first_slope: float
     alike: int  # the number of variables, if they share a unit, and else 0
     age: int  # iterations
+    primal: Primal | None = None  # if the tolerances have a residual
     settled_gap: float | None = None  # from when it had nearly converged, if little is gained since
     is_stuck: bool = False
     excess: float = 0.0  # of the cuts over the oracle's values at the centre
@@ -97,6 +99,8 @@ def decide(now: Measurements, tolerances: Tolerances) -> Ending | None:
 def _certificate(now: Measurements, tolerances: Tolerances) -> Certificate | None:
     estimate = now.estimate
     size = abs(now.best)
+    if tolerances.residual is not None:
+        return _from_primal(now, tolerances.gap, tolerances.residual)
     if now.is_blurred:
         is_lost = size <= ROUNDING * estimate.terms
         return _as_zero(now, tolerances, estimate.gap) if is_lost else None
@@ -113,12 +117,24 @@ def _certificate(now: Measurements, tolerances: Tolerances) -> Certificate | Non
     return _rounded_zero(now, tolerances)
 
 
+def _from_primal(now: Measurements, tol: float, residual: float) -> Certificate | None:
+    if now.primal is None or now.primal.residual > residual:
+        return None
+    gap = abs(now.best - now.primal.value)
+    if gap <= tol * abs(now.best):
+        return Certificate(gap, abs(now.best))
+    is_rounding = max(gap, abs(now.best)) <= ROUNDING * now.variation
+    return Certificate(gap, now.variation) if is_rounding else None
+
+
 def has_nearly_converged(now: Measurements, tolerances: Tolerances) -> bool:
     """But for a violation that is small, though above tol."""
     estimate = now.estimate
     return (
         estimate.gap <= tolerances.gap * abs(now.best)
         and is_flat(estimate, tolerances)
+        and not estimate.is_drifting
+        and tolerances.residual is None
         and estimate.violation <= min(FLAT * _units(now), MOST_VIOLATION)
     )
 

@@ -39,12 +39,16 @@ def _whole(least: int) -> Callable[[str], Any]:
     return _number(int, f"a whole number of at least {least}", lambda value: value >= least)
 
 
+_positive = _number(float, "a positive number", lambda value: 0 < value < math.inf)
+
+
 def _add_solver_options(parser: argparse.ArgumentParser, tol: float) -> None:
-    positive = _number(float, "a positive number", lambda value: 0 < value < math.inf)
     seconds = _number(float, "a number of seconds", lambda value: value >= 0)
     finite = _number(float, "a finite number", math.isfinite)
     add = parser.add_argument
-    add("--tol", type=positive, default=tol, metavar="T", help="relative gap (default %(default)g)")
+    add(
+        "--tol", type=_positive, default=tol, metavar="T", help="relative gap (default %(default)g)"
+    )
     add("--target", type=finite, metavar="BOUND", help="stop once the bound is this good")
     add("--time-limit", type=seconds, metavar="S", help="stop after S seconds")
     add("--max-iter", type=_whole(0), metavar="N", help="stop after N iterations")
@@ -66,6 +70,17 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--relax", action="extend", nargs="+", metavar="PATTERN", help="rows to relax, as 'cap_*'")
     add("--write-blocks", type=Path, metavar="FILE.dec", help="save the blocks in use")
     add("--solution", type=Path, metavar="FILE", help="also find a solution, and save it there")
+    add(
+        "--incumbent",
+        metavar="FILE",
+        help="a known solution, whole or in part, as --solution writes",
+    )
+    add(
+        "--primal-tol",
+        type=_positive,
+        metavar="T",
+        help="end only with a primal point this feasible",
+    )
     add("--stages", metavar="FILE", help="the time file of an SMPS program")
     add("--scenarios", metavar="FILE", help="its stoch file")
     add("--workers", type=_whole(1), metavar="N", help="threads for blocks (default: all cores)")

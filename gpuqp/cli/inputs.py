@@ -16,7 +16,16 @@ if TYPE_CHECKING:  # models import scipy.sparse, which an instance need not wait
 
 DEMO_SIZES = 30, 400, 400  # nodes, arcs and commodities: 12,000 multipliers
 _MODEL_FORMATS = "mps", "lp"
-_MODEL_FLAGS = "relax", "blocks", "stages", "scenarios", "solution", "write_blocks"
+_MODEL_FLAGS = (
+    "relax",
+    "blocks",
+    "stages",
+    "scenarios",
+    "solution",
+    "write_blocks",
+    "incumbent",
+    "primal_tol",
+)
 
 
 def _follow_list(text: Text, arguments: Namespace) -> Text:

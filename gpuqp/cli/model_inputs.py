@@ -11,7 +11,6 @@ from gpuqp.models.detection.choice import describe_relaxed, find_blocks
 from gpuqp.models.formats import recognition
 from gpuqp.models.formats.block_files import read_blocks
 from gpuqp.models.formats.reader import read_model
-from gpuqp.models.highs import highspy
 from gpuqp.models.loading import decompose_by_scenario, sense_on_time_out
 from gpuqp.models.model import NamedModel
 from gpuqp.system import files
@@ -73,7 +72,6 @@ def _partition(
 def load_model(text: Text, arguments: Namespace) -> Decomposition:
     if arguments.problem not in (None, 1):
         raise InputError(f"{text.name}: --problem is only for gap files")
-    highspy()
     time_limit = math.inf if arguments.time_limit is None else arguments.time_limit
     text.deadline = deadline = Deadline(arguments.began + time_limit)
     file = read_model(text, arguments.format, arguments.maximise)
@@ -81,10 +79,9 @@ def load_model(text: Text, arguments: Namespace) -> Decomposition:
         if not _is_stochastic(arguments):
             partition = _partition(file.named, arguments, deadline, time_limit)
             return RowDecomposition(file.named, partition, deadline)
-        if arguments.write_blocks:
-            raise InputError(
-                "--write-blocks is not for scenarios, whose blocks have no rows to relax"
-            )
+        for flag in ("write_blocks", "incumbent", "primal_tol"):
+            if getattr(arguments, flag) is not None:
+                raise InputError(f"--{flag.replace('_', '-')} is not for scenarios; leave it out")
         _use_companion(arguments, "stages", _ENDINGS["stages"])
         _use_companion(arguments, "scenarios", _ENDINGS["scenarios"])
         return decompose_by_scenario(file, arguments.stages, arguments.scenarios, deadline)

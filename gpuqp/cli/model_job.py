@@ -15,6 +15,7 @@ from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.entry import checked_request
 from gpuqp.models.formats.block_files import as_dec
 from gpuqp.models.search import Report, compute_bound, without_bound
+from gpuqp.models.starts import incumbent_from
 from gpuqp.system import files
 from gpuqp.system.clock import OutOfTimeError, clock
 
@@ -35,6 +36,7 @@ class ModelJob(Job):
             arguments.workers,
             arguments.device,
             arguments.target,
+            arguments.primal_tol,
             tol=arguments.tol,
             max_bundle=arguments.max_bundle,
             max_iter=arguments.max_iter,
@@ -47,6 +49,11 @@ class ModelJob(Job):
         request.find_solution = arguments.solution is not None
         if request.find_solution:
             solution_file.check_names(problem.named)
+        if arguments.incumbent is not None:
+            assert isinstance(problem, RowDecomposition)
+            request.incumbent = self.ranks.on_root(
+                partial(incumbent_from, arguments.incumbent, problem)
+            )
         if self.callback is not None:
             request.listeners.append(self.callback)
         if arguments.write_blocks:
@@ -82,6 +89,7 @@ def _facts(summary: str, searched: Report, size: int) -> dict[str, Any]:
     facts["pricing"] = dict(searched.pricing)
     facts |= {"sense": found.sense, "blocks": found.blocks, "lp_bound": found.lp_bound}
     facts |= {"objective": found.objective, "proven_gap": report.finite(found.proven_gap)}
+    facts |= {"primal_objective": found.primal_objective, "residual": report.finite(found.residual)}
     if "disagreement" in found.arrays:
         names, expected = (found.arrays[key].tolist() for key in ("column_names", "primal"))
         facts["first_stage"] = dict(zip(names, expected, strict=True))

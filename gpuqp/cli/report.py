@@ -63,6 +63,10 @@ def _model_rows(facts: dict[str, Any]) -> dict[str, str]:
         rows["proven gap"] = "infinite" if gap is None else f"{100 * gap:.3g}%"
     if facts.get("lp_bound") is not None:
         rows["LP bound"] = f"{facts['lp_bound']:.10g}"
+    if facts.get("residual") is not None:
+        rows["primal point"] = (
+            f"{facts['primal_objective']:.10g} (residual {facts['residual']:.1e})"
+        )
     if "first_stage" in facts:
         taken = [f"{name} = {value:.6g}" for name, value in facts["first_stage"].items() if value]
         if len(taken) > _MOST_DECISIONS:

@@ -1,19 +1,15 @@
-"""The file of --solution, in MIPLIB's form. A space in a name is written as an underscore, which is
-how SCIP and HiGHS know such a column."""
+"""Write the file of --solution."""
 
 import warnings
 from collections import Counter
 from pathlib import Path
 
 from gpuqp.errors import InputError
+from gpuqp.models.formats.solution import OBJECTIVE, written
 from gpuqp.models.model import NamedModel
 from gpuqp.models.result import BoundResult
 from gpuqp.system import files
 from gpuqp.system.stderr import say
-
-
-def _written(name: str) -> str:
-    return name.replace(" ", "_")
 
 
 def check_names(named: NamedModel) -> None:
@@ -21,14 +17,12 @@ def check_names(named: NamedModel) -> None:
     spaced = [name for name in named.column_names if " " in name]
     if not spaced:
         return
-    counts = Counter(map(_written, named.column_names))
+    counts = Counter(map(written, named.column_names))
     for name in spaced:
-        if counts[_written(name)] > 1:
-            cause = f"a solution file cannot tell column {name} from {_written(name)}"
+        if counts[written(name)] > 1:
+            cause = f"a solution file cannot tell column {name} from {written(name)}"
             raise InputError(f"{named.source}: {cause}; rename one")
-    news = (
-        f"column {spaced[0]} is written as {_written(spaced[0])}, since a space ends a name there"
-    )
+    news = f"column {spaced[0]} is written as {written(spaced[0])}, since a space ends a name there"
     warnings.warn(f"in the solution file, {news}", stacklevel=1)
 
 
@@ -41,6 +35,6 @@ def write(path: Path, found: BoundResult, encoding: str) -> None:
         say(f"no solution was found, so {path} is not written")
         return
     pairs = zip(found.column_names, found.solution.tolist(), strict=True)
-    lines = [f"{_written(name)} {_plain(value)}\n" for name, value in pairs]
+    lines = [f"{written(name)} {_plain(value)}\n" for name, value in pairs]
     with files.writing(path) as stream:
-        stream.write("".join([f"=obj= {found.objective!r}\n", *lines]).encode(encoding))
+        stream.write("".join([f"{OBJECTIVE} {found.objective!r}\n", *lines]).encode(encoding))

@@ -16,6 +16,9 @@ from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.base import Peaks
 from gpuqp.backend.tables import MISFITS
 from gpuqp.master import variables
+from gpuqp.master.blocks.core import BlockMaster, BlockSolution
+from gpuqp.master.blocks.store import BlockCuts
+from gpuqp.master.blocks.vertex import at_vertex
 from gpuqp.master.core import Master
 from gpuqp.master.items.bundle import Inspection
 from gpuqp.master.items.capacity import FreeMemory
@@ -30,12 +33,16 @@ __all__ = [
     "EMPTY",
     "NOISE",
     "SIGNIFICANT",
+    "BlockCuts",
+    "BlockMaster",
+    "BlockSolution",
     "Cholesky",
     "FreeMemory",
     "Inspection",
     "MasterStatus",
     "MethodMaster",
     "Solved",
+    "at_vertex",
 ]
 
 _SHORT_ROW = 2000  # entries; gathering so many takes less time than a look at the row's form

@@ -12,10 +12,13 @@ from gpuqp.bundle import Progress, Status
 from gpuqp.bundle.limits import Limits
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.solver import Solver
-from gpuqp.models.decomposition.base import Decomposition
+from gpuqp.models.decomposition.base import Decomposition, PrimalMeasures
 from gpuqp.models.highs import Workers
 from gpuqp.models.plan import Plan
+from gpuqp.models.pricer import Pricer
+from gpuqp.models.pricing.users.word import Word
 from gpuqp.models.state import State
+from gpuqp.models.tolerances import VANISHING
 from gpuqp.system.clock import clock
 
 
@@ -25,13 +28,15 @@ class Request:
 
     options: Options
     target: float | None  # the bound to reach, in the model's own sense
+    primal_tol: float | None
     workers: int
     device: str
     ranks: Ranks
     began: float
     find_solution: bool = False
     multipliers: Floats | None = None  # all ranks', as the oracle takes them
-    incumbent: Floats | None = None
+    incumbent: Floats | None = None  # with NaN for the columns that are left out
+    pricers: list[Pricer] = field(default_factory=list)
     listeners: list[Callable[[Progress], object]] = field(default_factory=list)
 
 
@@ -57,6 +62,7 @@ class Context:
     plan: Plan
     workers: Workers
     state: State
+    words: list[Word]  # of the user's pricers
 
     @property
     def ranks(self) -> Ranks:
@@ -84,6 +90,15 @@ class Context:
     @property
     def is_closed(self) -> bool:
         return self.state.is_closed(self.tol)
+
+    def certifies(self, primal: PrimalMeasures | None) -> bool:
+        """Whether a primal point meets `primal_tol`, and costs within `tol` of the bound."""
+        primal_tol, state = self.request.primal_tol, self.state
+        if primal is None or primal_tol is None or primal.residual > primal_tol:
+            return False
+        rounding = 2 * state.margin + state.feasible_cost_noise + VANISHING * primal.terms
+        allowed = self.tol * min(abs(primal.cost), abs(state.bound))
+        return abs(primal.cost - state.bound) <= max(allowed, rounding)
 
     def must_end(self) -> bool:
         """On any rank."""

@@ -40,8 +40,16 @@ def highspy() -> ModuleType:
     try:
         import highspy
     except ImportError:
-        raise GpuqpError("models need highspy; install gpuqp's extra highs") from None
+        raise GpuqpError("this model needs highspy; install gpuqp's extra highs") from None
     return highspy
+
+
+def is_installed() -> bool:
+    try:
+        highspy()
+    except GpuqpError:
+        return False
+    return True
 
 
 def is_still_running() -> bool:

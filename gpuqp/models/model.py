@@ -1,6 +1,7 @@
 """A mixed-integer linear model as arrays."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -72,11 +73,13 @@ class Model:
         """Whether x misses each row. `units` are typical sizes of the columns."""
         activities = self.matrix @ x
         excess = np.maximum(self.row_lower - activities, activities - self.row_upper)
-        if (excess <= 0).all():
-            return excess > 0
-        magnitudes = abs(self.matrix)
-        scale = np.where(np.diff(self.matrix.indptr), magnitudes @ (abs(x) + units), 1.0)
-        return ~(excess <= tolerances.slack(magnitudes @ abs(x), scale))
+        is_missed = ~(excess <= 0)
+        rows = np.flatnonzero(is_missed)
+        if len(rows):
+            magnitudes = abs(self.matrix[rows])
+            scale = np.where(np.diff(magnitudes.indptr), magnitudes @ (abs(x) + units), 1.0)
+            is_missed[rows] = ~(excess[rows] <= tolerances.slack(magnitudes @ abs(x), scale))
+        return is_missed
 
     def digest(self, *more: Array) -> str:
         """Checkpoints hold it, so it must never change."""
@@ -122,8 +125,8 @@ class NamedModel:
 
     model: Model
     maximise: bool
-    row_names: list[str]
-    column_names: list[str]
+    row_names: Sequence[str]
+    column_names: Sequence[str]
     source: str  # for messages
     encoding: str = "utf-8"  # of the names in its file
 

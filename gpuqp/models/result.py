@@ -28,6 +28,8 @@ class BoundResult:
     # Results that were pickled without the next fields get these defaults.
     objective: float | None = None  # of `solution`
     _objective_terms: float = field(default=0.0, repr=False)
+    primal_objective: float | None = None  # the model's objective at `primal`
+    residual: float = math.inf  # of `primal` in the relaxed rows, as PDLP measures it
 
     @property
     def success(self) -> bool:

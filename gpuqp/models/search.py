@@ -1,4 +1,4 @@
-"""The order of a search's phases, and its result in the model's own terms.
+"""The order of a search's phases.
 
 1. What is known already is taken in: a checkpoint, the caller's multipliers and an incumbent.
 2. The linear relaxation gives a bound and multipliers, unless calls are far cheaper than it.
@@ -13,12 +13,12 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Floats
 from gpuqp.backend import Backend, select_backend
 from gpuqp.bundle import Status
 from gpuqp.bundle.status import MESSAGES
@@ -26,13 +26,17 @@ from gpuqp.models import plan as shares
 from gpuqp.models import verdict as verdicts
 from gpuqp.models.context import Context, Request, Verdict, infeasible
 from gpuqp.models.decomposition.base import Decomposition
+from gpuqp.models.decomposition.by_rows import RowDecomposition
 from gpuqp.models.heuristics import Heuristic, Starts, heuristic_for
 from gpuqp.models.highs import Workers
+from gpuqp.models.outcome import result_of
 from gpuqp.models.phases.ascent import Ascent
 from gpuqp.models.phases.linear_start import LinearStart
 from gpuqp.models.phases.saving import FIRST_PROVEN_VERSION, Saving
 from gpuqp.models.plan import Plan
-from gpuqp.models.pricing.lagrangian import InfeasibleBlockError, Lagrangian, UnsolvedBlockError
+from gpuqp.models.pricing.evaluation import InfeasibleBlockError
+from gpuqp.models.pricing.lagrangian import Lagrangian, UnsolvedBlockError
+from gpuqp.models.pricing.users.word import PricerError, Word
 from gpuqp.models.result import BoundResult
 from gpuqp.models.state import State
 from gpuqp.system.clock import OutOfTimeError, clock
@@ -76,11 +80,30 @@ class _Search:
         try:
             self._saving.load()
             verdict = self._verdict_of_phases()
+            self._audit_pricers()
             self._save()
+        except PricerError as error:
+            error.result = self._result_after(error)
+            raise
         finally:
             self._saving.close()
         pricing = Counter[str]() if self._oracle is None else self._oracle.own.shapes()
         return Report(self._result(verdict), pricing, self._heuristic_seconds, self._start.seconds)
+
+    def _audit_pricers(self) -> None:
+        context = self._context
+        for word in context.words:
+            context.ranks.on_root(partial(word.audit_best, context.workers))
+
+    def _result_after(self, error: PricerError) -> BoundResult:
+        state = self._context.state
+        if error.was_wrong:
+            state.bound = state.unaided_bound
+        state.estimated_gap = math.inf
+        self._save()
+        found = self._result(Verdict(Status.STOPPED, MESSAGES[Status.STOPPED]))
+        found.seconds = clock() - self._context.request.began
+        return found
 
     def _verdict_of_phases(self) -> Verdict:
         context = self._context
@@ -130,16 +153,17 @@ class _Search:
     def _take_in_what_is_known(self) -> None:
         context, saved = self._context, self._saving.saved
         request = context.request
-        if saved is not None and saved.version >= FIRST_PROVEN_VERSION:
+        is_proven = saved is not None and saved.version >= FIRST_PROVEN_VERSION
+        if saved is not None and is_proven:
             context.state.offer_bound(-saved.best_fun, 0.0, saved.best_x)
         for solution in (saved and saved.solution, request.incumbent):
             if solution is not None:
                 self._heuristic.adopt(solution)
-        if saved is not None and not self._resumes_cuts:
-            self._saving.saved = saved._replace(snapshot=None)
-        if (cuts := self._saving.cuts) is not None:
+        if not self._resumes_cuts:
+            self._saving.drop_cuts()
+        if (cuts := self._saving.cuts) is not None and not cuts.is_by_block:
             context.problem.regroup(cuts.components)
-        if saved is not None and saved.version < FIRST_PROVEN_VERSION:
+        if saved is not None and not (is_proven and math.isfinite(saved.best_fun)):
             self._lagrangian().bound_at(saved.best_x, linear=False)
         if request.multipliers is not None:
             self._lagrangian().bound_at(request.multipliers[context.mine], linear=False)
@@ -232,42 +256,8 @@ class _Search:
         parts: list[Any] = self._context.ranks.all_gather(own)
         return None if any(part is None for part in parts) else np.concatenate(parts)
 
-    def _arrays(self) -> dict[str, Array]:
-        """On rank 0."""
-        context = self._context
-        pieces = context.ranks.gather((context.state.multipliers, self._own_primal()))
-        if not pieces:
-            return {}
-        y, primal = zip(*pieces, strict=True)
-        is_known = all(part is not None for part in primal)
-        found = context.problem.results(
-            np.concatenate(y), np.concatenate(primal) if is_known else None
-        )
-        if context.state.solution is not None:
-            found["solution"] = context.state.solution
-        return found
-
     def _result(self, verdict: Verdict) -> BoundResult:
-        context, state = self._context, self._context.state
-        named = context.problem.named
-        extremes = {Status.INFEASIBLE: math.inf, Status.UNBOUNDED: -math.inf}
-        bound = extremes.get(verdict.status, min(state.bound, state.solution_cost))
-        return BoundResult(
-            bound=named.sign * bound + 0.0,
-            sense="max" if named.maximise else "min",
-            status=verdict.status,
-            message=verdict.message,
-            blocks=context.problem.num_blocks,
-            lp_bound=None if state.lp_bound is None else named.sign * state.lp_bound + 0.0,
-            gap=state.dual_gap,
-            violation=self._violation(),
-            nfev=state.calls,
-            oracle_seconds=state.oracle_seconds,
-            device=context.backend.name,
-            arrays=self._arrays(),
-            objective=None if state.solution is None else named.sign * state.solution_cost + 0.0,
-            _objective_terms=state.solution_terms,
-        )
+        return result_of(self._context, verdict, self._own_primal(), self._violation())
 
 
 def _search(
@@ -278,7 +268,15 @@ def _search(
         problem.regroup(max(request.options.groups, len(problem.component_starts) - 1))
     with Workers(request.workers, plan.must_end, plan.deadline) as workers:
         state = State(np.zeros(mine.stop - mine.start))
-        return _Search(Context(problem, request, backend, plan, workers, state), is_first).find()
+        context = Context(problem, request, backend, plan, workers, state, _words(problem, request))
+        return _Search(context, is_first).find()
+
+
+def _words(problem: Decomposition, request: Request) -> list[Word]:
+    if not isinstance(problem, RowDecomposition):
+        return []
+    pairs = zip(request.pricers, problem.claims, strict=True)
+    return [Word(pricer, claim, problem) for pricer, claim in pairs]
 
 
 def _needs_far_sides(problem: Decomposition, found: BoundResult) -> bool:

@@ -26,6 +26,7 @@ class State:
     multipliers_anywhere: Array  # this rank's, on the host or on a device
     bound: float = -math.inf
     margin: float = 0.0  # for rounding, which has been taken off it
+    unaided_bound: float = -math.inf  # the best one that rests on no user's pricer
     lp_bound: float | None = None
     estimated_gap: float = math.inf  # of the dual
     # Of a point that satisfies the rows, and is a solution or was the linear program's
@@ -42,8 +43,12 @@ class State:
         self.multipliers_anywhere = to_host(self.multipliers_anywhere)
         return self.multipliers_anywhere
 
-    def offer_bound(self, bound: float, margin: float, multipliers: Array = None) -> float:
+    def offer_bound(
+        self, bound: float, margin: float, multipliers: Array = None, is_aided: bool = False
+    ) -> float:
         """Returns the bound that is safe to report. One from branching has no multipliers."""
+        if not is_aided:
+            self.unaided_bound = max(self.unaided_bound, float(bound - margin))
         if bound - margin > self.bound:
             self.bound = float(bound - margin)
             self.margin = float(margin)

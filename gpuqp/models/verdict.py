@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints
-from gpuqp.bundle import Status, solver
+from gpuqp.bundle import Status
 from gpuqp.bundle.status import MESSAGES
+from gpuqp.bundle.verdict import Verdict as SolverVerdict
 from gpuqp.models.context import UNBOUNDED, Context, Verdict, infeasible
 from gpuqp.models.decomposition import conditioning
 from gpuqp.models.model import NamedModel
@@ -37,7 +38,7 @@ def _empty_ranges(lower: Floats, upper: Floats) -> Ints:
     return np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
 
 
-def of_search(context: Context, ascent: solver.Verdict | None) -> Verdict:
+def of_search(context: Context, ascent: SolverVerdict | None) -> Verdict:
     """`ascent` is how its last stretch ended."""
     state = context.state
     status = Status.TIME_LIMIT if ascent is None else ascent.status

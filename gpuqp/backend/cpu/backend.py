@@ -12,6 +12,7 @@ from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.backend import host, tables
 from gpuqp.backend.averaging import Comparison, Frame, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
+from gpuqp.backend.blocks import BlockKernels
 from gpuqp.backend.cpu import (
     averaging,
     gram,
@@ -71,6 +72,11 @@ class CpuBackend(Backend):
 
     def release_memory(self) -> None:
         self._scratch = _Scratch(0)
+
+    def block_kernels(self) -> BlockKernels:
+        from gpuqp.backend.cpu.blocks.kernels import CpuBlockKernels
+
+        return CpuBlockKernels(self.threads)
 
     def _scratch_for(self, size: int) -> _Scratch:
         if self._scratch.size != size:

@@ -13,6 +13,7 @@ from gpuqp.arrays import Array, Floats, Ints, module_of
 from gpuqp.backend import tables
 from gpuqp.backend.averaging import Comparison, Frame, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Backend, Box, Moves, Peaks, Points, Rows, Step, Survey
+from gpuqp.backend.blocks import BlockKernels
 from gpuqp.backend.cuda.gram import CudaGram
 from gpuqp.backend.cuda.module import BLOCK, CONSTANTS, blocks_for, launcher
 from gpuqp.backend.cuda.scope import Scope
@@ -105,6 +106,11 @@ class CudaBackend(Backend):
             self._forget_buffers()
             if (pool := _pool()) is not None:
                 pool.free_all_blocks()
+
+    def block_kernels(self) -> BlockKernels:
+        from gpuqp.backend.cuda.blocks.kernels import CudaBlockKernels
+
+        return CudaBlockKernels()
 
     def allocate(self, nbytes: int) -> tuple[Array, int]:
         memory = cupy.empty(nbytes, np.uint8)

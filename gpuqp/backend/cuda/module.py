@@ -12,10 +12,6 @@ from gpuqp.system.clock import GPU_KERNELS, compilation
 
 BLOCK = 128  # threads
 CONSTANTS = {"BLOCK": BLOCK, "ROWS_PER_BLOCK": 8, "TILE": 32}
-_PRELUDE = """typedef long long i64;
-__device__ i64 thread_in_grid() { return blockIdx.x * (i64)blockDim.x + threadIdx.x; }
-__device__ i64 threads_in_grid() { return gridDim.x * (i64)blockDim.x; }
-"""
 _OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu", "gram.cu", "averaging.cu"
 
 
@@ -50,7 +46,8 @@ def source_of(package: str) -> str:
     names = sorted(file.name for file in files(package).iterdir() if file.name.endswith(".cu"))
     in_order = _OWN_FILES if package == __package__ else names
     sources = ((files(package) / name).read_text("ascii") for name in in_order)
-    return "".join([_PRELUDE, *numbers, *sources])
+    prelude = (files(__package__) / "prelude.cu").read_text("ascii")
+    return "".join([prelude, *numbers, *sources])
 
 
 @functools.cache

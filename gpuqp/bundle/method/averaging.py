@@ -30,6 +30,7 @@ these values, the number of calls changes little with any of them.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,8 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, is_sparse, to_host
 from gpuqp.backend.averaging import Comparison, Iterates, Rates, Review, SlopeSums
 from gpuqp.backend.base import Survey
+from gpuqp.bundle import termination
+from gpuqp.bundle.method.contradiction import Contradiction
 from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
 from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
@@ -46,7 +49,7 @@ from gpuqp.bundle.oracle.calls import FeasibilityCuts, Oracle, Reply
 from gpuqp.bundle.oracle.groups import Groups
 from gpuqp.bundle.oracle.solutions import RunningAverage, by_component
 from gpuqp.bundle.saving.snapshot import Momentum, Snapshot, noise_of
-from gpuqp.bundle.termination import Tolerances
+from gpuqp.bundle.termination import Ending
 
 _MEMORY, _HEAD_START = 3.0, 5  # c = _MEMORY/(k + _HEAD_START)
 _LOOK = 1.5  # λ/c
@@ -84,7 +87,8 @@ class Averaging:
         self._record = record
         self._groups = Groups(start.components, 1)
         self._sizes = start.sizes if options.sizes is None else options.sizes
-        self.tolerances = Tolerances(options.tol)
+        self.tolerances = options.tolerances
+        self.contradiction = Contradiction(options.tol)  # one cut cannot show any
         self.frame = region.frame
         if self._sizes is not None:
             self.frame = region.frame._replace(scale=backend.copy_in(self._sizes))
@@ -173,6 +177,12 @@ class Averaging:
     def _averaging_rate(self) -> float:
         return _MEMORY / (self.steps + _HEAD_START)
 
+    def plan(self, stop: Callable[[], bool]) -> Ending | None:
+        """The trial point is known since the last step."""
+        if self.has_left_domain or self._record.stagnation.is_stuck:
+            self.now = self._record.as_stuck(self.now, 0.0)
+        return termination.decide(self.now, self.tolerances)
+
     def step(self) -> None:
         """One oracle call. A point outside the domain is left to the bundle."""
         is_look = (self.steps + 1) % _PERIOD == 0
@@ -200,21 +210,13 @@ class Averaging:
         if self._region.ranks.size > 1:
             sums = SlopeSums._make(self._region.ranks.sum_list(sums))
         if not sums.squared < math.inf:
-            self._oracle.refuse(self._why_not_finite(slope))
+            self._oracle.refuse_slopes(slope)
         value, proven = self._oracle.total(reply)
         fun = value + sums.linear_value
         self._record.offer(point, proven + sums.linear_value, fun)
         if self._centre is None or fun < self._centre.fun:
             self._centre = _Centre(point, fun, sums.linear_value, proven - value)
         return fun, slope, sums
-
-    def _why_not_finite(self, slope: Array) -> str:
-        entries = to_host(slope)
-        places = np.flatnonzero(~np.isfinite(entries))[:1]
-        own = [f"entry {place} is {entries[place]}" for place in places]
-        faults = [fault for found in self._region.ranks.all_gather(own) for fault in found]
-        cause = faults[0] if faults else "its squared norm overflows"
-        return f"the subgradient must be finite, but {cause}"
 
     def _follow_gain(self, fun: float) -> None:
         records = self.records
@@ -277,6 +279,19 @@ class Averaging:
         estimate = estimate_gap(cut, survey, centre.fun, self._record.least_value)
         alike = self._region.total_size if self._sizes is None else 0
         self.now = self._record.measure(estimate, alike, self.tolerances)
+        if self.tolerances.residual is not None:
+            at_centre = self._offset + found.at_centre
+            primal = self._region.primal_of(self._iterates.aggregate, centre.x, at_centre)
+            self.now = self.now._replace(primal=primal)
+
+    def check_cuts(self, scale: float) -> None:
+        pass
+
+    def inherited_excess(self) -> float:
+        return 0.0
+
+    def shrink(self) -> bool:
+        return False
 
     # Readings
 

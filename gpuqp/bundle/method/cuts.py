@@ -140,8 +140,13 @@ class Cuts:
             names = self.add(items, errors, np.where(groups, groups, CONSTRAINT), solutions)
             self._protected_until[names] = self._clock + _GRACE + _MAX_IDLE
             self._is_inherited[names] = True
-            weights[names] = np.where(groups, earlier.weights[part], 0.0)
-        master.start_from(weights)
+            np.add.at(weights, names, earlier.weights[part])
+        is_cut = np.zeros(master.max_items, bool)
+        is_cut[: len(master.groups)] = master.groups > 0
+        master.start_from(weights * is_cut)
+        totals = np.bincount(master.groups[master.groups > 0], weights[is_cut])[1:]
+        if np.allclose(totals, 1.0):  # unless cuts were left out, they still give a primal point
+            self.weights[:] = weights
 
     def inherited_excess(self) -> float:
         """By how much an inherited cut lies above the oracle's value at the centre."""

@@ -25,11 +25,19 @@ class Estimate(NamedTuple):
     distance: float = 0.0  # of the centre from the origin
     reach: float = 0.0  # likewise, in the variables that the oracle gets
     sigma: float = math.inf
+    is_drifting: bool = False  # whether some variable keeps its slope however far it is moved
 
     @property
     def terms(self) -> float:
         """About the size of what the oracle sums for a value."""
         return self.mass * self.reach
+
+
+class Primal(NamedTuple):
+    """The aggregate cut as a primal point of a Lagrangian relaxation."""
+
+    value: float  # minus its cost; the minimum is at least this if the residual is 0
+    residual: float  # the 2-norm of the entries of z that no bound accounts for
 
 
 def length_scale(distance: float, value: float, slope: float) -> float:

@@ -20,7 +20,7 @@ from gpuqp.bundle import termination
 from gpuqp.bundle.method import proximal
 from gpuqp.bundle.method.contradiction import Contradiction
 from gpuqp.bundle.method.cuts import Cuts, bundle_size, write_errors
-from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
+from gpuqp.bundle.method.gap import Aggregate, Estimate, Primal, estimate_gap
 from gpuqp.bundle.method.memory import Memory
 from gpuqp.bundle.method.metric import Metric
 from gpuqp.bundle.method.proximal import Proximity
@@ -33,7 +33,7 @@ from gpuqp.bundle.oracle.domain import Domain
 from gpuqp.bundle.oracle.groups import groups_for
 from gpuqp.bundle.saving.snapshot import Snapshot, noise_of
 from gpuqp.bundle.status import Status
-from gpuqp.bundle.termination import Ending, Tolerances
+from gpuqp.bundle.termination import Ending
 from gpuqp.errors import InputError, OracleError
 from gpuqp.master.interface import (
     CONSTRAINT,
@@ -77,7 +77,7 @@ class ProximalBundle:
         self.domain = Domain(oracle, region)
         self.contradiction = Contradiction(options.tol)
         has_small_bundle = (options.max_bundle or math.inf) <= region.total_size
-        self.tolerances = Tolerances(options.tol, has_small_bundle=has_small_bundle)
+        self.tolerances = options.tolerances._replace(has_small_bundle=has_small_bundle)
         self.steps = 0
         self.least_steps = 0  # before it may converge
         self.may_average = True
@@ -151,7 +151,7 @@ class ProximalBundle:
     def _take_over(self, earlier: Snapshot, x: Floats) -> None:
         self.cuts.restore(earlier, x - to_host(earlier.centre), self.centre.values)
         t = self.metric.weight_for(earlier.t, earlier.sizes)
-        is_unsure = not earlier.has_units
+        is_unsure = earlier.is_searching or not earlier.has_units
         self.proximity = Proximity(t, self.groups.count, earlier.fraction, searching=is_unsure)
         self.may_average = earlier.may_average
 
@@ -187,6 +187,7 @@ class ProximalBundle:
             solutions=[self.cuts.solutions[name] for name in names.tolist()],
             t=self.proximity.t,
             fraction=self.proximity.fraction,
+            is_searching=self.proximity.searching,
             may_average=self.may_average,
             sizes=self.metric.sizes,
             peaks=self.metric.peaks.largest,
@@ -244,6 +245,15 @@ class ProximalBundle:
         reach = self.asked.callers_distance(self.centre.x, self.master.scale)
         estimate = estimate_gap(aggregate, survey, self.centre.fun, self.record.least_value, reach)
         self.now = self.record.measure(estimate, self.metric.alike, self.tolerances)
+        if self.tolerances.residual is not None:
+            self.now = self.now._replace(primal=self._primal_of(solved))
+
+    def _primal_of(self, solved: Solved) -> Primal:
+        master = self.master
+        weights = master.weights_of(solved)
+        error = float(weights @ master.errors[: len(weights)])
+        z = master.aggregate(solved) / master.scale
+        return self.region.primal_of(z, self.centre.x, self.centre.fun - error)
 
     def _some_variables_lag(self) -> bool:
         """Whether z is flat as a whole, and steep for a variable of small entries."""
@@ -283,6 +293,12 @@ class ProximalBundle:
         scale = scale or abs(self.centre.fun) or record.first_prediction
         fall = record.first_value - record.least_value
         self.contradiction.note(self.cuts.excess() - self.excusable, scale, fall)
+
+    def inherited_excess(self) -> float:
+        return self.cuts.inherited_excess() - self.excusable
+
+    def shrink(self) -> bool:
+        return self.cuts.shrink()
 
     # Taking it
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Backend, Ranks
 from gpuqp.backend.averaging import Frame
 from gpuqp.backend.base import Points
 from gpuqp.bundle.method import equilibration
+from gpuqp.bundle.method.gap import Primal
 from gpuqp.errors import GpuqpError, InputError
 from gpuqp.master.interface import CONSTRAINT, FreeMemory, MasterStatus, MethodMaster
 
@@ -69,6 +70,20 @@ class Region:
         copy_in = self.backend.copy_in
         lower, upper, linear, _ = self.frame
         return Points(copy_in(centre), copy_in(average), lower, upper, linear)
+
+    def primal_of(self, z: Array, centre: Array, at_centre: float) -> Primal:
+        """Read a cut as a primal point, from its slope z and its value at the centre.
+
+        An entry of z that leads to a bound is a slack in its row, at that bound's price.
+        """
+        xp = self.backend.xp
+        lower, upper, _, _ = self.frame
+        ends = xp.where(z > 0, lower if len(lower) else -np.inf, upper if len(upper) else np.inf)
+        is_missed = xp.isinf(ends)
+        change = z @ (xp.where(is_missed, 0.0, ends) - centre)
+        missed = z * is_missed
+        change, squared = self.ranks.sum_list([float(change), float(missed @ missed)])
+        return Primal(at_centre + change, squared**0.5)
 
     def constrain(self, master: MethodMaster, centre: Floats, rows: Any, limits: Floats) -> Ints:
         """Add rows @ x ≤ limits to a master problem around `centre`, and return their names."""

@@ -1,7 +1,8 @@
 """Call the user's oracle, and refuse an answer that cannot be used."""
 
 import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, NoReturn, Protocol
@@ -9,11 +10,12 @@ from typing import Any, NoReturn, Protocol
 import numpy as np
 
 from gpuqp import arrays
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import forms
+from gpuqp.backend.blocks import SparseRows
 from gpuqp.bundle.answers import Answer, OutsideDomain
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.oracle import solutions
+from gpuqp.bundle.oracle import solutions, stacked
 from gpuqp.errors import InputError, OracleError
 from gpuqp.system.clock import clock
 from gpuqp.system.interrupts import CallAbandonedError, Interrupts
@@ -27,8 +29,8 @@ class Reply:
     """An answer of the right shape. Its values may still be on their way from the device."""
 
     values: Floats  # by component
-    subgradients: Any  # a dense matrix, or a CSR one
-    solutions: list[Any] | None
+    subgradients: Any  # a dense matrix, a CSR one, or the `SparseRows` of a model's blocks
+    solutions: Sequence[Any] | None
     upper: Floats | None
 
 
@@ -53,6 +55,14 @@ class Asked(Protocol):
         """From the origin, of the point that the caller's function gets, if that is not x."""
 
 
+class SumsComponents(ABC):
+    """An oracle that answers for each block with `SparseRows`, until it is told to sum them."""
+
+    @abstractmethod
+    def sum_components(self, groups: int | None) -> Ints | None:
+        """Answer for a few groups from now on. Returns where they start, or None if it did so."""
+
+
 class Oracle:
     def __init__(
         self, function: Callable[..., Any], region: Region, xp: ModuleType, interrupts: Interrupts
@@ -73,6 +83,34 @@ class Oracle:
         ranks = self._region.ranks
         rank = f" on rank {ranks.rank}" if ranks.size > 1 else ""
         raise OracleError(f"oracle call {self.calls}{rank}: {cause}") from origin
+
+    def refuse_slopes(self, entries: Array, places: Array = None) -> NoReturn:
+        """Name an entry of the subgradients that is not finite. `places` are their variables."""
+        entries = arrays.to_host(entries)
+        places = np.arange(len(entries)) if places is None else arrays.to_host(places)
+        own = [
+            f"entry {places[k]} is {entries[k]}" for k in np.flatnonzero(~np.isfinite(entries))[:1]
+        ]
+        faults = [fault for found in self._region.ranks.all_gather(own) for fault in found]
+        cause = faults[0] if faults else "its squared norm overflows"
+        self.refuse(f"the subgradient must be finite, but {cause}")
+
+    def sum_components(self, groups: int | None) -> Ints | None:
+        """Have a model's oracle sum its blocks in groups from now on, which it does more cheaply
+        than the solver. Returns where the groups start, or None if it is no such oracle."""
+        function = self.function
+        starts = function.sum_components(groups) if isinstance(function, SumsComponents) else None
+        if starts is not None:
+            self.shape = None
+            self._solution_shapes.clear()
+        return starts
+
+    def ask_again(self, x: Array) -> Reply:
+        """Call it at a point that it has accepted before."""
+        answer = self.ask(x)
+        if isinstance(answer, FeasibilityCuts):
+            self.refuse("it refuses a point that it has accepted before")
+        return answer
 
     def callers_point(self, x: Array) -> Array:
         return x
@@ -146,6 +184,8 @@ class Oracle:
             raise InputError(f"the value has shape {shape}, and had {self.shape} before")
 
     def _rows(self, given: Any, count: int) -> Any:
+        if isinstance(given, SparseRows):
+            return given
         size = self._region.size
         rows = _stacked(given, "the subgradient", sparse=True)
         if rows.shape != (count, size) and (count, rows.shape) != (1, (size,)):
@@ -155,18 +195,30 @@ class Oracle:
             return forms.item_rows(rows, "the subgradient")
         return rows[None] if rows.ndim == 1 else rows
 
-    def _solutions(self, given: Any) -> list[Any]:
+    def _solutions(self, given: Any) -> Sequence[Any]:
+        if isinstance(given, stacked.Stacked):
+            return given
         if self.shape and (not hasattr(given, "__len__") or len(given) != self.shape[0]):
             count = self.shape[0]
             raise InputError(f"the solution must be a sequence of {count}, one for each component")
+        if (
+            self.shape
+            and isinstance(given, arrays.module_of(given).ndarray)
+            and given.dtype != object
+        ):
+            self._check_solution_shape(0, given.shape[1:])
+            return stacked.of_array(arrays.real_array(given, "a solution"))
         parts = enumerate(given if self.shape else [given])
         return [None if part is None else self._solution(k, part) for k, part in parts]
 
     def _solution(self, component: int, given: Any) -> Any:
         part = solutions.copied(given)
-        if (shape := self._solution_shapes.setdefault(component, part.shape)) != part.shape:
-            raise InputError(f"the solution has shape {part.shape}, and had {shape} before")
+        self._check_solution_shape(component, part.shape)
         return part
+
+    def _check_solution_shape(self, component: int, shape: tuple[int, ...]) -> None:
+        if (before := self._solution_shapes.setdefault(component, shape)) != shape:
+            raise InputError(f"the solution has shape {shape}, and had {before} before")
 
     def _feasibility_cuts(self, answer: OutsideDomain) -> FeasibilityCuts:
         from scipy.sparse import csr_array

@@ -1,16 +1,23 @@
 """Which components share a cutting-plane model, where one each would cost more than it saves."""
 
 import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints, module_of
+from gpuqp.backend import Ranks
+from gpuqp.bundle.options import Options
+from gpuqp.bundle.oracle.stacked import Stacked
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.errors import InputError
 
 _SUMMED = 64  # groups; more saved few calls, and each costs pivots
-_FEW_VARIABLES = 200
+_FEW_VARIABLES, _MANY_VARIABLES = 200, 500
+_LEAST_BLOCKS = 16
+_LEAST_CUTS_PER_BLOCK = 4
 _MOST_KEPT, _MOST_KEPT_IF_FEW = 128, 256  # components that each keep a model
 
 
@@ -18,6 +25,18 @@ def default_count(components: int, variables: float = math.inf) -> int:
     """A basis has at most one member for each variable, so with few of them it stays small."""
     most = _MOST_KEPT_IF_FEW if variables <= _FEW_VARIABLES else _MOST_KEPT
     return components if components <= most else _SUMMED
+
+
+def may_go_by_block(components: int, options: Options, ranks: Ranks) -> bool:
+    """Whether the caller's arguments allow the block master."""
+    has_room = (options.max_bundle or math.inf) >= _LEAST_CUTS_PER_BLOCK * components
+    return ranks.size == 1 and has_room and (options.groups or components) >= components
+
+
+def gains_by_block(components: int, variables: int) -> bool:
+    """Whether the master with Q would have to sum the components, or to pivot on large bases."""
+    has_large_bases = variables >= _MANY_VARIABLES and components >= _LEAST_BLOCKS
+    return has_large_bases or default_count(components, variables) < components
 
 
 def starts(components: int, count: int) -> Ints:
@@ -44,6 +63,8 @@ class Groups:
             summed.sum_duplicates()
             summed.eliminate_zeros()
             return summed
+        if self.count == 1:
+            return rows.sum(axis=0, dtype=np.float64, keepdims=True)
         if module_of(rows) is np:
             return np.add.reduceat(rows, self.starts[:-1], dtype=np.float64)
         # CuPy's reduceat subtracts running sums, which loses digits.
@@ -54,11 +75,19 @@ class Groups:
         chosen = rows[xp.asarray(members.clip(max=self.components - 1))]
         return xp.where(present, chosen, 0).sum(axis=1, dtype=np.float64)
 
-    def split(self, solutions: list[Any]) -> list[dict[int, Any]]:
-        spans = zip(self.starts[:-1].tolist(), self.starts[1:].tolist(), strict=True)
+    def split(self, solutions: Sequence[Any]) -> list[Mapping[int, Any]]:
+        spans = pairwise(self.starts.tolist())
+        if isinstance(solutions, Stacked):
+            return [solutions.part(*span) for span in spans]
         return [
             {k: solutions[k] for k in range(*span) if solutions[k] is not None} for span in spans
         ]
+
+
+def check_components(components: int, earlier: Snapshot) -> None:
+    if earlier.components != components:
+        sizes = f"{earlier.components} components, and the oracle has {components}"
+        raise InputError(f"the earlier run had {sizes}")
 
 
 def groups_for(
@@ -67,9 +96,7 @@ def groups_for(
     if earlier is None:
         return Groups(components, asked or default_count(components, variables))
     count = len(earlier.values)
-    if earlier.components != components:
-        sizes = f"{earlier.components} components, and the oracle has {components}"
-        raise InputError(f"the earlier run had {sizes}")
+    check_components(components, earlier)
     if asked is not None and min(asked, components) != count:
         raise InputError(f"the earlier run's cuts are of {count} groups; pass that, or groups=None")
     return Groups(components, count)

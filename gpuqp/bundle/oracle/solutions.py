@@ -1,6 +1,7 @@
 """Subproblem solutions, which follow their cuts through merges into `result.primal`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from gpuqp import arrays
 from gpuqp.arrays import Floats, module_of
 from gpuqp.backend import Ranks
+from gpuqp.bundle.oracle.stacked import Span
 
 # Of one cut or constraint, by component. None says that they are unknown.
-Solutions: TypeAlias = dict[int, Any] | None
+Solutions: TypeAlias = Mapping[int, Any] | None
 
 _SPARSE_TERMS = 8
 
@@ -21,14 +23,30 @@ def copied(solution: Any) -> Any:
 
 
 def weighted_sum(weights: Floats, solutions: Sequence[Solutions]) -> Solutions:
+    """Spans of the same components are summed whole, and all else component by component."""
+    spans: dict[range, Span] = {}
     total: dict[int, Any] = {}
     for weight, parts in zip(weights.tolist(), solutions, strict=True):
         if parts is None:
             return None
-        for component, part in parts.items():
-            term = part * weight
-            total[component] = _plus(total[component], term) if component in total else term
+        if isinstance(parts, Span):
+            known = spans.get(parts.components)
+            flat = parts.flat * weight
+            spans[parts.components] = replace(
+                parts, flat=flat if known is None else _plus(known.flat, flat)
+            )
+        else:
+            _add(total, {component: part * weight for component, part in parts.items()})
+    if len(spans) == 1 and not total:
+        return spans.popitem()[1]
+    for span in spans.values():
+        _add(total, span)
     return total
+
+
+def _add(total: dict[int, Any], terms: Mapping[int, Any]) -> None:
+    for component, term in terms.items():
+        total[component] = _plus(total[component], term) if component in total else term
 
 
 class RunningAverage:
@@ -45,7 +63,9 @@ class RunningAverage:
             return
         self._weights = np.append((1 - share) * self._weights, share)
         self._terms.append(solutions)
-        is_sparse = any(map(arrays.is_sparse, solutions.values()))
+        is_sparse = not isinstance(solutions, Span) and any(
+            map(arrays.is_sparse, solutions.values())
+        )
         if len(self._terms) > (_SPARSE_TERMS if is_sparse else 1):
             self.value()
 

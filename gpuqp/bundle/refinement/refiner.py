@@ -149,6 +149,7 @@ class Refiner:
         new.begin(to_host(saved.centre), reply, saved)
         new.cuts.inherit_limit(old.cuts)
         new.may_average = False
+        new.now = old.now
         new.least_steps = len(valleys.peaks)  # so that each may be tried
         if are_many(old, valleys):
             new.least_steps = max(new.least_steps, old.region.total_size - old.size)

@@ -10,8 +10,9 @@ import math
 import warnings
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
@@ -22,14 +23,14 @@ from gpuqp import arrays
 from gpuqp.arrays import Array, Floats, Ints, to_host
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle.solutions import Solutions
-from gpuqp.bundle.saving import archive
+from gpuqp.bundle.saving import archive, packed
 from gpuqp.bundle.saving.snapshot import Band, Momentum, Snapshot, noise_of
 from gpuqp.errors import InputError
 from gpuqp.system import files
 from gpuqp.system.clock import clock
 
 FORMAT = "gpuqp checkpoint"
-VERSION = 4
+VERSION = 5
 LEAST_INTERVAL = 1.0  # seconds
 _INTERVAL_PER_WRITE = 20  # so that writing takes at most 5% of the time
 _SCALARS = (
@@ -137,6 +138,7 @@ class Checkpoint:
         if snapshot is not None:
             header |= {name: getattr(snapshot, name) for name in _SCALARS}
             header |= {"may_average": snapshot.may_average, "band": snapshot.band}
+            header |= {"searching": snapshot.is_searching, "by_block": snapshot.is_by_block}
             header["temperature"] = snapshot.momentum and snapshot.momentum.temperature
         yield "header", json.dumps(header)
         yield "best", self._whole(best_x)
@@ -157,6 +159,9 @@ class Checkpoint:
             yield "records", snapshot.momentum.records
             for name in _MOMENTUM:
                 yield name, self._whole(getattr(snapshot.momentum, name))
+        if snapshot.is_by_block:
+            yield from packed.members(snapshot)
+            return
         for cut, solutions in enumerate(snapshot.solutions):
             yield from self._item_members(f"item/{cut}", snapshot.rows(np.array([cut])))
             yield from self._solution_members(f"solution/{cut}", solutions)
@@ -202,6 +207,12 @@ class Checkpoint:
         if header.get("temperature") is not None:
             lead, mean, squares = map(self._slice, _MOMENTUM)
             momentum = Momentum(lead, mean, squares, self._shared("records"), header["temperature"])
+        is_by_block = header.get("by_block", False)
+        if is_by_block:
+            rows, solutions = self._packed_cuts(groups, present)
+        else:
+            rows = partial(self._rows, present=present)
+            solutions = self._solutions(groups, header["slices"] == self._sizes)
         return Snapshot(
             ranks=self._ranks,
             centre=self._slice("centre"),
@@ -210,16 +221,29 @@ class Checkpoint:
             errors=errors,
             groups=groups,
             weights=self._shared("weights") if "weights" in present else np.zeros(len(groups)),
-            solutions=self._solutions(groups, header["slices"] == self._sizes),
+            solutions=solutions,
+            is_searching=header.get("searching", False),
+            is_by_block=is_by_block,
             may_average=header.get("may_average", False),
             momentum=momentum,
             sizes=self._slice("sizes") if "sizes" in present else None,
             peaks=self._slice("peaks") if "peaks" in present else None,
             band=Band._make(header["band"]) if header.get("band") else None,
             average=self._slice("landmark" if header["version"] == 1 else "average"),
-            rows=lambda cuts: self._rows(cuts, present),
+            rows=rows,
             **{name: header[name] for name in _SCALARS},
         )
+
+    def _packed_cuts(self, groups: Ints, present: set[str]) -> tuple[Callable[[Ints], Any], Any]:
+        """The rows and the solutions of the block master's cuts."""
+        try:
+            whole = packed.read_rows(self._shared, "items", (len(groups), sum(self._sizes)))
+            solutions = packed.read_solutions(self._shared, groups, present)
+        except (TypeError, ValueError) as error:
+            self.refuse(f"the checkpoint is damaged ({error})")
+        first = sum(self._sizes[: self._ranks.rank])
+        own = whole[:, first : first + self._sizes[self._ranks.rank]]
+        return own.__getitem__, solutions
 
     def close(self) -> None:
         if self._file is not None:

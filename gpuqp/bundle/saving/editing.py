@@ -5,7 +5,7 @@ solutions that it has, and a cut stays only if it does on all ranks. The domain'
 dropped, since the oracle returns again those that still hold.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,8 @@ import numpy as np
 
 from gpuqp import arrays
 from gpuqp.arrays import Floats, Ints, to_host
+from gpuqp.bundle.oracle.solutions import Solutions
+from gpuqp.bundle.oracle.stacked import PackedSolutions
 from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.errors import InputError
 
@@ -39,13 +41,19 @@ def _on_all_ranks(cuts: Snapshot, flags: list[bool]) -> Any:
     return cuts.ranks.sum(np.array(flags, np.float64)) == cuts.ranks.size
 
 
+def _solutions_of(cuts: Snapshot, kept: Ints) -> Sequence[Solutions]:
+    if isinstance(cuts.solutions, PackedSolutions):
+        return cuts.solutions.subset(kept)
+    return [cuts.solutions[cut] for cut in kept.tolist()]
+
+
 def _with_only(cuts: Snapshot, kept: Ints) -> Snapshot:
     return replace(
         cuts,
         errors=cuts.errors[kept],
         groups=cuts.groups[kept],
         weights=cuts.weights[kept],
-        solutions=[cuts.solutions[cut] for cut in kept.tolist()],
+        solutions=_solutions_of(cuts, kept),
         may_average=cuts.may_average or cuts.momentum is not None,
         momentum=None,
         rows=lambda chosen: cuts.rows(kept[chosen]),
@@ -92,7 +100,7 @@ def _stacked(rows: list[Any]) -> Any:
 
 
 def _summed_cut(
-    solutions: dict[int, Any], cut_of: Callable[[Any, int], Any]
+    solutions: Mapping[int, Any], cut_of: Callable[[Any, int], Any]
 ) -> tuple[float, Any] | None:
     given = [cut_of(solution.copy(), component) for component, solution in solutions.items()]
     if not given or any(cut is None for cut in given):

@@ -1,6 +1,6 @@
 """A run's bundle and state, from which another run continues."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -43,10 +43,12 @@ class Snapshot:
     errors: Floats
     groups: Ints  # 0 for a constraint
     weights: Floats  # in the last aggregate
-    solutions: list[Solutions]
+    solutions: Sequence[Solutions]
     t: float
     fraction: float
+    is_searching: bool = False  # for t's order of magnitude
     may_average: bool  # whether the run has yet to choose its method
+    is_by_block: bool = False  # whether the cuts are the block master's, and their rows CSR
     momentum: Momentum | None = None  # if it is averaging; the one cut is then its aggregate
     # The metric
     sizes: Floats | None

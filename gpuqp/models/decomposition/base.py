@@ -59,6 +59,14 @@ class WholeProgram(NamedTuple):
     num_coupling: int
 
 
+class PrimalMeasures(NamedTuple):
+    """Of a point in the user's columns, as of a minimisation."""
+
+    cost: float
+    terms: float  # the size of what the cost is summed from
+    residual: float  # PDLP's: the norm of what the relaxed rows miss, over 1 + that of their sides
+
+
 class Decomposition(ABC):
     named: NamedModel  # for scenarios, the core
     likeliest: NamedModel  # for scenarios, that one
@@ -75,7 +83,7 @@ class Decomposition(ABC):
     )  # no solution costs more, so a higher bound proves that there is none
     has_dropped_sides: bool
     conditioned_costs: Floats  # of all blocks, or of a typical one
-    work_per_call: int  # entries that a device would read in parallel
+    work_per_call: int  # the threads that a call would keep busy on a GPU
 
     @abstractmethod
     def block(self, number: int) -> Block: ...
@@ -105,6 +113,19 @@ class Decomposition(ABC):
     @abstractmethod
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
         """Named arrays for the user, from all of y and all blocks' reported columns."""
+
+    @abstractmethod
+    def users_primal(self, reported: Floats) -> Floats:
+        """The user's `primal`, from all blocks' reported columns."""
+
+    @property
+    def side_norm(self) -> float:
+        """The 2-norm of the relaxed rows' sides."""
+        return 0.0
+
+    def measure(self, primal: Floats) -> PrimalMeasures | None:
+        """Measure the user's `primal`. None if that does not hold all columns."""
+        return None
 
     @abstractmethod
     def with_far_sides(self) -> "Decomposition":

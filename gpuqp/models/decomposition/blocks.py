@@ -6,22 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints, owners_of, spread, starts_of
 from gpuqp.models import tolerances
 from gpuqp.models.model import Model
-
-
-def owners_of(starts: Ints) -> Ints:
-    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-
-
-def starts_of(sizes: Array) -> Ints:
-    return np.append(0, np.cumsum(sizes)).astype(np.int64)
-
-
-def spread(firsts: Ints, sizes: Ints) -> Ints:
-    """The ranges that begin at `firsts` and have these sizes, one after another."""
-    return np.arange(sizes.sum()) + np.repeat(firsts - starts_of(sizes)[:-1], sizes)
 
 
 @dataclass(frozen=True)

@@ -4,31 +4,33 @@ Identical blocks become one, with a multiple of the costs and the coupling, and 
 A loose column that has one entry and lacks a bound is a bound on its row's multiplier.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp import arrays
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Array, Floats, Ints, owners_of, spread, starts_of
 from gpuqp.errors import InputError
 from gpuqp.models.decomposition import conditioning
 from gpuqp.models.decomposition.base import (
     Block,
     Decomposition,
     Multipliers,
+    PrimalMeasures,
     Share,
     WholeProgram,
     component_starts,
     counted,
 )
-from gpuqp.models.decomposition.blocks import Blocks, spread, starts_of
+from gpuqp.models.decomposition.blocks import Blocks
 from gpuqp.models.decomposition.duplicates import first_duplicates
 from gpuqp.models.decomposition.expansion import LOOSE, expand
 from gpuqp.models.decomposition.partition import Partition
 from gpuqp.models.model import Model, NamedModel
-from gpuqp.models.tolerances import VANISHING
+from gpuqp.models.names import as_array
+from gpuqp.models.tolerances import VANISHING, finite_size
 from gpuqp.system.clock import NEVER, Deadline
 
 _MOST_LOOSE_PARTS = 32  # blocks for the loose columns
@@ -50,6 +52,13 @@ def _inner_rows(model: Model, num_coupling: int) -> Model:
     return replace(model, matrix=model.matrix[rows], offset=0.0, **sides)
 
 
+class PricedColumns(NamedTuple):
+    places: Ints
+    blocks: Ints
+    copies: Ints  # of the block, by which its costs are multiplied
+    units: Floats
+
+
 class RowDecomposition(Decomposition):
     finds_sizes = True
 
@@ -59,7 +68,10 @@ class RowDecomposition(Decomposition):
         partition: Partition,
         deadline: Deadline = NEVER,
         keep_far: bool = False,
+        claims: Sequence[Ints] = (),
     ) -> None:
+        """`claims` are the columns of the user's pricers, whose costs must stay as they are."""
+        self.claims = claims
         self.named = self.likeliest = named
         self.partition = partition
         self.offset = named.model.offset
@@ -71,7 +83,7 @@ class RowDecomposition(Decomposition):
         deadline.check()
         self._condition(keep_far)
         self.component_starts = component_starts(len(self._distinct))
-        self.work_per_call = max(self.num_multipliers, named.model.matrix.nnz)
+        self.work_per_call = max(self.num_multipliers, self.num_parts)
         model = named.model
         dearest = np.where(model.costs > 0, model.upper, np.where(model.costs < 0, model.lower, 0))
         self.highest_cost = float(model.costs @ dearest) + model.offset
@@ -99,7 +111,9 @@ class RowDecomposition(Decomposition):
             firsts, return_inverse=True, return_counts=True
         )
         all_widths = np.diff(self._column_starts)
-        self._places = spread(starts_of(all_widths[self._distinct])[kinds], all_widths)
+        self._priced_starts = starts_of(all_widths[self._distinct])
+        self._places = spread(self._priced_starts[kinds], all_widths)
+        self.num_parts = len(self._distinct) + loose - parts  # with each loose column as one
         is_bound = (widths == 1) & (len(widths) > np.count_nonzero(widths == 1))
         self.num_blocks = int(np.count_nonzero((widths > 0) & ~is_bound))
 
@@ -110,7 +124,10 @@ class RowDecomposition(Decomposition):
     def _condition(self, keep_far: bool) -> None:
         count = self.expansion.num_coupling
         stated = conditioning.reconciled(self.expansion.model)
-        found = conditioning.find_conditioning(stated, np.ones(len(stated.costs), bool), keep_far)
+        is_eligible = np.ones(len(stated.costs), bool)
+        for claim in self.claims:
+            is_eligible[self.expansion.firsts[claim[claim >= 0]]] = False
+        found = conditioning.find_conditioning(stated, is_eligible, keep_far)
         self.has_dropped_sides = found.far < np.inf
         self._units = found.scaling.units
         self.users_units = self._units[self.expansion.firsts]
@@ -173,10 +190,20 @@ class RowDecomposition(Decomposition):
         share = self.share(range(number, number + 1))
         return Block(share.blocks.model, share.coupling, share.reported, share.units)
 
+    def priced_columns(self, columns: Ints) -> PricedColumns:
+        """Where some of the user's columns are among the distinct blocks'."""
+        expanded = self.expansion.firsts[columns]
+        places = self._places[expanded]
+        blocks = owners_of(self._priced_starts)[places]
+        return PricedColumns(places, blocks, self._copies[blocks], self._units[expanded])
+
+    def first_priced_column(self, number: int) -> int:
+        return int(self._priced_starts[number])
+
     def label(self, number: int) -> str:
         if (place := self._distinct[number]) >= len(self._numbers):
             return "a column in no block"
-        return f"block {self.partition.labels[self._numbers[place]]}"
+        return f"block {self.partition.label(self._numbers[place])}"
 
     def fingerprint(self) -> str:
         usual_starts = component_starts(self.num_distinct)
@@ -188,11 +215,10 @@ class RowDecomposition(Decomposition):
     def multipliers_of(self, duals: Floats) -> Floats:
         return (duals * self._row_factors).clip(self.multipliers.lower, self.multipliers.upper)
 
-    def checked_multipliers(self, given: Any) -> Floats:
-        """From the user's, which have none for the ties."""
+    def checked_multipliers(self, own: Floats) -> Floats:
+        """Convert the user's multipliers, which have none for the ties."""
         named, relaxed = self.named, self.expansion.relaxed
         count = len(relaxed)
-        own = arrays.host_floats(arrays.vector(given, count, "multipliers"), count, "multipliers")
         y = np.pad(named.sign * own, (0, self.num_multipliers - count))
         stated = self.stated_multipliers
         for k in np.flatnonzero((y < stated.lower) | (y > stated.upper))[:1]:
@@ -249,14 +275,38 @@ class RowDecomposition(Decomposition):
             "multipliers": named.sign * y[: len(relaxed)] + 0.0,
             "rows": relaxed,
             "row_names": np.array([named.row_names[row] for row in relaxed.tolist()], str),
-            "column_names": np.array(named.column_names, str),
+            "column_names": as_array(named.column_names),
         }
         if primal is not None:
-            found["primal"] = self.users_point(self.whole_point(primal))
+            found["primal"] = self.users_primal(primal)
         return found
 
+    def users_primal(self, reported: Floats) -> Floats:
+        return self.users_point(self.whole_point(reported))
+
+    @cached_property
+    def side_norm(self) -> float:
+        """The 2-norm of the relaxed rows' sides. Of a row's two, the larger counts."""
+        model, relaxed = self.named.model, self.expansion.relaxed
+        return float(
+            np.linalg.norm(finite_size(model.row_lower[relaxed], model.row_upper[relaxed]))
+        )
+
+    def measure(self, primal: Floats) -> PrimalMeasures:
+        """Where blocks share columns, a primal point may also miss their rows, so all rows count."""
+        model, relaxed = self.named.model, self.expansion.relaxed
+        activities = model.matrix @ primal
+        misses = np.maximum(model.row_lower - activities, activities - model.row_upper).clip(0)
+        if self.num_multipliers == len(relaxed):
+            misses = misses[relaxed]
+        return PrimalMeasures(
+            cost=float(model.costs @ primal) + model.offset,
+            terms=float(abs(model.costs) @ abs(primal)) + abs(model.offset),
+            residual=float(np.linalg.norm(misses)) / (1 + self.side_norm),
+        )
+
     def with_far_sides(self) -> "RowDecomposition":
-        return RowDecomposition(self.named, self.partition, keep_far=True)
+        return RowDecomposition(self.named, self.partition, keep_far=True, claims=self.claims)
 
     def oversteps(self, primal: Floats) -> bool:
         model = self.named.model

@@ -30,12 +30,22 @@ def connected_rows(matrix: Any) -> Ints:
 
 
 class Partition:
-    """`blocks` has each row's block, or RELAXED. `labels` has the names that the user knows."""
+    """`blocks` has each row's block, or RELAXED. `labels` are the first blocks' names in a file."""
 
     def __init__(self, named: NamedModel) -> None:
         self._named = named
         self.labels: list[str] = []
         self.blocks = np.full(len(named.row_names), UNNAMED)
+
+    @property
+    def count(self) -> int:
+        return max(len(self.labels), int(self.blocks.max(initial=-1)) + 1)
+
+    def label(self, block: int) -> str:
+        """The name by which the user knows a block."""
+        if block < len(self.labels):
+            return self.labels[block]
+        return f"of row {self._named.row_names[int(np.argmax(self.blocks == block))]}"
 
     def relax_the_rest(self) -> None:
         self.blocks[self.blocks == UNNAMED] = RELAXED
@@ -48,10 +58,7 @@ class Partition:
         matrix = model.matrix[rows]
         matrix.data[is_free.repeat(np.diff(matrix.indptr))] = 0
         matrix.eliminate_zeros()
-        parts = connected_rows(matrix)
-        firsts = rows[np.unique(parts, return_index=True)[1]]
-        self.blocks[rows] = len(self.labels) + parts
-        self.labels += [f"of row {self._named.row_names[row]}" for row in firsts.tolist()]
+        self.blocks[rows] = self.count + connected_rows(matrix)
 
 
 def _matching(named: NamedModel, pattern: str) -> list[int]:

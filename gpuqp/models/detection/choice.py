@@ -5,6 +5,7 @@ comes to an end gets there. So the best-shaped candidates are probed for both. T
 count, and even blocks. Rows of one entry are bounds, unless the model has no blocks without them.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -15,11 +16,11 @@ from gpuqp.errors import InputError
 from gpuqp.models.decomposition.base import counted
 from gpuqp.models.decomposition.blocks import with_single_entries_as_bounds
 from gpuqp.models.decomposition.partition import RELAXED, Partition
-from gpuqp.models.detection.candidates import candidates
+from gpuqp.models.detection.candidates import Candidate, candidates
 from gpuqp.models.detection.probes import Findings, probe
 from gpuqp.models.detection.shape import Shape, shape_of, with_all_rows_relaxed
 from gpuqp.models.highs import Workers
-from gpuqp.models.model import Model, NamedModel
+from gpuqp.models.model import Model, NamedModel, rows_of_entries
 from gpuqp.models.plan import detection_deadlines
 from gpuqp.system.clock import Deadline, OutOfTimeError
 
@@ -45,16 +46,34 @@ def _with_rows(named: NamedModel, rows: Ints) -> NamedModel:
     return replace(named, model=part, row_names=[named.row_names[row] for row in rows.tolist()])
 
 
-def _best_shapes(named: NamedModel, deadline: Deadline) -> list[Shape]:
+def _keeping_apart(
+    model: Model, found: Iterator[Candidate], claimants: Ints
+) -> Iterator[Candidate]:
+    """Make each candidate relax the rows in which a pricer's columns meet others."""
+    owners, of_entries = rows_of_entries(model.matrix), claimants[model.matrix.indices]
+    of_rows = np.zeros(len(model.row_lower), np.int64)
+    of_rows[owners] = of_entries
+    is_mixed = np.bincount(owners[of_entries != of_rows[owners]], minlength=len(of_rows)) > 0
+    if is_mixed.any():
+        yield Candidate(is_mixed, np.zeros(len(claimants), bool))
+    for candidate in found:
+        if not claimants[candidate.is_linking].any():
+            yield Candidate(candidate.is_relaxed | is_mixed, candidate.is_linking)
+
+
+def _best_shapes(named: NamedModel, deadline: Deadline, claimants: Ints | None) -> list[Shape]:
     count = np.clip(_WORK / (named.model.matrix.nnz + 1), _LEAST_CANDIDATES, _MOST_CANDIDATES)
     shapes: list[Shape] = []
-    for candidate in islice(candidates(named), int(count)):
+    found = candidates(named)
+    if claimants is not None:
+        found = _keeping_apart(named.model, found, claimants)
+    for candidate in islice(found, int(count)):
         shape = shape_of(named.model, candidate)
         if shape and not any(np.array_equal(shape.blocks, known.blocks) for known in shapes):
             shapes = sorted([*shapes, shape], key=lambda one: -one.merit)[:_PROBED]
         if deadline.has_passed():
             break
-    if shape := with_all_rows_relaxed(named.model):
+    if claimants is None and (shape := with_all_rows_relaxed(named.model)):
         shapes.append(shape)
     return shapes
 
@@ -112,12 +131,13 @@ def _place_short_rows(model: Model, blocks: Ints, least_length: int) -> None:
     blocks[lengths == 0] = 0
 
 
-def find_blocks(named: NamedModel, time_limit: float) -> Partition:
+def find_blocks(named: NamedModel, time_limit: float, claimants: Ints | None = None) -> Partition:
+    """`claimants` has each column's pricer, or 0. No block gets columns of two."""
     searching, probing = detection_deadlines(time_limit)
     for least_length in (2, 1):
         rows = np.flatnonzero(np.diff(named.model.matrix.indptr) >= least_length)
         core = _with_rows(named, rows)
-        if shapes := _best_shapes(core, searching) if len(rows) else []:
+        if shapes := _best_shapes(core, searching, claimants) if len(rows) else []:
             break
     if not shapes and searching.has_passed():
         raise OutOfTimeError
@@ -128,9 +148,6 @@ def find_blocks(named: NamedModel, time_limit: float) -> Partition:
     partition.relax_the_rest()
     partition.blocks[rows] = _worthiest(core.model, shapes, probing).blocks
     _place_short_rows(named.model, partition.blocks, least_length)
-    numbers, firsts = np.unique(partition.blocks, return_index=True)
-    names = named.row_names
-    partition.labels = [f"of row {names[row]}" for row in firsts[numbers != RELAXED].tolist()]
     return partition
 
 
@@ -138,11 +155,11 @@ def describe_relaxed(named: NamedModel, partition: Partition) -> str:
     is_relaxed = partition.blocks == RELAXED
     names = [named.row_names[row] for row in np.flatnonzero(is_relaxed).tolist()]
     is_bound = np.diff(named.model.matrix.indptr) < 2
-    count = len(np.unique(partition.blocks[~is_relaxed & ~is_bound])) or len(partition.labels)
+    count = len(np.unique(partition.blocks[~is_relaxed & ~is_bound])) or partition.count
     blocks = counted(count, "block")
     if not names:
         return f"found {blocks} that share a few columns; the ties of their copies are relaxed"
-    if not partition.labels:
+    if not partition.count:
         return "found no blocks, so all rows are relaxed; that can give the LP bound, and no more"
     shown = names if len(names) <= 4 else [*names[:3], "...", names[-1]]
     return f"found {blocks}, relaxing {counted(len(names), 'row')}: {', '.join(shown)}"

@@ -8,7 +8,7 @@ import numpy as np
 from gpuqp.arrays import Ints
 from gpuqp.models.decomposition.blocks import side_by_side
 from gpuqp.models.detection.shape import Shape
-from gpuqp.models.highs import Workers, highspy, new_solver, pass_model
+from gpuqp.models.highs import Workers, highspy, is_installed, new_solver, pass_model
 from gpuqp.models.model import Model
 from gpuqp.models.tolerances import is_whole
 
@@ -33,7 +33,7 @@ def _block_model(model: Model, rows: Ints) -> Model:
 
 def _is_fractional(block: Model, workers: Workers, random: np.random.Generator) -> bool:
     """Whether the LP is fractional under some random costs, with a far bound for a missing one."""
-    if not block.integer.any() or block.matrix.nnz > _MOST_PROBED:
+    if not block.integer.any() or block.matrix.nnz > _MOST_PROBED or not is_installed():
         return False
     numbers = block.lower, block.upper, block.row_lower, block.row_upper, block.matrix.data
     sides = abs(np.concatenate(numbers))

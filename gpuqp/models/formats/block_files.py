@@ -76,7 +76,7 @@ class _Reader:
         return numbers[word.word]
 
     def _place_of(self, block: int) -> str:
-        return "the master" if block == RELAXED else f"block {self.partition.labels[block]}"
+        return "the master" if block == RELAXED else f"block {self.partition.label(block)}"
 
     def _put(self, row: int, block: int, line: int) -> None:
         earlier = self.partition.blocks[row]
@@ -169,7 +169,7 @@ class _KeywordReader(_Reader):
         matrix = self._named.model.matrix
         blocks = self.partition.blocks
         columns, owners = np.array(sorted(self._memberships)).T
-        shape = matrix.shape[1], len(self.partition.labels)
+        shape = matrix.shape[1], self.partition.count
         members = sparse.csr_array((np.ones(len(columns)), (columns, owners)), shape)
         counts = ((matrix != 0).astype(float) @ members).tocsr().sorted_indices().tocoo()
         fits = (counts.data == np.diff(matrix.indptr)[counts.row]) & (blocks[counts.row] == UNNAMED)

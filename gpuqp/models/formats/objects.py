@@ -1,6 +1,6 @@
 """Models that come as Python objects: a `highspy.Highs`, or the arguments of SciPy's `milp`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,20 @@ from gpuqp.arrays import Array, Floats
 from gpuqp.errors import InputError
 from gpuqp.models.formats import words
 from gpuqp.models.model import INFINITE_COST, Model, NamedModel, with_infinities
+from gpuqp.models.names import Numbered
 
 _SOURCE = "the model"
 _MILP_ARGUMENTS = {"c", "constraints", "integrality", "bounds"}
 _INTEGER = 1  # in both libraries; higher kinds are semi-continuous
 
 
-def _numbered(prefix: str, names: list[str], count: int) -> list[str]:
-    given = names if len(names) == count else [""] * count
-    return [name or f"{prefix}{k}" for k, name in enumerate(given)]
+def _numbered(letter: str, names: list[str], count: int) -> Sequence[str]:
+    if len(names) != count:
+        return Numbered(letter, count)
+    return [name or f"{letter}{k}" for k, name in enumerate(names)]
 
 
-def _refuse_semi_continuous(kinds: Array, names: list[str]) -> None:
+def _refuse_semi_continuous(kinds: Array, names: Sequence[str]) -> None:
     others = np.flatnonzero(kinds > _INTEGER)
     if len(others):
         raise InputError(f"{_SOURCE}: column {names[others[0]]}: {words.SEMI_CONTINUOUS}")

@@ -3,17 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from gpuqp.arrays import Floats, to_host
 from gpuqp.bundle import Status
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.oracle import groups
 from gpuqp.bundle.saving.snapshot import Snapshot
-from gpuqp.bundle.solver import Solver, Verdict
-from gpuqp.errors import OracleError
+from gpuqp.bundle.solver import Solver
+from gpuqp.bundle.verdict import Verdict
+from gpuqp.errors import GpuqpError, OracleError
 from gpuqp.models.context import Context
+from gpuqp.models.decomposition.base import PrimalMeasures
 from gpuqp.models.phases.saving import Saving
-from gpuqp.models.pricing.lagrangian import InfeasibleBlockError, Lagrangian, UnsolvedBlockError
+from gpuqp.models.pricing.components import Components
+from gpuqp.models.pricing.evaluation import InfeasibleBlockError
+from gpuqp.models.pricing.lagrangian import Lagrangian
 from gpuqp.problems.relaxation import proof_level
 from gpuqp.system.interrupts import CallAbandonedError
 
@@ -21,6 +28,7 @@ _PAUSES = Status.TIME_LIMIT, Status.STOPPED
 # With this many multipliers, a master with a model for each of many components takes far longer
 # than a call that is priced in batches.
 _MANY_MULTIPLIERS = 10_000
+_TIGHTER, _MOST_TIGHTENINGS = 0.5, 20
 
 
 class Ascent:
@@ -33,16 +41,20 @@ class Ascent:
         self._known_bound = -math.inf  # at its end
         problem, mine = context.problem, context.mine
         lower, upper, rhs = (part[mine] for part in problem.multipliers)
+        primal_tol = context.request.primal_tol
         options = replace(
             context.request.options,
             sizes=None if problem.sizes is None else problem.sizes[mine],
             adaptive=problem.finds_sizes,
             groups=self._choose_components(),
+            has_dear_calls=not oracle.own.are_all_batched,
+            residual=None if primal_tol is None else primal_tol * (1 + problem.side_norm),
         )
         with context.backend.scope():
             region = Region(context.backend, context.ranks, (lower, upper), -rhs, None)
             xp = oracle.move_to_device()
         self._solver = Solver(oracle, region, options, xp, context.plan.interrupts)
+        self._primal: Floats | None = None  # until the next step
 
     def _choose_components(self) -> int | None:
         """Returns the number of groups. Under MPI the ranks share whole components, so there the
@@ -50,25 +62,43 @@ class Ascent:
         context, own, cuts = self._context, self._oracle.own, self._saving.cuts
         problem = context.problem
         asked = context.request.options.groups
-        if cuts is not None:
+        if self._goes_by_block():
+            return None
+        if cuts is not None and not cuts.is_by_block:
             return asked
+        self._saving.drop_cuts()
         if asked is None and own.are_all_batched and problem.num_multipliers >= _MANY_MULTIPLIERS:
             asked = 1
-        if asked is not None and asked < own.count and context.ranks.size == 1:
+        if asked is not None and asked < own.components.count and context.ranks.size == 1:
             own.group(groups.starts(problem.num_distinct, asked))
-        return asked or own.count
+        return asked or own.components.count
+
+    def _goes_by_block(self) -> bool:
+        """Have the oracle answer for each block, if the block master is to run."""
+        context, own, cuts = self._context, self._oracle.own, self._saving.cuts
+        options = context.request.options
+        components = Components.of_blocks(own.share, splits_loose=options.groups is None)
+        if not groups.may_go_by_block(components.count, options, context.ranks):
+            return False
+        if cuts is None:
+            is_suited = groups.gains_by_block(components.count, context.problem.num_multipliers)
+        else:
+            is_suited = cuts.is_by_block and cuts.components == components.count
+        if is_suited:
+            own.part(components)
+        return is_suited
 
     @property
     def has_ended(self) -> bool:
         return self.verdict is not None and self.verdict.status not in _PAUSES
 
     def primal(self) -> Floats | None:
-        """This rank's reported columns."""
+        """The Dantzig-Wolfe solution so far, in this rank's reported columns."""
         method = self._solver.method
-        if method is None:
-            return None
-        with self._context.backend.scope():
-            return self._oracle.own.own_primal(method.primal())
+        if self._primal is None and method is not None:
+            with self._context.backend.scope():
+                self._primal = self._oracle.own.components.joined(method.primal())
+        return self._primal
 
     def snapshot(self) -> Snapshot | None:
         return self._solver.snapshot()
@@ -82,7 +112,25 @@ class Ascent:
         self._advance(self._first_point() if is_new else None)
         while self._is_in_doubt() and context.calls_left >= 1 and self._oracle.try_harder():
             self._advance(to_host(solver.record.best))
+        self._tighten_until_certified()
         self._known_bound = context.state.bound
+
+    def _tighten_until_certified(self) -> None:
+        """The solver measures its aggregate, and `primal_tol` is of the point that the user gets."""
+        context = self._context
+        for _ in range(_MOST_TIGHTENINGS if context.request.primal_tol else 0):
+            assert self.verdict is not None
+            if self.verdict.status is not Status.OPTIMAL or context.certifies(self._measures()):
+                return
+            self._solver.tighten(_TIGHTER)
+            self._advance(None)
+
+    def _measures(self) -> PrimalMeasures | None:
+        problem = self._context.problem
+        parts: list[Any] = self._context.ranks.all_gather(self.primal())
+        if any(part is None for part in parts):
+            return None
+        return problem.measure(problem.users_primal(np.concatenate(parts)))
 
     def _first_point(self) -> Floats:
         cuts = self._saving.cuts
@@ -99,16 +147,19 @@ class Ascent:
     def _advance(self, start: Floats | None) -> None:
         """From `start`, if it is given, with the cuts so far."""
         context, solver = self._context, self._solver
+        self._primal = None
         try:
             with context.ranks.together(), context.backend.scope():
                 if start is not None:
                     solver.seed(start, solver.snapshot() or self._saving.cuts)
                 status = self._until_abandoned(context.calls_left - (start is not None))
                 self.verdict = solver.verdict(status)
+                self._primal = None
         except OracleError as error:
-            if isinstance(error.__cause__, InfeasibleBlockError | UnsolvedBlockError):
+            cause = error.__cause__
+            if isinstance(cause, InfeasibleBlockError | GpuqpError):
                 context.ranks.share_failure(error)
-                raise error.__cause__ from None
+                raise cause from cause.__cause__
             raise
         if self._oracle.is_refuted and self.verdict.status not in _PAUSES:
             self.verdict = self.verdict._replace(status=Status.STALLED, gap=math.inf)
@@ -139,6 +190,7 @@ class Ascent:
 
     def _after_step(self) -> Status | None:
         context, solver = self._context, self._solver
+        self._primal = None
         self._price_exactly(is_last=False)
         context.state.estimated_gap = solver.gap
         self.between_steps()

@@ -9,6 +9,7 @@ import numpy as np
 from gpuqp.arrays import Floats
 from gpuqp.bundle import Status
 from gpuqp.errors import GpuqpError
+from gpuqp.models import highs
 from gpuqp.models import plan as shares
 from gpuqp.models.context import UNBOUNDED, Context, Verdict, infeasible
 from gpuqp.models.decomposition.base import WholeProgram
@@ -54,7 +55,9 @@ class LinearStart:
         self._whole = problem.whole_program()
         if self._whole is None:
             return
-        if self._whole.model.matrix.nnz > _SMALL_PROGRAM and oracle().own.are_all_batched:
+        if self._whole.model.matrix.nnz > _SMALL_PROGRAM and oracle().own.is_cheap:
+            return
+        if not highs.is_installed() and oracle().own.are_all_batched:
             return
         self._relaxation = WholeRelaxation(self._whole.model, context.workers)
         self._advance(context.plan.of_limit(shares.FIRST_LP - shares.LP_SLICE))

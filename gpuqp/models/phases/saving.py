@@ -1,5 +1,7 @@
 """A search's checkpoint: the state, and the ascent's cuts."""
 
+import math
+
 from gpuqp.bundle.method.region import Region
 from gpuqp.bundle.saving.checkpoint import Checkpoint, Saved
 from gpuqp.bundle.saving.snapshot import Snapshot
@@ -36,6 +38,10 @@ class Saving:
         """As they were loaded. They can be read until `close`."""
         return None if self.saved is None else self.saved.snapshot
 
+    def drop_cuts(self) -> None:
+        if self.saved is not None:
+            self.saved = self.saved._replace(snapshot=None)
+
     @property
     def is_due(self) -> bool:
         return self._checkpoint is not None and self._context.ranks.any(self._checkpoint.due)
@@ -45,12 +51,12 @@ class Saving:
         return self._checkpoint is not None
 
     def save(self, cuts: Snapshot | None) -> None:
-        """Without new cuts, those that were loaded are kept."""
+        """Without new cuts, those that were loaded are kept. A bound that rests on a user's pricer
+        is not saved, since that may yet be refuted."""
         state = self._context.state
+        bound = -math.inf if self._context.words else state.bound
         if self._checkpoint is not None:
-            self._checkpoint.save(
-                cuts or self.cuts, state.multipliers, -state.bound, state.solution
-            )
+            self._checkpoint.save(cuts or self.cuts, state.multipliers, -bound, state.solution)
 
     def close(self) -> None:
         if self._checkpoint is not None:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Ranks
+from gpuqp.backend.blocks import SparseRows
 from gpuqp.compiled.jit import kernel
 from gpuqp.models.pricing.batched.batch import in_threads
 from gpuqp.models.pricing.costs import Costs
@@ -48,6 +49,36 @@ def _add_activities(columns: _Columns, x: Floats, starts: Ints, rows: Floats) ->
                     row[columns.rows[entry]] += columns.values[entry] * x[column]
 
 
+@kernel
+def _write_block_activities(
+    columns: _Columns, x: Floats, starts: Ints, sums: Floats, rows: SparseRows
+) -> None:
+    """`sums` has a zero for each relaxed row, before and after."""
+    for part in range(len(starts) - 1):
+        for column in range(starts[part], starts[part + 1]):
+            if x[column] != 0.0:
+                for entry in range(columns.starts[column], columns.starts[column + 1]):
+                    sums[columns.rows[entry]] += columns.values[entry] * x[column]
+        for place in range(rows.starts[part], rows.starts[part + 1]):
+            rows.values[place] = sums[rows.places[place]]
+            sums[rows.places[place]] = 0.0
+
+
+@kernel
+def _list_touched_rows(
+    columns: _Columns, starts: Ints, last_parts: Ints, pattern: SparseRows
+) -> None:
+    top = 0
+    for part in range(len(starts) - 1):
+        for entry in range(columns.starts[starts[part]], columns.starts[starts[part + 1]]):
+            row = columns.rows[entry]
+            if last_parts[row] != part:
+                last_parts[row] = part
+                pattern.places[top] = row
+                top += 1
+        pattern.starts[part + 1] = top
+
+
 class Coupling:
     def __init__(self, matrix: Any, ends: Ints, ranks: Ranks) -> None:
         """`matrix` is Aᵀ for this rank's columns. `ends` cut the multipliers into the ranks'."""
@@ -73,6 +104,26 @@ class Coupling:
         work = partial(_write_reduced_costs, self._columns, costs, seen, reduced)
         in_threads(work, len(costs), self.matrix.nnz, threads)
         return reduced
+
+    def pattern(self, starts: Ints) -> SparseRows:
+        """The relaxed rows that each stretch of the columns has entries in, with no values."""
+        size = self.matrix.shape[1]
+        found = SparseRows(
+            np.zeros(len(starts), np.int64), np.empty(self.matrix.nnz, np.uint32), np.zeros(0)
+        )
+        _list_touched_rows(self._columns, starts, np.full(size, -1), found)
+        places = found.places[: found.starts[-1]]
+        marks = sparse.csr_array(
+            (np.ones(len(places), bool), places, found.starts), (len(starts) - 1, size)
+        )
+        marks.sort_indices()
+        return found._replace(places=marks.indices.astype(np.uint32))
+
+    def block_subgradients(self, x: Floats, starts: Ints, pattern: SparseRows) -> SparseRows:
+        """A·x for each stretch of x, in the `pattern` of those stretches."""
+        rows = pattern._replace(values=np.empty(len(pattern.places)))
+        _write_block_activities(self._columns, x, starts, np.zeros(self.matrix.shape[1]), rows)
+        return rows
 
     def subgradients(self, x: Floats, starts: Ints) -> Any:
         """A·x for each stretch of x, dense unless that is much more work."""

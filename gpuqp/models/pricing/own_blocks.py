@@ -2,24 +2,28 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Floats, Ints, to_host
+from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend import Ranks
+from gpuqp.backend.blocks import SparseRows
 from gpuqp.bundle import Answer, OutsideDomain
 from gpuqp.compiled.jit import kernel
 from gpuqp.models.decomposition.base import Decomposition
 from gpuqp.models.highs import Workers
 from gpuqp.models.pricing.batched import hand_out
-from gpuqp.models.pricing.batched.batch import Points
+from gpuqp.models.pricing.batched.batch import Batch, Points
+from gpuqp.models.pricing.components import Components
 from gpuqp.models.pricing.costs import Costs
 from gpuqp.models.pricing.coupling import Coupling
 from gpuqp.models.pricing.general.found import Found
 from gpuqp.models.pricing.general.solver import BlockSolver, solver_for
+from gpuqp.models.pricing.users.batch import users_batches
+from gpuqp.models.pricing.users.word import Word
 from gpuqp.models.tolerances import ROUNDING
 from gpuqp.system.interrupts import CallAbandonedError
 
@@ -55,7 +59,9 @@ def sum_by_component(costs: Costs, x: Floats, starts: Ints, values: Floats) -> f
 
 
 class OwnBlocks:
-    def __init__(self, problem: Decomposition, ranks: Ranks, workers: Workers) -> None:
+    def __init__(
+        self, problem: Decomposition, ranks: Ranks, workers: Workers, words: Sequence[Word] = ()
+    ) -> None:
         self._problem = problem
         self._ranks = ranks
         self._workers = workers
@@ -67,23 +73,27 @@ class OwnBlocks:
         self.blocks = share.blocks
         self.costs = share.blocks.model.costs
         self.coupling = Coupling(share.coupling, problem.slice_ends(ranks.size), ranks)
-        self.batches, self.unbatched = hand_out(share.blocks)
+        by_users = users_batches(words, problem, self._numbers, ranks, workers)
+        batches, self.unbatched = hand_out(share.blocks, [batch.numbers for batch in by_users])
+        self.batches: list[Batch] = [*by_users, *batches]
         self._solvers: dict[int, BlockSolver] = {}
         has_integers = ~self.blocks.none_of(self.blocks.column_owners[self.blocks.model.integer])
         self.has_heuristic = ranks.any(bool(has_integers[self.unbatched].any()))
         self.blocks_have_integers = ranks.any(bool(has_integers.any()))
         self.are_all_batched = not ranks.any(len(self.unbatched) > 0)
+        is_slow = ranks.any(any(batch.needs_many_calls for batch in self.batches))
+        self.is_cheap = self.are_all_batched and not is_slow  # whether a whole ascent is
         self.group(problem.component_starts)
 
-    def group(self, component_starts: Ints) -> None:
-        """Under MPI each rank must keep its blocks."""
-        numbers = self._numbers
-        self.count = len(component_starts) - 1
-        own_starts = component_starts.clip(numbers.start, numbers.stop) - numbers.start
-        self._components = np.flatnonzero(np.diff(own_starts)).tolist()
-        self._owners = np.repeat(np.arange(self.count), np.diff(own_starts))
-        self.column_starts = self.blocks.column_starts[own_starts]
-        self._reported_starts = np.searchsorted(self.share.reported, self.column_starts)
+    def group(self, block_starts: Ints) -> None:
+        """Sum the blocks in these groups. Under MPI each rank must keep its blocks."""
+        self.components = Components.of_groups(self.share, self._numbers, block_starts)
+        self.pattern: SparseRows | None = None  # of the subgradients, if they are by block
+
+    def part(self, components: Components) -> None:
+        """Answer for each block, or for each column without a row."""
+        self.components = components
+        self.pattern = self.coupling.pattern(components.column_starts)
 
     def shapes(self) -> Counter[str]:
         """How many of all ranks' blocks are priced in which way."""
@@ -94,17 +104,19 @@ class OwnBlocks:
     # Pricing
 
     def price_batches(self, y: Floats) -> Priced:
-        """The blocks that are left get an empty `Found`."""
-        threads = self._workers.count
-        costs = self.coupling.reduced_costs(self.costs, y, threads)
+        costs = self.coupling.reduced_costs(self.costs, y, self._workers.count)
         points = Points(np.zeros(len(self.costs)), np.zeros(len(self.blocks), bool))
-        for batch in self.batches:
-            batch.price(costs, points, threads)
+        return self.complete(costs, points, self.batches)
+
+    def complete(self, costs: Costs, points: Points, batches: Sequence[Batch]) -> Priced:
+        """Price the batches that `points` still lacks. The blocks then left get an empty `Found`."""
+        for batch in batches:
+            batch.price(costs, points, self._workers.count)
         declined = np.flatnonzero(points.is_declined).tolist()
         for number in declined:
             points.x[self.blocks.columns_of(number)] = 0.0
-        values = np.empty(self.count)
-        size = sum_by_component(costs, points.x, self.column_starts, values)
+        values = np.empty(self.components.count)
+        size = sum_by_component(costs, points.x, self.components.column_starts, values)
         found = {number: Found() for number in [*self.unbatched.tolist(), *declined]}
         return Priced(costs, points.x, values, ROUNDING * size, found)
 
@@ -125,11 +137,12 @@ class OwnBlocks:
         return totals
 
     def bounds(self, priced: Priced) -> Floats:
-        """By component."""
+        """What has been proven of each component's value."""
+        if not priced.found:
+            return self._totals(priced.values)
         bounds = [one.bound for one in priced.found.values()]
-        return self._totals(
-            priced.values + np.bincount(self._owners[list(priced.found)], bounds, self.count)
-        )
+        owners = self.components.owners[list(priced.found)]
+        return self._totals(priced.values + np.bincount(owners, bounds, self.components.count))
 
     def point(self, priced: Priced, relaxed: bool = False) -> Floats | None:
         """All the blocks' points, if every block on every rank has one."""
@@ -141,28 +154,29 @@ class OwnBlocks:
         return priced.x
 
     def values(self, priced: Priced, x: Floats) -> Floats:
-        """By component."""
+        """Each component's cost at the point x."""
         if not priced.found:
             return self._totals(priced.values)
-        values = np.empty(self.count)
-        sum_by_component(priced.costs, x, self.column_starts, values)
+        values = np.empty(self.components.count)
+        sum_by_component(priced.costs, x, self.components.column_starts, values)
         return self._totals(values)
 
     def reported(self, x: Floats) -> Floats:
         share = self.share
         return (x if len(share.reported) == len(x) else x[share.reported]) * share.units
 
-    def by_component(self, reported: Array) -> list[Array]:
-        """None for the other ranks'."""
-        parts = [None] * self.count
-        for k in self._components:
-            parts[k] = reported[self._reported_starts[k] : self._reported_starts[k + 1]]
-        return parts
+    def by_component(self, reported: Array) -> Sequence[Array]:
+        return self.components.solutions(reported, is_whole=self._ranks.size == 1)
 
     def answer(self, priced: Priced, x: Floats, bounds: Floats) -> Answer:
-        rows = self.coupling.subgradients(x, self.column_starts)
+        starts = self.components.column_starts
+        if self.pattern is None:
+            rows = self.coupling.subgradients(x, starts)
+        else:
+            rows = self.coupling.block_subgradients(x, starts, self.pattern)
         solutions = self.by_component(self.reported(x))
-        return Answer(-self.values(priced, x), rows, solutions, upper=-bounds)
+        upper = -bounds if self._ranks.any(bool(priced.found)) else None
+        return Answer(-self.values(priced, x), rows, solutions, upper=upper)
 
     def outside_domain(self, priced: Priced, cuts: Answer | None) -> OutsideDomain:
         rays = [sparse.csr_array((0, len(self.costs)))]
@@ -172,7 +186,7 @@ class OwnBlocks:
                 places = np.flatnonzero(ray)
                 entries = ray[places], self.blocks.column_starts[number] + places, [0, len(places)]
                 rays.append(sparse.csr_array(entries, (1, len(self.costs))))
-                owners.append(int(self._owners[number]))
+                owners.append(int(self.components.owners[number]))
         own = sparse.vstack(rays, format="csr")
         by_rank = self._ranks.all_gather((owners, own @ self.costs))
         components = [owner for theirs, _ in by_rank for owner in theirs]
@@ -188,13 +202,6 @@ class OwnBlocks:
                 owner
             ]
         return OutsideDomain(rows, limits, solutions, components=components, cuts=cuts)
-
-    def own_primal(self, primal: list[Any] | None) -> Floats | None:
-        """From a solver's."""
-        parts = [None] if primal is None else [primal[k] for k in self._components]
-        if any(part is None for part in parts):
-            return None
-        return np.concatenate([[], *map(to_host, parts)])
 
     def first_empty(self, priced: Priced) -> str | None:
         """The label of an infeasible block, on any rank."""

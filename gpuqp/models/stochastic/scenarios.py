@@ -235,10 +235,12 @@ class ScenarioDecomposition(Decomposition):
             "multipliers": self.named.sign * (self._haar @ y.reshape(-1, width)),
         }
         if primal is not None:
-            decisions = primal.reshape(-1, width)
-            found["primal"] = self.probabilities @ decisions
-            found["disagreement"] = abs(decisions - found["primal"]).max(axis=0)
+            found["primal"] = self.users_primal(primal)
+            found["disagreement"] = abs(primal.reshape(-1, width) - found["primal"]).max(axis=0)
         return found
+
+    def users_primal(self, reported: Floats) -> Floats:
+        return self.probabilities @ reported.reshape(-1, len(self.first_stage))
 
     def with_far_sides(self) -> "ScenarioDecomposition":
         return ScenarioDecomposition(self._core, self.first_stage, self._vectors, keep_far=True)

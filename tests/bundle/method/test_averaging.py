@@ -9,7 +9,7 @@ from gpuqp.arrays import to_host
 from gpuqp.backend import select_backend
 from gpuqp.backend.averaging import Frame, Iterates, Rates
 from gpuqp.backend.tables import GAIN_FLOOR
-from gpuqp.bundle.method import choice
+from gpuqp.bundle.method import rivalry
 from gpuqp.bundle.method.averaging import Averaging
 from tests.support.duals import Covering, Kinks
 
@@ -19,8 +19,8 @@ SIZE = 400
 @pytest.fixture
 def averaged_steps(monkeypatch):
     """Lets small problems average, and counts those steps."""
-    monkeypatch.setattr(choice, "CHEAP_ENTRIES", 0)
-    monkeypatch.setattr(choice, "_MANY_KINKS", 30)
+    monkeypatch.setattr(rivalry, "CHEAP_ENTRIES", 0)
+    monkeypatch.setattr(rivalry, "_MANY_KINKS", 30)
     steps, step = [], Averaging.step
     monkeypatch.setattr(Averaging, "step", lambda self: steps.append(step(self)))
     return steps

@@ -49,6 +49,9 @@ class PulpSource(Source):
             warnings.simplefilter("ignore", DeprecationWarning)
             return list(self._problem.constraints.items())
 
+    def is_variable(self, entry: Any) -> bool:
+        return isinstance(entry, pulp.LpVariable)
+
     def constraints_in(self, entry: Any) -> list[Any] | None:
         if not isinstance(entry, pulp.LpConstraint | pulp.LpAffineExpression):
             return None

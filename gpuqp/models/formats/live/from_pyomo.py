@@ -118,6 +118,9 @@ class PyomoSource(Source):
             columns.append(Column(name, lower, upper, not is_continuous))
         return columns
 
+    def is_variable(self, entry: Any) -> bool:
+        return hasattr(entry, "is_variable_type") and bool(entry.is_variable_type())
+
     def constraints_in(self, entry: Any) -> list[Any] | None:
         if getattr(entry, "ctype", None) is not pyo.Constraint:
             return None

@@ -14,6 +14,7 @@ from gpuqp.models.model import INFINITE_COST, Model, NamedModel, with_infinities
 from gpuqp.system.clock import Deadline
 
 SOURCE = "the model"
+NO_COLUMN = -1  # of a variable that is fixed or unused
 _ROWS_BETWEEN_LOOKS = 4096  # at the clock
 
 
@@ -72,6 +73,7 @@ class Source(ABC):
         if not columns:
             raise InputError(f"{SOURCE} has no columns")
         numbers = {self.key_of(variable): k for k, variable in enumerate(self.variables)}
+        self._column_numbers = numbers
         keys = map(self.key_of, self.entry_variables)
         places = np.fromiter(map(numbers.__getitem__, keys), np.int64)
         entries = np.array(self._coefficients, np.float64), places, self._starts
@@ -132,6 +134,13 @@ class Source(ABC):
             name = constraint.name or constraint
             raise InputError(f"relax: {name} is no active constraint of this model")
         return self._row_numbers[id(constraint)]
+
+    def column_of(self, variable: Any) -> int:
+        return self._column_numbers.get(self.key_of(variable), NO_COLUMN)
+
+    @abstractmethod
+    def is_variable(self, entry: Any) -> bool:
+        """Whether this is one single variable of the package's."""
 
     def key_of(self, variable: Any) -> Hashable:
         """What tells a variable from the model's others."""

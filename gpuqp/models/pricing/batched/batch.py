@@ -27,21 +27,35 @@ class Points(NamedTuple):
     is_declined: Array  # by block; its part of x then means nothing
 
 
+DevicePricer: TypeAlias = Callable[[Costs, Points], None]  # it never waits
+
+
 class Batch(ABC):
     """It writes a minimiser of each of its blocks, or declines the block for these costs."""
 
     shape: str  # for the summary
     numbers: Ints
+    entries: int  # of its blocks' columns that it reads
+    # Whether its blocks are fewer than the cuts that each needs, so that the LP may be quicker
+    needs_many_calls = False
 
     @abstractmethod
     def price(self, costs: Costs, points: Points, threads: int) -> None: ...
 
-    @abstractmethod
-    def on_device(self) -> Callable[[Costs, Points], None]:
-        """`price` for arrays on the present CUDA device. It never waits."""
+    def on_device(self) -> DevicePricer | None:
+        """`price` for arrays on the present CUDA device, or None if it runs only on the CPU."""
+        return None
+
+    @property
+    def device_threads(self) -> int:
+        """How many threads the work keeps busy on a GPU."""
+        return len(self.numbers)
+
+    def price_declined(self, costs: Costs, points: Points) -> None:  # noqa: B027
+        """Price on the host the blocks that the device has declined, if it may do better."""
 
 
-Pricer: TypeAlias = Callable[[Offer], Batch | None]
+Shape: TypeAlias = Callable[[Offer], Batch | None]  # it takes the blocks that it knows
 
 
 def in_threads(work: Callable[[int, int], None], count: int, entries: int, threads: int) -> None:

@@ -21,8 +21,8 @@ from gpuqp.models.pricing.batched.cases import (
 from gpuqp.models.tolerances import WRITTEN
 
 _STATES = 1 << 17  # for a thread
-_STATES_ON_DEVICE = 1 << 19  # for all threads together
-_MOST_THREADS_ON_DEVICE = 512
+_STATES_ON_DEVICE = 1 << 22  # for all threads together; the host prices what they decline
+_LEAST_STATES_ON_DEVICE = 128  # for a thread
 
 
 @step
@@ -69,9 +69,7 @@ class BinaryKnapsacks(BatchOfCases):
         import cupy
 
         count = len(cases.owners)
-        threads = min(
-            count, max(_MOST_THREADS_ON_DEVICE, _STATES_ON_DEVICE // self._states(_STATES))
-        )
+        threads = min(count, _STATES_ON_DEVICE // self._states(_LEAST_STATES_ON_DEVICE))
         states = self._states(min(_STATES, _STATES_ON_DEVICE // threads))
         nodes = NODES_PER_STATE * states
         sacks = [cupy.empty(len(cases.columns), kind) for kind in (np.int64, float, float)]

@@ -13,16 +13,26 @@ amounts and value, and the block takes its cheaper case.
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints, owners_of, spread, starts_of
+from gpuqp.backend.tables import lanes_for
 from gpuqp.compiled.jit import kernel, step
 from gpuqp.models import tolerances
-from gpuqp.models.decomposition.blocks import Blocks, owners_of, spread, starts_of, widened
+from gpuqp.models.decomposition.blocks import Blocks, widened
 from gpuqp.models.model import rows_of_entries
-from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
+from gpuqp.models.pricing.batched.batch import (
+    Batch,
+    DevicePricer,
+    Offer,
+    Points,
+    in_threads,
+    launcher,
+    uploaded,
+)
 from gpuqp.models.pricing.costs import Costs
 
 _NO_SWITCH = -1
@@ -259,6 +269,7 @@ def _take_cheapest(
 class BatchOfCases(Batch):
     def __init__(self, cases: Cases) -> None:
         self.cases = cases
+        self.entries = len(cases.columns)
         firsts = np.flatnonzero(np.diff(cases.owners, prepend=-1))
         self.numbers = cases.owners[firsts]
         self._firsts = np.append(firsts, len(cases.owners))
@@ -275,14 +286,27 @@ class BatchOfCases(Batch):
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
         """`solve` for all cases, which are on the device."""
 
-    def price(self, costs: Costs, points: Points, threads: int) -> None:
-        def work(first: int, last: int) -> None:
-            self.solve(costs.values, self._choices, self._firsts[first], self._firsts[last])
-            _take_cheapest(self.cases, self._firsts, self._choices, points, first, last)
+    def _price(self, costs: Costs, points: Points, first: int, last: int) -> None:
+        self.solve(costs.values, self._choices, self._firsts[first], self._firsts[last])
+        _take_cheapest(self.cases, self._firsts, self._choices, points, first, last)
 
+    def price(self, costs: Costs, points: Points, threads: int) -> None:
+        work = partial(self._price, costs, points)
         in_threads(work, len(self.numbers), len(self.cases.columns), threads)
 
-    def on_device(self) -> Callable[[Costs, Points], None]:
+    def price_declined(self, costs: Costs, points: Points) -> None:
+        for block in np.flatnonzero(points.is_declined[self.numbers]).tolist():
+            points.is_declined[self.numbers[block]] = False
+            entries = self.cases.starts[self._firsts[block : block + 2]]
+            points.x[self.cases.columns[slice(*entries)]] = 0.0
+            self._price(costs, points, block, block + 1)
+
+    @property
+    def lanes(self) -> int:
+        """The threads that share a case on a GPU."""
+        return lanes_for(len(self.cases.columns), len(self.cases.owners))
+
+    def on_device(self) -> DevicePricer:
         import cupy
 
         cases, choices = uploaded(self.cases), uploaded(self._choices)
@@ -290,9 +314,10 @@ class BatchOfCases(Batch):
         solve = self.solver_on_device(cases)
         launch = launcher()
         count = len(self.numbers)
+        lanes = self.lanes
 
         def price(costs: Costs, points: Points) -> None:
             solve(costs.values, choices)
-            launch("take_cheapest", count, *cases, firsts, count, *choices, *points)
+            launch("take_cheapest", lanes * count, *cases, firsts, count, lanes, *choices, *points)
 
         return price

@@ -43,11 +43,16 @@ class SingleColumns(Batch):
         model = offer.blocks.model
         owners = offer.numbers[offer.blocks.column_owners[own]]
         self.numbers = numbers
+        self.entries = len(own)
         self._columns = _Columns(offer.columns[own], owners, model.lower[own], model.upper[own])
 
     def price(self, costs: Costs, points: Points, threads: int) -> None:
         count = len(self._columns.places)
         in_threads(partial(_price, self._columns, costs, points), count, count, threads)
+
+    @property
+    def device_threads(self) -> int:
+        return len(self._columns.places)
 
     def on_device(self) -> Callable[[Costs, Points], None]:
         columns = uploaded(self._columns)

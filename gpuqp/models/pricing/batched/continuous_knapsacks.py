@@ -5,12 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats
+from gpuqp.arrays import Array, Floats, owners_of
 from gpuqp.compiled import knapsack
 from gpuqp.compiled.jit import kernel, step
 from gpuqp.compiled.knapsack import Sack
-from gpuqp.models.decomposition.blocks import owners_of
-from gpuqp.models.pricing.batched.batch import Batch, Offer, launcher, uploaded
+from gpuqp.models.pricing.batched.batch import Batch, Offer, launcher
 from gpuqp.models.pricing.batched.cases import (
     BatchOfCases,
     Cases,
@@ -121,12 +120,15 @@ class ContinuousKnapsacks(BatchOfCases):
         sack = knapsack.empty_sack(self.longest)
         _solve(self.cases, self._takes_one, costs, sack, choices, first, last)
 
+    @property
+    def device_threads(self) -> int:
+        return self.lanes * len(self.cases.owners)
+
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
-        sacks = uploaded(knapsack.empty_sack(len(cases.columns)))
-        count = len(cases.owners)
+        sizes = len(cases.owners), self.lanes
         launch = launcher()
         return lambda costs, choices: launch(
-            "fill_knapsacks", count, *cases, count, costs, *sacks, *choices
+            "fill_knapsacks", self.device_threads, *cases, *sizes, costs, *choices
         )
 
 

@@ -1,5 +1,5 @@
-// cases.py, the two knapsack pricers and compiled/knapsack.py say what this computes. One thread
-// solves a case.
+// cases.py, the two knapsack pricers and compiled/knapsack.py say what this computes. A team
+// solves a continuous case, and one thread a 0-1 case.
 
 #define CASES                                                                               \
   const i64 *owners, const i64 *starts, const double *least, const double *most,            \
@@ -13,10 +13,11 @@ struct Case {
 
   __device__ double unit_cost(i64 entry) const { return directions[entry] * costs[columns[entry]]; }
 
-  __device__ double value(const double* amounts) const {
+  __device__ double value(const Team& team, const double* amounts) const {
     double sum = 0;
-    for (i64 entry = first; entry < last; entry++)
+    for (i64 entry = first + team.lane; entry < last; entry += team.size)
       sum += costs[columns[entry]] * (bases[entry] + directions[entry] * amounts[entry]);
+    sum = team.sum(sum);
     return isfinite(sum) ? sum : nan("");
   }
 };
@@ -74,44 +75,89 @@ struct Sack {
   }
 };
 
-// Returns the weight that was taken.
-__device__ double fill(Sack& sack, double room, const double* weights, const double* widths,
-                       double* amounts) {
-  double left = room, taken = 0;
-  const i64 whole = sack.split(left);
-  for (i64 place = 0; place < whole; place++) {
-    amounts[sack.items[place]] = widths[sack.items[place]];
-    taken += sack.weights[place];
-  }
-  if (whole == sack.count) return taken;
-  amounts[sack.items[whole]] = left / weights[sack.items[whole]];
-  return room;
-}
+// A continuous case. Nothing is sorted or moved, so its entries are read side by side.
+struct Filling {
+  const Team& team;
+  const Case& own;
+  const double *weights, *widths;
 
-extern "C" __global__ void fill_knapsacks(CASES, i64 count, const double* costs, i64* items,
-                                          double* prices, double* loads, double* amounts,
-                                          double* values) {
-  const i64 k = thread_in_grid();
+  // Entries without a weight have none, and so fail every comparison.
+  __device__ double price(i64 entry) const {
+    return weights[entry] > 0 ? own.unit_cost(entry) / weights[entry] : nan("");
+  }
+
+  __device__ double load(i64 entry) const { return weights[entry] * widths[entry]; }
+
+  struct Loads { double below, equal; };
+
+  __device__ Loads loads_around(double level) const {
+    Loads sums = {0, 0};
+    for (i64 entry = own.first + team.lane; entry < own.last; entry += team.size) {
+      if (price(entry) < level) sums.below += load(entry);
+      if (price(entry) == level) sums.equal += load(entry);
+    }
+    return {team.sum(sums.below), team.sum(sums.equal)};
+  }
+
+  // The price of a pseudo-random entry between two levels, or NaN if there is none.
+  __device__ double pivot(double low, double high) const {
+    double least = infinity(), chosen = infinity();
+    for (i64 entry = own.first + team.lane; entry < own.last; entry += team.size) {
+      const double rank = (unsigned)(entry * 2654435761u);
+      if (low < price(entry) && price(entry) < high && rank < least) {
+        least = rank;
+        chosen = price(entry);
+      }
+    }
+    const double first = team.least(least);
+    return first < infinity() ? team.least(least == first ? chosen : infinity()) : nan("");
+  }
+
+  // Quickselect for the price at which the cheapest entries reach a load.
+  __device__ double marginal_price(double target) const {
+    double low = -infinity(), high = infinity();
+    for (double level = pivot(low, high); !isnan(level); level = pivot(low, high)) {
+      const Loads loads = loads_around(level);
+      if (loads.below > target) high = level;
+      else if (loads.below + loads.equal < target) low = level;
+      else return level;
+    }
+    return low;
+  }
+
+  // Take what is cheaper than the level, and then so much load of what costs just that.
+  __device__ void take(double level, double left, double* amounts) const {
+    for (i64 start = own.first; start < own.last; start += team.size) {
+      const i64 entry = start + team.lane;
+      const bool is_marginal = entry < own.last && price(entry) == level;
+      const double offered = is_marginal ? load(entry) : 0;
+      const double room = fmax(0.0, left - team.sum_before(offered));
+      left = fmax(0.0, left - team.sum(offered));
+      if (entry >= own.last) continue;
+      const bool pays = weights[entry] > 0 ? price(entry) < level : own.unit_cost(entry) < 0;
+      amounts[entry] = pays ? widths[entry] : 0;
+      if (is_marginal) amounts[entry] = room >= offered ? widths[entry] : room / weights[entry];
+    }
+  }
+};
+
+extern "C" __global__ void fill_knapsacks(CASES, i64 count, i64 lanes, const double* costs,
+                                          double* amounts, double* values) {
+  const Team team(lanes);
+  const i64 k = team.number;
   if (k >= count) return;
   const Case own = {starts[k], starts[k + 1], columns, bases, directions, costs};
-  Sack sack = {items + own.first, prices + own.first, loads + own.first, 0};
-  for (i64 entry = own.first; entry < own.last; entry++) {
-    const double cost = own.unit_cost(entry);
-    amounts[entry] = cost < 0 && weights[entry] == 0 ? widths[entry] : 0;
-    if (cost < 0 && weights[entry] > 0)
-      sack.offer(entry, cost / weights[entry], weights[entry] * widths[entry]);
+  const Filling filling = {team, own, weights, widths};
+  const double paying = filling.loads_around(0).below;
+  const double target = fmin(fmax(paying, least[k]), most[k]);
+  if (target == paying) {
+    filling.take(0, 0, amounts);
+  } else {
+    const double level = filling.marginal_price(target);
+    filling.take(level, target - filling.loads_around(level).below, amounts);
   }
-  const double lack = least[k] - fill(sack, most[k], weights, widths, amounts);
-  if (lack > 0) {
-    sack.count = 0;
-    for (i64 entry = own.first; entry < own.last; entry++) {
-      const double cost = own.unit_cost(entry);
-      if (cost >= 0 && weights[entry] > 0)
-        sack.offer(entry, cost / weights[entry], weights[entry] * widths[entry]);
-    }
-    fill(sack, lack, weights, widths, amounts);
-  }
-  values[k] = own.value(amounts);
+  const double value = own.value(team, amounts);
+  if (team.lane == 0) values[k] = value;
 }
 
 struct State { double left, loss, node; };
@@ -212,19 +258,21 @@ extern "C" __global__ void pack_knapsacks(CASES, i64 count, i64 threads, i64 mos
                        most_nodes, overfill * most[k],  same_room * most[k]};
     const bool is_solved = packing.pack(sack, most[k]);
     for (i64 place = 0; place < sack.count; place++) amounts[sack.items[place]] = sack.weights[place] > 0;
-    values[k] = is_solved ? own.value(amounts) : nan("");
+    values[k] = is_solved ? own.value(Team(1), amounts) : nan("");
   }
 }
 
-extern "C" __global__ void take_cheapest(CASES, const i64* firsts, i64 count, const double* amounts,
-                                         const double* values, double* x, bool* is_declined) {
-  const i64 block = thread_in_grid();
+extern "C" __global__ void take_cheapest(CASES, const i64* firsts, i64 count, i64 lanes,
+                                         const double* amounts, const double* values, double* x,
+                                         bool* is_declined) {
+  const Team team(lanes);
+  const i64 block = team.number;
   if (block >= count) return;
   i64 best = firsts[block];
   for (i64 k = firsts[block]; k < firsts[block + 1]; k++) {
     if (isnan(values[k])) is_declined[owners[k]] = true;
     if (values[k] < values[best]) best = k;
   }
-  for (i64 entry = starts[best]; entry < starts[best + 1]; entry++)
+  for (i64 entry = starts[best] + team.lane; entry < starts[best + 1]; entry += team.size)
     x[columns[entry]] = bases[entry] + directions[entry] * amounts[entry];
 }

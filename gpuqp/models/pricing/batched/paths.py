@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints, owners_of, starts_of
 from gpuqp.compiled.jit import kernel, step
-from gpuqp.models.decomposition.blocks import Blocks, owners_of, starts_of
+from gpuqp.models.decomposition.blocks import Blocks
 from gpuqp.models.model import rows_of_entries
 from gpuqp.models.pricing.batched.batch import Batch, Offer, Points, in_threads, launcher, uploaded
 from gpuqp.models.pricing.batched.columns import SingleColumns
@@ -201,6 +201,7 @@ class ShortestPaths(Batch):
 
     def __init__(self, graphs: Graphs, other_columns: SingleColumns) -> None:
         self.numbers = graphs.numbers
+        self.entries = len(graphs.heads)
         self._other_columns = other_columns
         self._graphs = graphs
         nodes, arcs = len(graphs.order), len(graphs.heads)

@@ -1,0 +1,1 @@
+"""The block master's passes on the CPU. Start at `kernels.py`."""
