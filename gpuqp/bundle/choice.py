@@ -18,6 +18,7 @@ from gpuqp.bundle.method.averaging import FIRST_TEMPERATURE, Averaging
 from gpuqp.bundle.method.base import Method
 from gpuqp.bundle.method.by_block import answers, snapshots
 from gpuqp.bundle.method.by_block.iteration import BlockBundle
+from gpuqp.bundle.method.chase import Chase
 from gpuqp.bundle.method.iteration import ProximalBundle
 from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
@@ -31,7 +32,8 @@ from gpuqp.bundle.saving.snapshot import Snapshot
 from gpuqp.bundle.status import Status
 from gpuqp.bundle.termination import Ending
 
-_CONFIRMING_STEPS = 20  # of the bundle, so that it has cuts in which to look for valleys
+_FIRST_STEPS = 20  # of a bundle after averaging, so that it has cuts in which to look for valleys
+_HIDDEN = 0.5  # of the tolerance: the gain that a chase may miss
 
 
 class Choice:
@@ -48,12 +50,14 @@ class Choice:
         self._by_block: BlockBundle | None = None
         self._bundle: ProximalBundle | None = None
         self._rivalry: rivalry.Rivalry | None = None
+        self._chase: Chase | None = None
+        self._chased_until = -1  # the iteration in which the last chase ended without a gain
 
     # The start
 
     def begin(self, x: Floats, reply: Reply, cuts: Snapshot | None, domain: Domain | None) -> None:
         """Start from the oracle's reply at x, an earlier run's cuts, and what is known of the domain."""
-        self._by_block = self._bundle = self._rivalry = None
+        self._by_block = self._bundle = self._rivalry = self._chase = None
         has_constraints = bool(len(self._region.limits) or (domain and domain.found))
         if not has_constraints and self._suits_blocks(reply, cuts):
             by_block = BlockBundle(self._oracle, self._region, self._options, self._record)
@@ -118,8 +122,9 @@ class Choice:
         return reply
 
     def snapshot(self) -> Snapshot:
-        """The present method's, in the caller's variables."""
-        return self._refiner.callers_snapshot(self.method.snapshot())
+        """The present method's, in the caller's variables. A bundle's trial is not saved."""
+        method = self.method if self._rivalry is None else self._rivalry.averaging
+        return self._refiner.callers_snapshot(method.snapshot())
 
     # From the blocks to their sums
 
@@ -140,23 +145,27 @@ class Choice:
     # Between steps
 
     def takes_step(self, limits: Limits) -> bool:
-        """Change the method if that is due. Returns whether that has taken the iteration's call."""
+        """Chase drift, or change the method, if that is due. Returns whether it took a call."""
         bundle, rivals = self._bundle, self._rivalry
-        if self.method is bundle and bundle is not None:
-            if rivalry.is_time_to_choose(bundle) and not limits.reached(self._record.nit):
-                bundle.may_average = False
-                if rivalry.would_only_average(bundle):
-                    self._begin_averaging(bundle)
-                    return True
-            elif rivals is not None:
-                self._judge_trial(bundle, rivals)
+        if self._chase is not None:
+            return not limits.reached(self._record.nit) and self._step_chase(self._chase)
+        if bundle is not None and rivals is not None:
+            self._judge_trial(bundle, rivals)
+        elif bundle is not None and rivalry.is_time_to_choose(bundle):
+            return not limits.reached(self._record.nit) and self._try_averaging(bundle)
+        elif rivals is not None and rivals.is_chase_due():
+            self._begin_chase(rivals.averaging, abs(self._record.least_value))
+            return self.takes_step(limits)
         elif rivals is not None and rivals.is_trial_due() and not limits.reached(self._record.nit):
             self._leave_averaging(rivals)
             return True
         return False
 
-    def _begin_averaging(self, bundle: ProximalBundle) -> None:
-        """The bundle stays the method until the first step has its answer."""
+    def _try_averaging(self, bundle: ProximalBundle) -> bool:
+        """The bundle stays the method until the first averaged step has its answer."""
+        bundle.may_average = False
+        if not rivalry.would_only_average(bundle):
+            return False
         temperature = FIRST_TEMPERATURE * bundle.predicted
         start = replace(bundle.snapshot(), centre=self._record.best, t=temperature)
         averaging = Averaging(self._oracle, self._region, self._options, self._record, start)
@@ -166,6 +175,7 @@ class Choice:
             self._rivalry = rivalry.Rivalry(averaging)
             self.method = averaging
             self._bundle = None
+        return True
 
     def _judge_trial(self, bundle: ProximalBundle, rivals: rivalry.Rivalry) -> None:
         wins = rivals.bundle_wins(bundle)
@@ -184,36 +194,72 @@ class Choice:
         centre = to_host(cuts.centre)
         bundle = self._begin_bundle(centre, self._ask_again(centre), cuts)
         bundle.cuts.grows_slowly = not averaging.has_left_domain
-        bundle.least_steps = _CONFIRMING_STEPS
+        bundle.least_steps = _FIRST_STEPS
         bundle.now = averaging.now
         rivals.begin_trial()
         if averaging.has_left_domain:
             self._rivalry = None
 
+    # Drift
+
+    def _begin_chase(self, method: Averaging | ProximalBundle, scale: float) -> Chase:
+        worth = _HIDDEN * self._options.tol * scale
+        self._chase = Chase(self._oracle, self._region, self._record, *method.aggregate(), worth)
+        return self._chase
+
+    def _step_chase(self, chase: Chase) -> bool:
+        if not chase.has_ended:
+            chase.step()
+            return True
+        self._chase = None
+        if not chase.has_gained:
+            self._chased_until = self._record.nit
+            return False
+        if self._bundle is None and self._rivalry is not None:
+            self._rivalry.averaging.jump_to(chase.best, chase.least_value)
+            return False
+        cuts = self.method.snapshot()
+        self._record.stagnation = Stagnation(self._record.stagnation.age)
+        self._rivalry = None
+        self._begin_bundle(to_host(chase.best), self._ask_again(to_host(chase.best)), cuts)
+        return True
+
+    def _may_hide_drift(self) -> Averaging | ProximalBundle | None:
+        """The present method, if it leaves more of z than `tol`, and no chase has just cleared it.
+
+        The block method looks for drift itself. A chase knows no constraints and no valleys.
+        """
+        now, bundle = self.method.now, self._bundle
+        is_clear = now.estimate.violation <= self._options.tol or now.primal is not None
+        if is_clear or self._chased_until == self._record.nit:
+            return None
+        if bundle is not None:
+            is_plain = bundle.asked is self._oracle and not bundle.master.num_constraints
+            return bundle if is_plain and not bundle.contradiction.size else None
+        return None if self._rivalry is None else self._rivalry.averaging
+
     # At an ending
 
     def is_final(self, ending: Ending) -> bool:
-        """Whether the present method may end a run so. If not, `hand_over` must be called."""
-        if self.method is self._bundle:
+        """Whether the present method may end a run so. If not, `go_on` must be called."""
+        if ending.status is Status.OPTIMAL and self._may_hide_drift():
+            return False
+        if self._bundle is not None or ending.status is Status.UNBOUNDED:
             return True
-        if self.method is self._by_block:
-            return ending.certificate is not None and not self.method.contradiction.size
-        return False
+        return ending.certificate is not None and not self.method.contradiction.size
 
-    def hand_over(self) -> None:
-        """Let `ProximalBundle` go on from an ending that is not final. That takes a call."""
-        if self._by_block is not None:
+    def go_on(self, ending: Ending) -> None:
+        """Begin a chase, or else let `ProximalBundle` take over. Either takes a call."""
+        if ending.certificate is not None and (method := self._may_hide_drift()):
+            self._begin_chase(method, ending.certificate.scale).step()
+        elif self._by_block is not None:
             cuts = self._by_block.snapshot(only_weighted=True)
             count = 1 if self._by_block.is_worse_than_sum else self._options.groups
             self._begin_summed(to_host(cuts.centre), cuts, count)
-            return
-        assert self._rivalry is not None
-        stagnation = self._record.stagnation
-        self._leave_averaging(self._rivalry)
-        if stagnation.settled_gap is not None:
-            stagnation.note_settled(stagnation.settled_gap, patience=_CONFIRMING_STEPS)
-        elif stagnation.is_stuck:  # the bundle may not be
-            self._record.stagnation = Stagnation(stagnation.age)
+        else:
+            assert self._rivalry is not None
+            self._leave_averaging(self._rivalry)
+            self._record.stagnation = Stagnation(self._record.stagnation.age)
             self._rivalry = None
 
     def follows_valley(self, ending: Ending, limits: Limits) -> bool:

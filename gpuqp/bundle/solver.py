@@ -167,7 +167,7 @@ class Solver:
         if not choice.is_final(ending):
             if status := limits.reached(self.record.nit):
                 return status
-            choice.hand_over()
+            choice.go_on(ending)
             return None
         if choice.follows_valley(ending, limits):
             return None

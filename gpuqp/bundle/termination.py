@@ -40,6 +40,7 @@ class Tolerances(NamedTuple):
     gap: float  # relative
     flatness: float = FLAT
     has_small_bundle: bool = False  # of no more cuts than there are variables
+    violation: float | None = None  # that may be left at once; by default it goes with `gap`
     residual: float | None = None  # absolute; if it is given, only a primal point certifies
 
 
@@ -78,7 +79,7 @@ class Ending(NamedTuple):
 def decide(now: Measurements, tolerances: Tolerances) -> Ending | None:
     """None if the run should go on."""
     certificate = _certificate(now, tolerances)
-    is_endless = now.fall > _ENDLESS_FALL * now.first_scale or now.estimate.distance > MAX_SIZE
+    is_endless = has_fallen_endlessly(now) or now.estimate.distance > MAX_SIZE
     if certificate is None and not (now.is_stuck or is_endless):
         return None
     if now.is_contradicted:
@@ -96,6 +97,10 @@ def decide(now: Measurements, tolerances: Tolerances) -> Ending | None:
     return None
 
 
+def has_fallen_endlessly(now: Measurements) -> bool:
+    return now.fall > _ENDLESS_FALL * now.first_scale
+
+
 def _certificate(now: Measurements, tolerances: Tolerances) -> Certificate | None:
     estimate = now.estimate
     size = abs(now.best)
@@ -104,7 +109,8 @@ def _certificate(now: Measurements, tolerances: Tolerances) -> Certificate | Non
     if now.is_blurred:
         is_lost = size <= ROUNDING * estimate.terms
         return _as_zero(now, tolerances, estimate.gap) if is_lost else None
-    if has_nearly_converged(now, tolerances) and estimate.violation <= tolerances.gap * _units(now):
+    allowed = tolerances.violation or tolerances.gap * _units(now)
+    if has_nearly_converged(now, tolerances) and estimate.violation <= allowed:
         return Certificate(estimate.gap, size)
     if _has_vanished(now, tolerances) and (zero := _as_zero(now, tolerances, estimate.gap)):
         return zero
@@ -135,7 +141,7 @@ def has_nearly_converged(now: Measurements, tolerances: Tolerances) -> bool:
         and is_flat(estimate, tolerances)
         and not estimate.is_drifting
         and tolerances.residual is None
-        and estimate.violation <= min(FLAT * _units(now), MOST_VIOLATION)
+        and estimate.violation <= (tolerances.violation or min(FLAT * _units(now), MOST_VIOLATION))
     )
 
 

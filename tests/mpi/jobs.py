@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint
 
 import gpuqp
 from gpuqp.backend import ranks_of
-from gpuqp.bundle.method import choice
+from gpuqp.bundle.method import rivalry
 from tests.support.duals import Covering, Kinks
 
 COMM, SIZE, COMPONENTS = MPI.COMM_WORLD, 13, 3
@@ -155,7 +155,7 @@ def checkpoint(path, iterations):
 
 def averaging():
     """A dual with many kinks, in slices."""
-    choice.CHEAP_ENTRIES = 0
+    rivalry.CHEAP_ENTRIES = 0
     dual = Kinks(1300)
     mine = slice(100 * MINE.start, 100 * MINE.stop)
     sizes = []

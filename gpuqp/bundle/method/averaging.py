@@ -25,6 +25,10 @@ records and cools, and too cold a one gains in proportion to k²·T and warms.
 21st step *looks* there in place of y. The cuts are averaged with the weights c, like the points.
 That gives an aggregate cut for the termination rule, and the subproblems' solutions give `primal`.
 
+*The end.* The aggregate's slope stays noisy long after the value is good, so the gap is judged from
+the record: it is what the last two fifths of the steps have gained. At a rate of 1/k² that is 1.8
+times the true gap, and at 1/k two thirds of it.
+
 The constants were fitted on network design, covering, labelling and dispatch duals together. Near
 these values, the number of calls changes little with any of them.
 """
@@ -49,7 +53,7 @@ from gpuqp.bundle.oracle.calls import FeasibilityCuts, Oracle, Reply
 from gpuqp.bundle.oracle.groups import Groups
 from gpuqp.bundle.oracle.solutions import RunningAverage, by_component
 from gpuqp.bundle.saving.snapshot import Momentum, Snapshot, noise_of
-from gpuqp.bundle.termination import Ending
+from gpuqp.bundle.termination import MOST_VIOLATION, Ending
 
 _MEMORY, _HEAD_START = 3.0, 5  # c = _MEMORY/(k + _HEAD_START)
 _LOOK = 1.5  # λ/c
@@ -61,6 +65,9 @@ _RECENCY = 0.1  # the weight of a step in the averages of trial points and of no
 # one step of so many. It is odd, since the chatter alternates.
 _STRIDE = 3
 _PERIOD = 7 * _STRIDE  # steps between two looks at that average
+_JUDGED_FROM = 0.6  # of the steps; the gap is taken for what the rest of them have gained
+_SLOWEST = 0.95  # the ratio of the gains of two such stretches, if they do not shrink at all
+_AFTER_JUMP = 1.25  # times the steps until then, before the run may end
 _T_PER_STEP = 4.0  # the proximal weight that the aggregate is judged with, over γ
 
 
@@ -87,7 +94,7 @@ class Averaging:
         self._record = record
         self._groups = Groups(start.components, 1)
         self._sizes = start.sizes if options.sizes is None else options.sizes
-        self.tolerances = options.tolerances
+        self.tolerances = options.tolerances._replace(flatness=math.inf, violation=MOST_VIOLATION)
         self.contradiction = Contradiction(options.tol)  # one cut cannot show any
         self.frame = region.frame
         if self._sizes is not None:
@@ -106,6 +113,7 @@ class Averaging:
         self._last_slope: Array = None
         self.comparison: Comparison | None = None  # of two slopes in a row, before the last look
         self.has_left_domain = False
+        self._least_steps = 0.0
         self.now = record.measure(Estimate(), 0, self.tolerances)
 
     def _iterates_at(self, start: Snapshot) -> Iterates:
@@ -147,13 +155,23 @@ class Averaging:
         self.records = (momentum.records + max(0.0, fun - momentum.records[-1])).tolist()
         self._move(point - backend.copy_in(centre))
         self._recent_squared = self._squared
-        self._review()
+        self._review(math.inf)
 
     def move_to(self, x: Array) -> None:
         """From the centre to a better point that the bundle has found."""
         assert self._centre is not None
         self._move(x - self._centre.x)
         self.comparison = None
+
+    def jump_to(self, x: Array, fun: float) -> None:
+        """Move to the end of a chase, whose gain says nothing of how hot the steps should be."""
+        gain = self.records[-1] - fun
+        self.records = [record - gain for record in self.records]
+        self._least_steps = _AFTER_JUMP * self.steps
+        self.move_to(x)
+        self.now = self._record.measure(
+            self.now.estimate._replace(gap=math.inf), 0, self.tolerances
+        )
 
     def _move(self, shift: Array) -> None:
         """With all momentum kept, as far as the bounds allow."""
@@ -196,7 +214,7 @@ class Averaging:
         self._follow_gain(fun)
         self._average(fun, slope, sums, answer)
         if is_look:
-            self._review()
+            self._review(fun)
         self._record.after_step(self.now.estimate.gap, self.tolerances.gap, EPSILON * abs(fun))
 
     def _evaluate(self, point: Array, reply: Reply) -> tuple[float, Array, SlopeSums]:
@@ -226,6 +244,13 @@ class Averaging:
         wanted = _SHARE_OF_GAIN * self.gain_since(0.5)
         change = min(max(wanted / self.temperature, 1 / _MOST_CHANGE), _MOST_CHANGE)
         self.temperature *= change ** min(1.0, _SETTLING / (self.steps + 10))
+
+    def _gain_to_come(self) -> float:
+        """What the last steps have gained, or more if the gains shrink slowly."""
+        last = self.gain_since(_JUDGED_FROM)
+        before = self.gain_since(_JUDGED_FROM**2) - last
+        ratio = _SLOWEST if last >= _SLOWEST * before else last / before
+        return last * max(1.0, ratio / (1 - ratio))
 
     def gain_since(self, share: float) -> float:
         """Since this share of the steps."""
@@ -262,8 +287,9 @@ class Averaging:
             self.comparison = Comparison._make(self._region.ranks.sum_list(own))
             self._last_slope = None
 
-    def _review(self) -> None:
-        """Renew the gains, and measure what the termination rule needs."""
+    def _review(self, looked: float) -> None:
+        """Renew the gains, and measure what the termination rule needs. `looked` is the value at
+        the last look."""
         centre, ranks = self._centre, self._region.ranks
         assert centre is not None
         t = _T_PER_STEP * self.t
@@ -277,8 +303,9 @@ class Averaging:
         travel_squared = self._averaging_rate() ** 2 * found.travel_squared
         survey = Survey(found.centre_squared, travel_squared, 0.0, found.violation)
         estimate = estimate_gap(cut, survey, centre.fun, self._record.least_value)
-        alike = self._region.total_size if self._sizes is None else 0
-        self.now = self._record.measure(estimate, alike, self.tolerances)
+        gap = max(self._gain_to_come(), looked - self.records[-1])
+        estimate = estimate._replace(gap=gap, is_drifting=self.steps < self._least_steps)
+        self.now = self._record.measure(estimate, 0, self.tolerances)
         if self.tolerances.residual is not None:
             at_centre = self._offset + found.at_centre
             primal = self._region.primal_of(self._iterates.aggregate, centre.x, at_centre)
@@ -294,6 +321,11 @@ class Averaging:
         return False
 
     # Readings
+
+    def aggregate(self) -> tuple[Array, Array]:
+        """The centre, and the aggregate slope with the linear part."""
+        assert self._centre is not None
+        return self._centre.x, self._iterates.aggregate
 
     def primal(self) -> list[Any] | None:
         return by_component(self._solutions.value(), self._groups.components, self._region.ranks)

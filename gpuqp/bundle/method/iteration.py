@@ -165,6 +165,10 @@ class ProximalBundle:
     def size(self) -> int:
         return len(self.cuts)
 
+    def aggregate(self) -> tuple[Array, Array]:
+        """The centre, and the aggregate slope with the linear part."""
+        return self.centre.x, self.master.aggregate(self.solved) / self.master.scale
+
     def primal(self) -> list[Any] | None:
         return self.cuts.primal(self.groups.components)
 
@@ -252,8 +256,8 @@ class ProximalBundle:
         master = self.master
         weights = master.weights_of(solved)
         error = float(weights @ master.errors[: len(weights)])
-        z = master.aggregate(solved) / master.scale
-        return self.region.primal_of(z, self.centre.x, self.centre.fun - error)
+        centre, z = self.aggregate()
+        return self.region.primal_of(z, centre, self.centre.fun - error)
 
     def _some_variables_lag(self) -> bool:
         """Whether z is flat as a whole, and steep for a variable of small entries."""

@@ -1,13 +1,12 @@
-"""Which method takes the next step. The run's own answers decide, and never the clock.
+"""Whether the bundle or averaging does better. The run's own answers decide, and never the clock.
 
 The bundle begins. Once it has found the scale of t, its last two subgradients are compared. If they
 differ in many entries and are far from parallel, so many kinks are in play. A bundle would need a
 cut for each. If that is too dear it could only average them, and `Averaging` takes over.
 
-Averaging hands its aggregate back when it has converged, for the bundle to confirm that; when its
-subgradients turn parallel, as on a smooth or badly conditioned function; and when the aggregate
-no longer shrinks like 1/k, which shows that some variables have been left far behind. The bundle
-is then on trial. It stays for good if it gains more in a call than averaging did.
+Averaging hands its aggregate back when its subgradients turn parallel, as on a smooth or badly
+conditioned function, and when the aggregate no longer shrinks like 1/k. The bundle is then on
+trial. It stays for good if it gains more in a call than averaging did.
 """
 
 import math
@@ -23,6 +22,7 @@ _PARALLEL = 0.9  # the size of a cosine
 _LATEST_CHOICE = 16  # steps, if the search for t lasts longer
 _LEAST_STEPS = 350  # before averaging's rate is judged
 _LAGGING = 0.7  # ‖z‖ over what it was after half as many steps; at 1/k that is 0.5
+_FIRST_CHASE, _CHASE_SPACING = 150, 1.25  # steps, until which many variables are steep; a factor
 _LEAST_TRIAL, _TRIAL_SHARE = 40, 0.125  # steps, and of averaging's
 
 
@@ -57,10 +57,24 @@ class Rivalry:
     averaging: Averaging
     _trials: int = 0
     _next_trial: float = 0.0  # in averaging's steps
+    _next_chase: float = 0.0
     _trial_steps: int = 0
     _was_parallel: bool = False
     _slopes: dict[int, float] = field(default_factory=dict)  # ‖z‖ by steps
     _halfway: float = math.inf  # the least value then, in the present trial
+
+    def is_chase_due(self) -> bool:
+        """Whether some variable is still steep, although the run is old or its value has settled."""
+        averaging = self.averaging
+        if not averaging.has_just_looked or averaging.steps < self._next_chase:
+            return False
+        now = averaging.now
+        has_settled = now.estimate.gap <= averaging.tolerances.gap * abs(now.best)
+        is_young = averaging.steps < _FIRST_CHASE and not has_settled
+        if is_young or now.estimate.violation <= MOST_VIOLATION:
+            return False
+        self._next_chase = _CHASE_SPACING * averaging.steps
+        return True
 
     def is_trial_due(self) -> bool:
         """To be asked once after each of averaging's steps."""

@@ -6,7 +6,6 @@ else it meets, such as a point outside the domain or rounding, `choice.py` gives
 """
 
 import math
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -35,7 +34,6 @@ from gpuqp.bundle.saving.snapshot import Snapshot, noise_of
 from gpuqp.bundle.termination import Ending
 from gpuqp.master.interface import BlockMaster, BlockSolution, at_vertex
 
-_V = os.environ.get("VERB")
 _REVIEW_GROWTH = 1.5  # the units are set anew whenever the steps have grown by this factor
 _MOST_RESOLVES = 8
 _WIDE = 500  # entries of a cut
@@ -51,7 +49,7 @@ class BlockBundle:
         self._region = region
         self._options = options
         self._record = record
-        self.tolerances = options.tolerances
+        self.tolerances = options.tolerances._replace(violation=termination.MOST_VIOLATION)
         self.contradiction = Contradiction(options.tol)
         self.has_left_domain = False
         self.is_worse_than_sum = False
@@ -165,7 +163,7 @@ class BlockBundle:
         record = self._record
         estimate = estimate_gap(cut, survey, self._centre.fun, record.least_value)
         estimate = estimate._replace(is_drifting=self._is_drifting or self._looks < _LEAST_LOOKS)
-        self.now = record.measure(estimate, self._region.size, self.tolerances)
+        self.now = record.measure(estimate, 0, self.tolerances)
         if self.tolerances.residual is not None:
             at_centre = self._centre.fun - solution.sigma
             primal = self._region.primal_of(self._master.z, self._centre.x, at_centre)
@@ -215,10 +213,6 @@ class BlockBundle:
         point = self._take_in(solution.trial, answer, solution.review.linear_value)
         record.first_prediction = record.first_prediction or solution.predicted
         ratio = (self._centre.fun - point.fun) / (solution.predicted or 1.0)
-        if _V:
-            print(
-                f"{self._steps:4} f {self._centre.fun:.9g} t {self.t:.2e} pred {solution.predicted / abs(self._centre.fun or 1):.1e} sig {solution.sigma / abs(self._centre.fun or 1):.1e} r {ratio:6.2f} st {solution.review.steps:.0f} sol {solution.review.is_solved:.0f} gap {self.now.estimate.gap / abs(self._centre.fun or 1):.1e} vio {self.now.estimate.violation:.1e} boost {solution.review.boost:.0f} cuts {self.size} {solution.undecided} {self.now.primal}"
-            )
         self._weight.update(ratio, solution, self.now, self.tolerances)
         if point.fun < self._centre.fun:
             self._master.move_centre(point.x)
