@@ -95,8 +95,21 @@ def diagonal_block(matrix: Any, rows: slice, columns: slice) -> Any:
     """Of a CSR matrix whose rows have no entry in other columns, in time with its own size."""
     starts = matrix.indptr[rows.start : rows.stop + 1]
     span = slice(starts[0], starts[-1])
-    entries = matrix.data[span], matrix.indices[span] - int(columns.start), starts - starts[0]
+    places = matrix.indices[span]
+    if columns.start:
+        places = places - int(columns.start)
+    entries = matrix.data[span], places, starts - starts[0]
     return sparse.csr_array(entries, (len(starts) - 1, columns.stop - columns.start))
+
+
+def narrow_indices(matrix: Any) -> Any:
+    """The same CSR matrix, with indices of four bytes if they fit."""
+    if max(matrix.nnz, *matrix.shape) > np.iinfo(np.int32).max:
+        return matrix
+    indices, starts = (
+        part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
+    )
+    return sparse.csr_array((matrix.data, indices, starts), matrix.shape)
 
 
 def rows_of_entries(matrix: Any) -> Array:
@@ -112,6 +125,7 @@ def with_infinities(model: Model) -> Model:
 
     return replace(
         model,
+        matrix=narrow_indices(model.matrix),
         lower=converted(model.lower),
         upper=converted(model.upper),
         row_lower=converted(model.row_lower),

@@ -137,6 +137,7 @@ class _Search:
         self._ascent = ascent = Ascent(context, oracle, self._saving)
         start.solve_by_scenarios(oracle)
         start.try_wait_and_see(oracle)
+        start.secure_zero_multipliers(oracle)
         if context.request.find_solution:
             ascent.between_steps = self._repair_if_due
         if start.is_pending:
@@ -222,7 +223,7 @@ class _Search:
     def _starts(self) -> Starts:
         context = self._context
         return Starts(
-            convexified=self._whole(self._own_primal()),
+            dantzig_wolfe=self._whole(self._own_primal()),
             at_best=self._whole(self._lagrangian().best_decisions),
             relaxed=self._start.x,
             violation=self._violation(),
@@ -257,7 +258,9 @@ class _Search:
         return None if any(part is None for part in parts) else np.concatenate(parts)
 
     def _result(self, verdict: Verdict) -> BoundResult:
-        return result_of(self._context, verdict, self._own_primal(), self._violation())
+        primal, violation = self._own_primal(), self._violation()
+        self._ascent = self._oracle = None  # their memory is better spent on the result's arrays
+        return result_of(self._context, verdict, primal, violation)
 
 
 def _search(

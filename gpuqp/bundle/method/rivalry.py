@@ -16,6 +16,7 @@ from gpuqp.backend.averaging import Comparison
 from gpuqp.bundle.method.averaging import Averaging
 from gpuqp.bundle.method.cuts import CHEAP_ENTRIES
 from gpuqp.bundle.method.iteration import ProximalBundle
+from gpuqp.bundle.termination import MOST_VIOLATION
 
 _MANY_KINKS = 150  # entries that differ
 _PARALLEL = 0.9  # the size of a cosine

@@ -28,7 +28,7 @@ from gpuqp.models.decomposition.blocks import Blocks
 from gpuqp.models.decomposition.duplicates import first_duplicates
 from gpuqp.models.decomposition.expansion import LOOSE, expand
 from gpuqp.models.decomposition.partition import Partition
-from gpuqp.models.model import Model, NamedModel
+from gpuqp.models.model import Model, NamedModel, diagonal_block
 from gpuqp.models.names import as_array
 from gpuqp.models.tolerances import VANISHING, finite_size
 from gpuqp.system.clock import NEVER, Deadline
@@ -49,7 +49,10 @@ def _multipliers_of(model: Model, count: int) -> Multipliers:
 def _inner_rows(model: Model, num_coupling: int) -> Model:
     rows = slice(num_coupling, None)
     sides = {"row_lower": model.row_lower[rows], "row_upper": model.row_upper[rows]}
-    return replace(model, matrix=model.matrix[rows], offset=0.0, **sides)
+    matrix = diagonal_block(
+        model.matrix, slice(num_coupling, len(model.row_lower)), slice(0, len(model.costs))
+    )
+    return replace(model, matrix=matrix, offset=0.0, **sides)
 
 
 class PricedColumns(NamedTuple):
@@ -75,13 +78,15 @@ class RowDecomposition(Decomposition):
         self.named = self.likeliest = named
         self.partition = partition
         self.offset = named.model.offset
-        self.expansion = expand(named.model, partition.blocks)
+        expanded, self.expansion = expand(named.model, partition.blocks)
         if self.expansion.num_coupling == 0:
             cause = "no row is relaxed and no column links the blocks, so HiGHS alone will do"
             raise InputError(f"{named.source}: {cause}")
-        self._lay_out_blocks(deadline)
+        self._lay_out_blocks(expanded, deadline)
         deadline.check()
-        self._condition(keep_far)
+        self._condition(expanded, keep_far)
+        # Most models never need the expanded model again, and it is as large as the user's.
+        self._expanded = expanded if self._is_at_rest.any() else None
         self.component_starts = component_starts(len(self._distinct))
         self.work_per_call = max(self.num_multipliers, self.num_parts)
         model = named.model
@@ -93,26 +98,27 @@ class RowDecomposition(Decomposition):
             f"{counted(len(self.expansion.relaxed), 'row')} relaxed"
         )
 
-    def _lay_out_blocks(self, deadline: Deadline) -> None:
+    def _lay_out_blocks(self, expanded: Model, deadline: Deadline) -> None:
         """The loose columns follow the blocks, in a few parts."""
         expansion = self.expansion
-        self._numbers = np.unique(expansion.row_blocks)
+        self._numbers = np.flatnonzero(np.bincount(expansion.row_blocks))
         loose = int(np.count_nonzero(expansion.column_blocks == LOOSE))
         parts = min(loose, _MOST_LOOSE_PARTS)
-        widths = np.diff(np.searchsorted(expansion.column_blocks, [*self._numbers, LOOSE]))
-        heights = np.diff(np.searchsorted(expansion.row_blocks, [*self._numbers, LOOSE]))
+        ends = np.append(self._numbers, LOOSE)
+        widths = np.diff(np.searchsorted(expansion.column_blocks, ends))
+        heights = np.diff(np.searchsorted(expansion.row_blocks, ends))
         loose_widths = loose // max(1, parts) + (np.arange(parts) < loose % max(1, parts))
         self._row_starts = starts_of(np.pad(heights, (0, parts)))
         self._column_starts = starts_of(np.append(widths, loose_widths))
-        stated = self._blocks_in(expansion.model)
-        coupling = expansion.model.matrix[: expansion.num_coupling].T.tocsr()
+        stated = self._blocks_in(expanded)
+        coupling = expanded.matrix[: expansion.num_coupling].T.tocsr()
         firsts = first_duplicates(stated, coupling, deadline)
         self._distinct, kinds, self._copies = np.unique(
             firsts, return_inverse=True, return_counts=True
         )
         all_widths = np.diff(self._column_starts)
         self._priced_starts = starts_of(all_widths[self._distinct])
-        self._places = spread(self._priced_starts[kinds], all_widths)
+        self._places = spread(self._priced_starts[kinds], all_widths).astype(expansion.firsts.dtype)
         self.num_parts = len(self._distinct) + loose - parts  # with each loose column as one
         is_bound = (widths == 1) & (len(widths) > np.count_nonzero(widths == 1))
         self.num_blocks = int(np.count_nonzero((widths > 0) & ~is_bound))
@@ -121,29 +127,33 @@ class RowDecomposition(Decomposition):
         inner = _inner_rows(whole, self.expansion.num_coupling)
         return Blocks(inner, self._row_starts, self._column_starts)
 
-    def _condition(self, keep_far: bool) -> None:
+    def _condition(self, expanded: Model, keep_far: bool) -> None:
         count = self.expansion.num_coupling
-        stated = conditioning.reconciled(self.expansion.model)
+        stated = conditioning.reconciled(expanded)
         is_eligible = np.ones(len(stated.costs), bool)
         for claim in self.claims:
             is_eligible[self.expansion.firsts[claim[claim >= 0]]] = False
         found = conditioning.find_conditioning(stated, is_eligible, keep_far)
         self.has_dropped_sides = found.far < np.inf
         self._units = found.scaling.units
-        self.users_units = self._units[self.expansion.firsts]
         self._row_factors = row_factors = found.scaling.row_factors[:count]
         model = found.applied(stated)
         self._whole = WholeProgram(model, count)
         self.conditioned_costs = model.costs
         self._coupling = model.matrix[:count].T.tocsr()
         self._coupling.data /= row_factors[self._coupling.indices]
-        self.stated_multipliers = _multipliers_of(self.expansion.model, count)
+        self.stated_multipliers = _multipliers_of(expanded, count)
         lower, upper, rhs = _multipliers_of(model, count)
         is_open = np.isinf(model.lower) | np.isinf(model.upper)
         self._is_at_rest = is_open & (self.expansion.column_blocks == LOOSE)
         self._bound_by_slacks(lower, upper)
         self._is_at_rest[found.objective_columns] = True
         self.multipliers = Multipliers(lower * row_factors, upper * row_factors, rhs / row_factors)
+
+    @cached_property
+    def users_units(self) -> Floats:
+        """The typical sizes of the user's columns."""
+        return self._units[self.expansion.firsts]
 
     def _bound_by_slacks(self, lower: Floats, upper: Floats) -> None:
         """A column that can rise for ever must not have a negative reduced cost, and so on."""
@@ -164,13 +174,15 @@ class RowDecomposition(Decomposition):
         blocks, columns = self._blocks_in(self._with_implied_bounds()).subset(
             self._distinct[chosen]
         )
-        coupling = self._coupling if len(columns) == len(self._units) else self._coupling[columns]
-        copies = self._copies[chosen][blocks.column_owners]
-        if (copies > 1).any():
+        coupling, units = self._coupling, self._units
+        if len(columns) < len(units):
+            coupling, units = coupling[columns], units[columns]
+        if (self._copies[chosen] > 1).any():
+            copies = self._copies[chosen][blocks.column_owners]
             blocks = replace(blocks, model=replace(blocks.model, costs=copies * blocks.model.costs))
             coupling = coupling.copy()
             coupling.data *= copies.repeat(np.diff(coupling.indptr))
-        return Share(blocks, coupling, np.arange(len(columns)), self._units[columns])
+        return Share(blocks, coupling, np.arange(len(columns), dtype=self._places.dtype), units)
 
     def _with_implied_bounds(self) -> Model:
         """A free loose column in several rows would leave the multipliers' domain without an
@@ -207,7 +219,7 @@ class RowDecomposition(Decomposition):
 
     def fingerprint(self) -> str:
         usual_starts = component_starts(self.num_distinct)
-        return self.expansion.model.digest(usual_starts, self.expansion.relaxed)
+        return self._expanded_model().digest(usual_starts, self.expansion.relaxed)
 
     def whole_program(self) -> WholeProgram:
         return self._whole
@@ -259,13 +271,31 @@ class RowDecomposition(Decomposition):
         values = np.zeros(len(self._units))
         values[: len(expansion.originals)] = solution[expansion.originals]
         is_slack = np.arange(len(values)) >= len(expansion.originals)
-        conditioning.settle_single_columns(expansion.model, values, is_slack)
+        self._settle(values, is_slack)
         return values / self._units
+
+    def _expanded_model(self) -> Model:
+        """The whole program before conditioning."""
+        if self._expanded is None:
+            self._expanded = expand(self.named.model, self.partition.blocks)[0]
+        return self._expanded
+
+    def _settle(self, values: Floats, wanted: Array) -> None:
+        if wanted.any():
+            conditioning.settle_single_columns(self._expanded_model(), values, wanted)
+
+    def left_open(self, is_missing: Array) -> Array:
+        """The whole program's columns that a solution leaves open if it lacks these of the user's."""
+        originals = self.expansion.originals
+        is_open = self._is_at_rest.copy()
+        is_open[: len(originals)] |= is_missing[originals]
+        is_open[len(originals) :] = True
+        return is_open
 
     def users_point(self, x: Floats) -> Floats:
         """From a point of the whole program."""
         values = x * self._units
-        conditioning.settle_single_columns(self.expansion.model, values, self._is_at_rest)
+        self._settle(values, self._is_at_rest)
         return values[self.expansion.firsts]
 
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:

@@ -16,6 +16,7 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.models import tolerances
+from gpuqp.models.decomposition.blocks import without_entries
 from gpuqp.models.decomposition.scaling import HUGE, Scaling, find_scaling
 from gpuqp.models.model import Model, rows_of_entries
 
@@ -44,11 +45,11 @@ class Reach(NamedTuple):
 
 
 def reach_of(model: Model) -> Reach:
-    rising, falling = model.matrix.copy(), model.matrix.copy()
-    rising.data.clip(min=0, out=rising.data)
-    falling.data.clip(max=0, out=falling.data)
-    rising.eliminate_zeros()
-    falling.eliminate_zeros()
+    matrix = model.matrix
+    is_rising = matrix.data > 0
+    if is_rising.all():
+        return Reach(matrix @ model.lower, matrix @ model.upper)
+    rising, falling = without_entries(matrix, ~is_rising), without_entries(matrix, is_rising)
     least = rising @ model.lower + falling @ model.upper
     return Reach(least, rising @ model.upper + falling @ model.lower)
 
@@ -168,6 +169,8 @@ def find_conditioning(model: Model, eligible: Array, keep_far: bool) -> Conditio
     objective_columns = _objective_columns(opened, eligible)
     folded = _with_objectives_as_costs(opened, objective_columns)
     scaling = find_scaling(folded, HUGE if keep_far else np.inf)
+    if opened is model:
+        return Conditioning(scaling, np.inf, objective_columns)
     stated, sizes = _outward_sides(model, scaling)
     is_dropped = np.isfinite(stated) & np.isinf(_outward_sides(opened, scaling)[0])
     return Conditioning(scaling, float(sizes[is_dropped].min(initial=np.inf)), objective_columns)

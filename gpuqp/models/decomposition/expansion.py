@@ -12,14 +12,15 @@ from scipy import sparse
 
 from gpuqp.arrays import Array, Ints
 from gpuqp.models.decomposition.partition import RELAXED
-from gpuqp.models.model import Model, rows_of_entries
+from gpuqp.models.model import Model, narrow_indices, rows_of_entries
 
 LOOSE = np.iinfo(np.int32).max  # the block of a loose column or a slack
 
 
 @dataclass(frozen=True)
 class Expansion:
-    model: Model
+    """Where the user's rows and columns stand in the expanded model."""
+
     relaxed: Ints  # the user's rows
     num_coupling: int  # those and the ties
     row_blocks: Ints  # of the other rows
@@ -32,8 +33,8 @@ def _ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Array:
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
 
 
-def expand(model: Model, blocks: Ints) -> Expansion:
-    """`blocks` has each row's block, or RELAXED."""
+def expand(model: Model, blocks: Ints) -> tuple[Model, Expansion]:
+    """Expand a model, given each row's block or RELAXED."""
     size = len(model.costs)
     relaxed = np.flatnonzero(blocks == RELAXED)
     kept = np.argsort(blocks, kind="stable")[len(relaxed) :]
@@ -42,7 +43,8 @@ def expand(model: Model, blocks: Ints) -> Expansion:
     loose = np.flatnonzero(np.bincount(inner.indices, minlength=size) == 0)
     copies, places = np.unique(keys, return_inverse=True)
     owners, originals = np.divmod(np.append(copies, LOOSE * size + loose), size)
-    firsts = np.unique(originals, return_index=True)[1]
+    firsts = np.full(size, len(originals))
+    np.minimum.at(firsts, originals, np.arange(len(originals)))
     later = np.flatnonzero(firsts[originals] != np.arange(len(originals)))
 
     lower, upper = model.row_lower[relaxed], model.row_upper[relaxed]
@@ -62,11 +64,15 @@ def expand(model: Model, blocks: Ints) -> Expansion:
         lower=np.append(model.lower[originals], lower[ranged]),
         upper=np.append(model.upper[originals], upper[ranged]),
         integer=np.pad(model.integer[originals], (0, len(ranged))),
-        matrix=sparse.vstack([coupling, tying, inner], format="csr").sorted_indices(),
+        matrix=narrow_indices(sparse.vstack([coupling, tying, inner], format="csr")),
         row_lower=np.concatenate([np.where(is_ranged, 0, lower), zeros, model.row_lower[kept]]),
         row_upper=np.concatenate([np.where(is_ranged, 0, upper), zeros, model.row_upper[kept]]),
         offset=model.offset,
     )
+    whole.matrix.sort_indices()
     column_blocks = np.append(owners, np.full(len(ranged), LOOSE))
     num_coupling = len(relaxed) + len(later)
-    return Expansion(whole, relaxed, num_coupling, blocks[kept], column_blocks, firsts, originals)
+    by_column = (
+        part.astype(whole.matrix.indices.dtype) for part in (column_blocks, firsts, originals)
+    )
+    return whole, Expansion(relaxed, num_coupling, blocks[kept], *by_column)

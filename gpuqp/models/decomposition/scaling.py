@@ -29,8 +29,10 @@ class Scaling:
     units: Floats
 
     def scaled(self, model: Model) -> Model:
-        matrix = model.matrix.copy()
-        matrix.data *= self.row_factors.repeat(np.diff(matrix.indptr)) * self.units[matrix.indices]
+        given = model.matrix
+        factors = self.row_factors.repeat(np.diff(given.indptr))
+        factors *= self.units[given.indices]
+        matrix = sparse.csr_array((given.data * factors, given.indices, given.indptr), given.shape)
         return replace(
             model,
             costs=model.costs * self.units,

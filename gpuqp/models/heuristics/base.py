@@ -11,7 +11,7 @@ from gpuqp.models.context import Context
 class Starts(NamedTuple):
     """The first two are all blocks' reported columns."""
 
-    convexified: Floats | None
+    dantzig_wolfe: Floats | None
     at_best: Floats | None  # the blocks' own points, at the best multipliers
     relaxed: Floats | None  # the solution of the whole linear program
     violation: float  # of the first
@@ -25,7 +25,7 @@ class Heuristic(ABC):
 
     @abstractmethod
     def adopt(self, solution: Floats) -> None:
-        """One from the caller or from a checkpoint."""
+        """Take in a solution from the caller or a checkpoint. NaN is a column to be completed."""
 
     @abstractmethod
     def repair(self, starts: Starts) -> None:

@@ -77,12 +77,12 @@ class FirstStageHeuristic(Heuristic):
     def _candidates(self, starts: Starts) -> Iterator[Floats]:
         problem = self._problem
         width = len(self._is_integer)
-        if starts.convexified is not None:
-            yield problem.probabilities @ starts.convexified.reshape(-1, width)
+        if starts.dantzig_wolfe is not None:
+            yield problem.probabilities @ starts.dantzig_wolfe.reshape(-1, width)
         if starts.relaxed is not None:
             yield problem.reported_of(starts.relaxed)[:width]
         votes: dict[tuple[float, ...], float] = defaultdict(float)
-        for decisions in (starts.at_best, starts.convexified):
+        for decisions in (starts.at_best, starts.dantzig_wolfe):
             if decisions is not None:
                 own = self._rounded(decisions.reshape(-1, width)).tolist()
                 for decision, probability in zip(own, problem.probabilities, strict=True):

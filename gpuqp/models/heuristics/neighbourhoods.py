@@ -10,6 +10,7 @@ from gpuqp.models.model import Model, rows_of_entries
 from gpuqp.models.tolerances import ACCEPTED
 
 _FIRST_SHARES = 0.1, 0.3, 1.0  # of the blocks, which are freed until there is a first solution
+_MOST_AROUND_VERTEX, _MORE_AROUND_VERTEX = 0.25, 4  # of the columns; a factor for the blocks
 _STRANGER = 0.02  # the weight of a block that has nothing to do with the others, beside the mean
 
 
@@ -60,8 +61,25 @@ class Neighbourhoods:
         for share in _FIRST_SHARES:
             yield is_continuous | (is_chosen | (draws < share))[self._blocks]
 
-    def disagreement(self, x: Floats, guide: Floats, share: float) -> Array:
-        """So many of the integer columns, first those on which a solution and the guide differ."""
+    def around_vertex(self, guide: Floats, is_loose: Array) -> Iterator[Array]:
+        """Free the fractional blocks and the loose columns, with ever more blocks at random.
+
+        At a vertex no more blocks are fractional than there are relaxed rows. Nothing is yielded
+        unless that is a small part of the model.
+        """
+        is_chosen = (
+            np.bincount(self._blocks, self._is_fractional(guide) | is_loose, self._count) > 0
+        )
+        ranks = self._random.permutation(self._count)
+        others = self._coupling.shape[0]
+        while (
+            is_free := (is_chosen | (ranks < others))[self._blocks]
+        ).mean() <= _MOST_AROUND_VERTEX:
+            yield is_free
+            others *= _MORE_AROUND_VERTEX
+
+    def rins(self, x: Floats, guide: Floats, share: float) -> Array:
+        """Free so many of the integer columns, first those on which a solution and the guide differ."""
         columns = np.flatnonzero(self._model.integer)
         differs = abs(x - guide)[columns] > ACCEPTED
         order = np.argsort(self._random.random(len(columns)) - differs)

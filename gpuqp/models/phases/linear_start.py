@@ -136,6 +136,22 @@ class LinearStart:
         with context.plan.phase(shares.WAIT_AND_SEE), suppress(CallAbandonedError):
             oracle.bound_at(np.zeros_like(context.state.multipliers), linear=False)
 
+    def secure_zero_multipliers(self, oracle: Lagrangian) -> None:
+        """Price the blocks by themselves, before a search for solutions can use up a time limit."""
+        context = self._context
+        is_shared = context.request.find_solution and context.plan.has_limit
+        if (
+            not is_shared
+            or isinstance(context.problem, ScenarioDecomposition)
+            or context.calls_left < 2
+        ):
+            return
+        if not oracle.own.blocks_have_integers and context.state.lp_bound is not None:
+            return  # no multipliers give more than the LP's
+        zeros = np.zeros_like(context.state.multipliers)
+        lower, upper, _ = (part[context.mine] for part in context.problem.multipliers)
+        oracle.bound_at(zeros.clip(lower, upper), linear=False)
+
     def _run_l_shaped(self, problem: ScenarioDecomposition, oracle: Lagrangian) -> None:
         context = self._context
         cost = ExpectedCost(context, problem, oracle.own)

@@ -91,7 +91,9 @@ class Coupling:
             matrix = matrix[:, self._needed]
         self.matrix = matrix
         self._columns = _Columns(
-            matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data
+            matrix.indptr.astype(np.uint64),
+            matrix.indices.astype(np.int32, copy=False).view(np.uint32),
+            matrix.data,
         )
         cuts = np.searchsorted(self._needed, ends[1:-1])
         self._asked = ranks.exchange(np.split(self._needed, cuts))

@@ -176,16 +176,17 @@ class Lagrangian(SumsComponents):
         bounds, _ = self._conclude(call)
         self._has_been_called = True
         x = own.point(call.priced)
-        answer = None if x is None else own.answer(call.priced, x, bounds)
+        reported = None if x is None else own.reported(x)
+        answer = None if reported is None else own.answer(call.priced, reported, bounds)
         if self._evaluator.has_rays(call):
             return own.outside_domain(call.priced, answer)
-        if x is None or answer is None:
+        if answer is None:
             raise UnsolvedBlockError(
                 "HiGHS finds no point of a block, and no proof that it has none"
             )
         if (estimate := call.constant - float(answer.value.sum())) > self._estimate:
             self._estimate = estimate
-            self._best_decisions = own.reported(x)
+            self._best_decisions = reported
             is_open = self._ranks.any(any(one.stage < Stage.SOLVED for one in call.found))
             self._unproven = call if is_open else None
         return answer

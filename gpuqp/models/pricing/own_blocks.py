@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from gpuqp.arrays import Array, Floats, Ints
+from gpuqp.arrays import Array, Floats, Ints, starts_of
 from gpuqp.backend import Ranks
 from gpuqp.backend.blocks import SparseRows
 from gpuqp.bundle import Answer, OutsideDomain
@@ -77,7 +77,8 @@ class OwnBlocks:
         batches, self.unbatched = hand_out(share.blocks, [batch.numbers for batch in by_users])
         self.batches: list[Batch] = [*by_users, *batches]
         self._solvers: dict[int, BlockSolver] = {}
-        has_integers = ~self.blocks.none_of(self.blocks.column_owners[self.blocks.model.integer])
+        integers_before = starts_of(self.blocks.model.integer)[self.blocks.column_starts]
+        has_integers = np.diff(integers_before) > 0
         self.has_heuristic = ranks.any(bool(has_integers[self.unbatched].any()))
         self.blocks_have_integers = ranks.any(bool(has_integers.any()))
         self.are_all_batched = not ranks.any(len(self.unbatched) > 0)
@@ -168,13 +169,15 @@ class OwnBlocks:
     def by_component(self, reported: Array) -> Sequence[Array]:
         return self.components.solutions(reported, is_whole=self._ranks.size == 1)
 
-    def answer(self, priced: Priced, x: Floats, bounds: Floats) -> Answer:
+    def answer(self, priced: Priced, reported: Floats, bounds: Floats) -> Answer:
+        """The oracle's answer, once `point` has entered all blocks' points."""
+        x = priced.x
         starts = self.components.column_starts
         if self.pattern is None:
             rows = self.coupling.subgradients(x, starts)
         else:
             rows = self.coupling.block_subgradients(x, starts, self.pattern)
-        solutions = self.by_component(self.reported(x))
+        solutions = self.by_component(reported)
         upper = -bounds if self._ranks.any(bool(priced.found)) else None
         return Answer(-self.values(priced, x), rows, solutions, upper=upper)
 

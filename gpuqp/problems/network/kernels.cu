@@ -1,16 +1,5 @@
 // The network design oracle; oracle.py states the function.
 
-// These leave the result in every lane.
-__device__ double warp_sum(double value) {
-  for (int gap = 16; gap > 0; gap /= 2) value += __shfl_xor_sync(0xffffffff, value, gap);
-  return value;
-}
-
-__device__ double warp_min(double value) {
-  for (int gap = 16; gap > 0; gap /= 2) value = fmin(value, __shfl_xor_sync(0xffffffff, value, gap));
-  return value;
-}
-
 struct Network {
   const i64 *tails, *heads;
   const double *unit_costs, *limits, *potentials;
@@ -28,12 +17,14 @@ struct Network {
 // that is exactly at it. It is open if its value is negative.
 struct Choice { double level, share, value; };
 
-struct Tally { double load_below, load_at, cost_below, next_below, next_above; };
+struct Tally { double load_below, load_at, cost_below, least, next_below, next_above; };
 
 __device__ Tally tally_at(const Network& network, i64 arc, double level) {
-  double load_below = 0, load_at = 0, cost_below = 0, minus_below = 1e308, above = 1e308;
-  for (i64 k = threadIdx.x % 32; k < network.commodities; k += 32) {
+  const Team warp(WARP);
+  double load_below = 0, load_at = 0, cost_below = 0, least = 1e308, minus_below = 1e308, above = 1e308;
+  for (i64 k = warp.lane; k < network.commodities; k += warp.size) {
     const double reduced = network.reduced_cost(arc, k), demand = network.limit(arc, k);
+    least = fmin(least, reduced);
     if (reduced == level) load_at += demand;
     if (reduced > level) above = fmin(above, reduced);
     if (reduced < level) {
@@ -41,19 +32,29 @@ __device__ Tally tally_at(const Network& network, i64 arc, double level) {
       minus_below = fmin(minus_below, -reduced);
     }
   }
-  return {warp_sum(load_below), warp_sum(load_at), warp_sum(cost_below), -warp_min(minus_below),
-          warp_min(above)};
+  return {warp.sum(load_below), warp.sum(load_at),        warp.sum(cost_below),
+          warp.least(least),    -warp.least(minus_below), warp.least(above)};
 }
 
-// Bisect between reduced costs that occur, until the capacity runs out exactly at one.
-__device__ Choice fill(const Network& network, i64 arc, double capacity, double high) {
-  double low = tally_at(network, arc, -1e308).next_above;
-  for (;;) {
-    const double level = low < high ? low + (high - low) / 2 : low;
+// Find the reduced cost at which the capacity runs out, between two that occur. Each guess
+// interpolates the loads at those two. An end that stays has its weight halved (the Illinois rule).
+__device__ Choice fill(const Network& network, i64 arc, double capacity, const Tally& gaining) {
+  double low = gaining.least, high = gaining.next_below;
+  double lack = capacity, excess = gaining.load_below - capacity;
+  for (int last_moved = 0;;) {
+    const double level = low < high ? fmin(high, low + (high - low) * (lack / (lack + excess))) : low;
     const Tally tally = tally_at(network, arc, level);
-    if (low < high && tally.load_below > capacity) high = tally.next_below;
-    else if (low < high && tally.load_below + tally.load_at < capacity) low = tally.next_above;
-    else {
+    if (low < high && tally.load_below > capacity) {
+      high = tally.next_below;
+      excess = tally.load_below - capacity;
+      if (last_moved > 0) lack /= 2;
+      last_moved = 1;
+    } else if (low < high && tally.load_below + tally.load_at < capacity) {
+      low = tally.next_above;
+      lack = capacity - tally.load_below - tally.load_at;
+      if (last_moved < 0) excess /= 2;
+      last_moved = -1;
+    } else {
       const double rest = fmax(0.0, fmin(capacity - tally.load_below, tally.load_at));
       return {level, rest > 0 ? rest / tally.load_at : 0, tally.cost_below + rest * level};
     }
@@ -72,7 +73,7 @@ extern "C" __global__ void choose_arcs(const i64* tails, const i64* heads, const
   const Tally all = tally_at(network, arc, 0);
   Choice choice = {0, 0, all.cost_below};
   if (fixed_costs[arc] + choice.value < 0 && all.load_below > capacities[arc])
-    choice = fill(network, arc, capacities[arc], all.next_below);
+    choice = fill(network, arc, capacities[arc], all);
   choice.value = fmin(choice.value + fixed_costs[arc], 0.0);
   if (threadIdx.x % 32 == 0) choices[arc] = choice;
 }

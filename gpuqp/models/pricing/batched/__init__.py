@@ -1,6 +1,7 @@
 """Exact pricers for many blocks of one shape. A new one is a file here, and a line in SHAPES."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def hand_out(blocks: Blocks, taken: Sequence[Ints] = ()) -> tuple[list[Batch], I
     batches: list[Batch] = []
     if not is_left.any():
         return batches, np.flatnonzero(is_left)
-    simple, is_feasible = blocks.simplified()
+    simple, is_feasible = replace(blocks).simplified()  # a copy, whose caches go with it
     for take in SHAPES:
         offered = np.flatnonzero(is_left & is_feasible)
         if len(offered) and (batch := take(Offer(*simple.subset(offered), offered))):
