@@ -14,6 +14,9 @@ for _variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
     os.environ.pop(_variable, None)
 
 SECTIONS = (
+    "lp_solvers",
+    "by_block",
+    "stocks",
     "first_order",
     "own_oracle",
     "edited_starts",
@@ -33,6 +36,8 @@ SECTIONS = (
     "sharding",
 )
 _WITHOUT_FILES = (
+    "by_block",
+    "stocks",
     "own_oracle",
     "edited_starts",
     "large",

@@ -5,7 +5,6 @@ import os
 import platform
 import re
 import statistics
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from gpuqp import Result, minimize
 from gpuqp.backend import Backend
 from gpuqp.backend.host import usable_cores
 from gpuqp.problems import Instance, assignment, covering, network, read_instance, tsp
+from gpuqp.system.clock import clock
 
 T = TypeVar("T")
 
@@ -37,9 +37,12 @@ class Table:
         self.rows.append(cells)
 
     def __str__(self) -> str:
-        lines = [self.columns, ["---"] * len(self.columns), *self.rows]
-        body = "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
+        body = "\n".join(map(row_text, [self.columns, ["---"] * len(self.columns), *self.rows]))
         return f"### {self.title}\n\n{body}\n"
+
+
+def row_text(cells: Sequence[object]) -> str:
+    return f"| {' | '.join(map(_cell, cells))} |"
 
 
 def _cell(value: object) -> str:
@@ -61,12 +64,12 @@ class Setting:
             self.backend.xp.cuda.Device().synchronize()
 
     def timed(self, work: Callable[[], T]) -> tuple[float, T]:
-        """The seconds that the work takes, and its result."""
+        """The seconds that the work takes, without any compilation, and its result."""
         self.synchronise()
-        start = time.perf_counter()
+        start = clock()
         result = work()
         self.synchronise()
-        return time.perf_counter() - start, result
+        return clock() - start, result
 
     def seconds(self, work: Callable[[], object]) -> float:
         return self.timed(work)[0]

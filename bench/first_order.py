@@ -94,10 +94,21 @@ def _race(relaxation: Relaxation, levels: list[float]) -> Iterator[tuple[str, Ar
         yield peer.args[0].__name__, theirs, ours
 
 
+def _to_its_own_end(relaxation: Relaxation, tol: float) -> Arrival:
+    """A user knows no bound to stop at, and so waits for this."""
+    start, bounds = relaxation.start, relaxation.bounds
+    with on_one_core():
+        runs = [
+            minimize(relaxation, start, bounds=bounds, tol=tol, device="cpu") for _ in range(_TURNS)
+        ]
+    return min(Arrival(result.seconds, result.nfev) for result in runs)
+
+
 def run(setting: Setting) -> Iterator[Table]:
     if setting.backend.name != "cpu":
         return
     columns = "Case", "Multipliers", "tol", "Peer", "Calls", "s", "gpuqp's calls", "s", "Speed-up"
+    columns += "Calls to its own end", "s"
     table = Table("Beside the quickest tuned first-order method, on one core", columns)
     for name in _CASES[:2] if setting.quick else _CASES:
         best = cases.best_bound(setting, name)
@@ -107,7 +118,17 @@ def run(setting: Setting) -> Iterator[Table]:
         for tol, (peer, theirs, ours) in zip(_TOLERANCES, results, strict=True):
             cells = theirs.calls, theirs.seconds, ours.calls, ours.seconds
             ratio = theirs.seconds / ours.seconds
-            table.add(name, len(relaxation.start), f"{tol:.0e}", peer, *cells, ratio)
-    mean = statistics.geometric_mean(row[-1] for row in table.rows)
-    table.add("Geometric mean", *[None] * 7, mean)
+            whole = _to_its_own_end(relaxation, tol)
+            table.add(
+                name,
+                len(relaxation.start),
+                f"{tol:.0e}",
+                peer,
+                *cells,
+                ratio,
+                whole.calls,
+                whole.seconds,
+            )
+    mean = statistics.geometric_mean(row[columns.index("Speed-up")] for row in table.rows)
+    table.add("Geometric mean", *[None] * 7, mean, None, None)
     yield table

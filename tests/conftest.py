@@ -5,20 +5,53 @@ import os
 import signal
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
-from hypothesis import HealthCheck, settings
 
+from gpuqp import GpuqpError
 from tests.support import EMULATOR
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
+_EXTRAS = "clarabel", "highspy", "hypothesis", "matplotlib", "pulp", "pyomo", "threadpoolctl"
+_ABSENT = [name for name in _EXTRAS if find_spec(name) is None]
+
+if "hypothesis" not in _ABSENT:
+    from hypothesis import HealthCheck, settings
+
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+
+
+collect_ignore = []
+if "hypothesis" in _ABSENT:
+    collect_ignore += ["ndosolver/test_state_machine.py", "problems/test_files.py"]
+
+
+def _skipping_without_extras():
+    """On a bare GPU machine, a test that turns out to need an absent package is skipped."""
+    try:
+        return (yield)
+    except (ModuleNotFoundError, GpuqpError) as error:
+        for name in _ABSENT:
+            if name in str(error):
+                pytest.skip(f"it needs {name}")
+        raise
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup():
+    return (yield from _skipping_without_extras())
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    return (yield from _skipping_without_extras())
 
 
 def pytest_addoption(parser):

@@ -2,15 +2,24 @@
 
 import copy
 import statistics
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gpuqp
-from bench import shaped_models
+from bench import gpu_check, shaped_models
+from bench.common import Setting
+from gpuqp.backend import select_backend
 from gpuqp.bundle.oracle.calls import Oracle
 from gpuqp.cli import main
+from gpuqp.models.decomposition.blocks import side_by_side
+from gpuqp.models.pricing.batched import binary_knapsacks
+from gpuqp.models.pricing.own_blocks import OwnBlocks
 from gpuqp.problems import network
+from tests.models.pricing import shapes
+from tests.models.pricing.test_batches import coupled
 from tests.support.files import network_text
 from tests.support.processes import python
 
@@ -67,6 +76,54 @@ def test_a_model_that_is_priced_in_batches(iterations, monkeypatch, model, group
     assert found.bound == pytest.approx(model.bound_at(found.multipliers), rel=1e-9)
 
 
+@pytest.mark.parametrize("groups", [None, 1, 64])
+def test_launches_and_waits_grow_with_neither_blocks_nor_groups(iterations, monkeypatch, groups):
+    monkeypatch.setattr("gpuqp.models.phases.linear_start._SMALL_PROGRAM", 0)
+    for size in (500, 2500):
+        model = shaped_models.matching(size)
+        iterations.clear()
+        gpuqp.dual_bound(model.arguments, model.relaxed, groups=groups, max_iter=7, tol=1e-12)
+        counts = iterations[3:8]
+        assert statistics.median(one.launches for one in counts) <= 25
+        assert statistics.median(one.syncs for one in counts) <= 6
+
+
+def test_the_block_masters_steps_never_wait(iterations, monkeypatch):
+    """Each pass is then a launch of its own."""
+    monkeypatch.setattr("gpuqp.models.phases.linear_start._SMALL_PROGRAM", 0)
+    monkeypatch.setattr("gpuqp.backend.cuda.blocks.kernels.ONE_BLOCK_WORK", 0)
+    model = shaped_models.matching(500)
+    gpuqp.dual_bound(model.arguments, model.relaxed, max_iter=5, tol=1e-12)
+    assert statistics.median(one.launches for one in iterations[3:6]) > 100
+    assert statistics.median(one.syncs for one in iterations[3:6]) <= 6
+
+
+def test_batches_stay_on_the_device_beside_other_blocks(counters, monkeypatch):
+    """The host prices one block that is in no batch, and the knapsacks that the device declines."""
+    monkeypatch.setattr(binary_knapsacks, "_STATES_ON_DEVICE", 8)
+    monkeypatch.setattr(binary_knapsacks, "_LEAST_STATES_ON_DEVICE", 2)
+    monkeypatch.setattr(OwnBlocks, "price_batches", None)
+    rng = np.random.default_rng(0)
+    weights = rng.uniform(10, 20, (4, 12))
+    models = [replace(shapes.block(row, -np.inf, 90, 1, True), costs=-row - 1) for row in weights]
+    models.append(shapes.with_costs(shapes.block(rng.integers(1, 9, (3, 5)), 0, 11, 2, True), rng))
+    arguments, relaxed = coupled(side_by_side(models), rng)
+    found = gpuqp.dual_bound(arguments, relaxed, tol=1e-6)
+    assert found.status == "optimal" and "pack_knapsacks" in counters.grids
+    monkeypatch.undo()
+    on_host = gpuqp.dual_bound(arguments, relaxed, tol=1e-6, device="cpu")
+    assert found.bound == pytest.approx(on_host.bound, rel=2e-6)
+
+
+def test_every_tiny_case_of_the_check_launches_kernels(counters):
+    setting = Setting(select_backend("cuda")[0], True, Path())
+    for name, case in gpu_check._CASES.items():
+        work = case.prepare(setting)
+        counters.reset()
+        work()
+        assert counters.launches > 0, name
+
+
 @pytest.mark.parametrize("bounds", [None, (0, None)])
 def test_no_kernel_leaves_all_variables_to_one_block(counters, xp, bounds):
     """Sparse rows are compacted, and with bounds so are the variables that change sides."""
@@ -93,4 +150,4 @@ def test_nor_does_any_of_an_averaged_step(iterations, solve_network):
 def test_the_check_for_a_new_gpu_runs_and_quotes_no_time():
     done = python("-m", "bench.gpu_check")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert done.stdout.count("| agrees |  |  |  |") == 6
+    assert done.stdout.count("| agrees |  |  |  |") == 9

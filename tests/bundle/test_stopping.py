@@ -355,3 +355,16 @@ def test_a_search_for_valleys_obeys_the_limits_and_then_claims_nothing(monkeypat
     monkeypatch.setattr(Deadline, "has_passed", lambda _: bool(is_late))
     result = minimize(deviations(rows, sides), np.zeros(4), time_limit=1000)
     assert (result.status, result.gap, len(is_late)) == ("time_limit", np.inf, 1)
+
+
+@pytest.mark.host
+def test_a_stop_where_a_valley_is_entered_keeps_the_primal(monkeypatch):
+    rng = np.random.default_rng(0)
+    plain = kinds.rotated(kinds.deviations(rng, 10), rng, condition=1e7)
+    liftings, lift = [], refiner.Refiner._lift
+    monkeypatch.setattr(refiner.Refiner, "_lift", lambda *given: liftings.append(0) or lift(*given))
+    result = minimize(
+        lambda x: (*plain(x), np.ones(1)), np.zeros(10), callback=lambda _: bool(liftings)
+    )
+    assert result.status == "stopped" and result.primal == pytest.approx(1)
+    assert np.isfinite(result.violation)

@@ -50,8 +50,9 @@ def test_the_summary_says_how_blocks_are_priced_and_where_the_time_went(run):
     assert "pricing       choices (2)\n" in run(*command)[1]
 
 
-def test_optimal_is_not_printed_above_a_missing_solution(run):
-    """An odd cycle cannot be split into pairs."""
+def test_optimal_is_not_printed_above_a_missing_solution(run, monkeypatch):
+    """An odd cycle cannot be split into pairs. The search has no sub-MIP to prove that with."""
+    monkeypatch.setattr("gpuqp.models.heuristics.sub_mips.SubMips.complete_guides", lambda *_: None)
     rows = "".join(f" node{k}: e{k} + e{(k + 1) % 5} = 1\n" for k in range(5))
     Path("m.lp").write_text(f"min\n cost: e0 + e1\nst\n{rows}binary\n e0 e1 e2 e3 e4\nend\n")
     code, summary, _ = run("solve", "m.lp", "--relax", "node*", "--solution", "m.sol")

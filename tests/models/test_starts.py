@@ -1,10 +1,16 @@
 """What one search hands to the next: multipliers, an incumbent, or a checkpoint."""
 
+import json
+
 import numpy as np
 import pytest
 
 import gpuqp
+from gpuqp.cli import main
+from gpuqp.models.heuristics.fixing import FixingHeuristic
+from gpuqp.models.phases.ascent import Ascent
 from tests.models.test_finding import assignment
+from tests.models.test_tolerances import lot_sizing
 from tests.support import RELEASED
 
 pytestmark = pytest.mark.host
@@ -87,3 +93,54 @@ def test_the_estimated_gap_keeps_its_meaning_beside_a_solution():
     plain = []
     gpuqp.minimize(lambda x: (x @ x + 1, 2 * x), np.ones(2), callback=plain.append)
     assert {(now.objective, now.proven_gap) for now in plain} == {(None, np.inf)}
+
+
+def test_multipliers_by_name():
+    converged = search(tol=1e-6)
+    by_name = dict(zip(converged.row_names, converged.multipliers, strict=True))
+    assert search(multipliers=by_name, max_iter=0).bound == pytest.approx(converged.bound)
+    with pytest.raises(ValueError, match="row nowhere is not in the model"):
+        search(multipliers={"nowhere": 1})
+    kept = min({f"r{row}" for row in range(20)} - by_name.keys())
+    with pytest.raises(ValueError, match=f"row {kept} is not relaxed"):
+        search(multipliers={kept: 1})
+
+
+def test_a_partial_incumbent_is_completed(first):
+    values = dict(zip(first.column_names, first.solution, strict=True))
+    ones = {name: value for name, value in values.items() if value}
+    for given in (values, ones, dict(list(ones.items())[:10])):
+        assert search(incumbent=given, max_iter=0).objective == pytest.approx(first.objective)
+    with pytest.warns(UserWarning, match="no solution was found that has the incumbent's values"):
+        assert search(incumbent={"c0": 1, "c16": 1}, max_iter=0).solution is None
+    with pytest.raises(ValueError, match="column x is not in the model"):
+        search(incumbent={"x": 1})
+    with pytest.raises(ValueError, match=r"column c0 is 0\.5"):
+        search(incumbent={"c0": 0.5})
+
+
+def test_an_incumbent_from_a_solution_file(tmp_path, capsys):
+    path = tmp_path / "best.sol"
+    command = ["solve", str(RELEASED / "model.lp"), "--relax", "tie", "pair", "--json"]
+    assert main([*command, "--solution", str(path)]) == 0
+    capsys.readouterr()
+    assert main([*command, "--incumbent", str(path), "--max-iter", "0"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == 7
+    for text, cause in [
+        ("a 1\nz 1", "line 2: column z is not in"),
+        ("a one", "line 1: expected"),
+        ("", "no column"),
+    ]:
+        path.write_text(text)
+        with pytest.raises(ValueError, match=cause):
+            gpuqp.dual_bound(RELEASED / "model.lp", ["tie", "pair"], incumbent=path)
+
+
+def test_the_search_leaves_at_least_the_bound_of_zero_multipliers(monkeypatch):
+    """The linear relaxation of lot sizing with a large M is far weaker than that."""
+    model = lot_sizing(0, 1e5)
+    at_zero = gpuqp.dual_bound(model, range(5), multipliers=np.zeros(5), max_iter=0).bound
+    monkeypatch.setattr(Ascent, "go_on", lambda _: None)
+    monkeypatch.setattr(FixingHeuristic, "improve", lambda *_: None)
+    found = gpuqp.dual_bound(model, range(5), find_solution=True, time_limit=60)
+    assert found.bound >= at_zero > found.lp_bound

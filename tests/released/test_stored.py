@@ -1,12 +1,14 @@
-"""What 3347f40 and 4db577a stored opens whole. Older files are tested beside the checkpoints."""
+"""What 3347f40, 4db577a and fcc0013 stored opens whole. Older files are tested beside the checkpoints."""
 
 import pickle
 import shutil
 
 import numpy as np
 import pytest
+from scipy.optimize import milp
 
 import gpuqp
+from bench import shaped_models
 from tests.bundle.saving.test_checkpoint import solve_two_parts
 from tests.support import RELEASED
 
@@ -31,7 +33,7 @@ def test_a_bound():
     assert (found.solution, found.objective, found.proven_gap) == (None, None, float("inf"))
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_models_checkpoint(tmp_path, version):
     path = shutil.copy(RELEASED / f"model_checkpoint_v{version}.npz", tmp_path)
     found = gpuqp.dual_bound(RELEASED / "model.lp", ["tie", "pair"], checkpoint=path)
@@ -46,12 +48,31 @@ def test_a_bound_with_its_solution_and_a_progress():
     assert progress.fun == pytest.approx(0.2) and progress.proven_gap == float("inf")
 
 
-def test_checkpoint_version_3_opens_whole(tmp_path):
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_checkpoint_opens_whole(tmp_path, version):
     """The file was written after two iterations."""
-    path = shutil.copy(RELEASED / "checkpoint_v3.npz", tmp_path)
+    path = shutil.copy(RELEASED / f"checkpoint_v{version}.npz", tmp_path)
     with np.load(path) as stored:
         best, cuts = stored["best"], len(stored["errors"])
     opened = solve_two_parts(path, max_iter=0)
     assert (opened.x == best).all() and len(opened._bundle.errors) >= cuts > 2
     assert opened.primal[1].shape == (1, 4)
     assert solve_two_parts(path).fun == pytest.approx(solve_two_parts(None).fun, rel=1e-6)
+
+
+def test_a_bound_from_before_the_primal_measures():
+    found = pickle.loads((RELEASED / "bound_v3.pickle").read_bytes())
+    assert (found.bound, found.objective) == pytest.approx((7, 7))
+    assert (found.primal_objective, found.residual) == (None, float("inf"))
+
+
+def test_a_checkpoint_of_many_blocks_in_groups(tmp_path):
+    """The file was written after three iterations, with the default of 64 groups."""
+    path = shutil.copy(RELEASED / "matching_checkpoint_v4.npz", tmp_path)
+    with np.load(path) as stored:
+        best = stored["best"]
+    model = shaped_models.matching(300)
+    opened = gpuqp.dual_bound(model.arguments, model.relaxed, checkpoint=path, max_iter=0)
+    assert opened.bound >= model.bound_at(best) - 1e-9
+    found = gpuqp.dual_bound(model.arguments, model.relaxed, checkpoint=path)
+    assert found.bound == pytest.approx(milp(**model.arguments).fun, rel=1e-4)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import clarabel
 import numpy as np
 import scipy.sparse as sp
 
@@ -105,6 +104,8 @@ class Master:
         assert y @ np.where(y > 0, self.lower, np.where(y < 0, self.upper, 0)) > ray @ self.errors
 
     def solve_with_clarabel(self):
+        import clarabel
+
         """The optimal d from the primal problem, or None if that is infeasible."""
         size, filled = self.items.shape[1], self.filled
         total, unit = size + len(filled) + 1, np.eye(size + len(filled) + 1)

@@ -153,13 +153,17 @@ class BlockMaster:
             self._store.table, self._values, self.axes, t, self._undecided, self._aggregates
         )
 
-    def solve(self, t: float, rates: Rates, stop: Callable[[], bool]) -> BlockSolution:
-        """Solve to a gap that is small beside the predicted decrease, or as far as the work allows."""
+    def solve(self, t: float, noise: float, rates: Rates, stop: Callable[[], bool]) -> BlockSolution:
+        """Solve to a gap that is small beside the predicted decrease, or as far as work allows.
+
+        `noise` is a decrease that rounding would hide.
+        """
         selection = self._select(t)
         undecided, aggregates = self._undecided, self._aggregates
         step_work = selection.entries + _WORK_PER_MEMBER * selection.members + len(self.z)
         steps = max(_LEAST_STEPS, min(self._steps, _MOST_STEPS, int(_MOST_WORK / step_work)))
-        self._kernels.ascend(selection, undecided, aggregates, steps)
+        with_noise = selection._replace(key_error=selection.key_error + noise)
+        self._kernels.ascend(with_noise, undecided, aggregates, steps)
         is_pivoted = self._finish_by_pivots(selection, stop)
         trial = self._backend.xp.empty(len(self.z))
         review = self._kernels.review(

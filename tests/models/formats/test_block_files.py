@@ -100,7 +100,11 @@ def test_bad_input_gets_one_line(exact, arguments, cause, capsys):
     assert cause in line
 
 
-def test_a_missing_highspy_names_the_extra(exact):
-    code = "import sys; sys.modules['highspy'] = None; from gpuqp.cli import main; main()"
-    (line,) = python("-c", code, "solve", "model.mps", "--relax", "tie_*").stderr.splitlines()
+def test_only_blocks_that_need_highspy_miss_it(exact):
+    code = "import sys; sys.modules['highspy'] = None; from gpuqp.cli import main; {}main()"
+    arguments = "solve", "model.mps", "--relax", "tie_*", "--json"
+    found = json.loads(python("-c", code.format(""), *arguments).stdout)
+    assert found["status"] == "optimal" and found["bound"] == pytest.approx(exact, rel=1e-5)
+    unbatched = code.format("from gpuqp.models.pricing import batched; batched.SHAPES = (); ")
+    (line,) = python("-c", unbatched, *arguments).stderr.splitlines()
     assert "extra highs" in line

@@ -113,6 +113,55 @@ def path(rng):
     return _flow(rng, is_acyclic=False)
 
 
+def _balances(rng, periods):
+    """Each level with what is left of the one before."""
+    return np.eye(periods) - rng.choice([1, 1, 0.9]) * np.eye(periods, k=-1)
+
+
+def storage(rng):
+    """A level, what goes in and what comes out, with an inflow. Some have an open spill."""
+    periods = rng.integers(2, 7)
+    one = np.eye(periods)
+    matrix = np.c_[_balances(rng, periods), -0.8 * one, one / 0.9]
+    inflow = rng.integers(-1, 3, periods) + 2.0 * one[0]
+    lower = np.r_[rng.integers(0, 2, periods), np.zeros(2 * periods)]
+    upper = np.r_[
+        rng.integers(2, 7, periods),
+        rng.integers(1, 4, periods),
+        np.full(periods, rng.choice([2, INF])),
+    ]
+    return block(matrix, inflow - rng.choice([0, 0, 1]), inflow, upper, False, lower)
+
+
+def lot_sizing(rng):
+    """Stocks, lots and setups, with an initial stock, periods without demand and a loose M."""
+    periods = rng.integers(2, 7)
+    one, none = np.eye(periods), np.zeros(periods)
+    demands = rng.integers(1, 9, periods) * (rng.random(periods) < 0.75)
+    needs = demands - rng.choice([0, 0, 4, 60]) * one[0]
+    big = rng.choice([100, 1e5])
+    matrix = np.block([[-_balances(rng, periods), one, 0 * one], [0 * one, one, -big * one]])
+    lower = np.r_[np.full(periods, rng.choice([0, 0, 1])), none, none]
+    upper = np.r_[none + rng.choice([200, INF]), none + INF, none + 1]
+    return block(
+        matrix,
+        np.r_[needs, none - INF],
+        np.r_[needs, none],
+        upper,
+        np.r_[none, none, none + 1] > 0,
+        lower,
+    )
+
+
+def capacitated_lot_sizing(rng):
+    """The first lot cannot meet all demands."""
+    model = lot_sizing(rng)
+    periods = len(model.costs) // 3
+    model.row_lower[:periods] = model.row_upper[:periods] = rng.integers(3, 9, periods)
+    model.upper[periods] = model.row_upper[0] + 2
+    return model
+
+
 def near_miss(rng):
     """A shape with an entry, a bound, a side or a column's kind changed, or a row more."""
     model = SHAPES[rng.integers(1, len(SHAPES))](rng)
@@ -151,7 +200,10 @@ SHAPES = [
     big_m_site,
     acyclic_path,
     path,
+    storage,
+    lot_sizing,
 ]
+NEVER_GAINING = path, lot_sizing  # shapes that are declined if a cost is negative
 
 
 def with_costs(model, rng, least=-5):

@@ -66,7 +66,7 @@ def assert_minimises(model, x, optimum):
 @pytest.mark.parametrize("shape", shapes.SHAPES)
 def test_every_feasible_block_is_priced_exactly(shape, xp, seeds, thread_order):
     for seed in seeds(5):
-        blocks = random_blocks(shape, seed, least_cost=0 if shape is shapes.path else -5)
+        blocks = random_blocks(shape, seed, least_cost=0 if shape in shapes.NEVER_GAINING else -5)
         x, is_priced = priced(blocks, xp)
         for number in range(len(blocks)):
             model = blocks.block(number)
@@ -87,6 +87,27 @@ def exactly_priced(blocks, xp):
 
 def test_a_cycle_with_a_negative_cost_is_declined(xp):
     assert 0 < exactly_priced(random_blocks(shapes.path, 0, least_cost=-1), xp) < BLOCKS
+
+
+def test_lots_that_pay_for_themselves_are_declined(xp):
+    assert 0 < exactly_priced(random_blocks(shapes.lot_sizing, 0, least_cost=-2), xp) < BLOCKS
+
+
+def test_a_capacity_that_binds_is_not_taken():
+    assert hand_out(random_blocks(shapes.capacitated_lot_sizing, 0))[0] == []
+
+
+@pytest.mark.parametrize("shape", [shapes.continuous_knapsack, shapes.choice])
+def test_long_knapsacks_with_ties(shape, xp, thread_order):
+    """On a GPU, each of these gets a warp."""
+    rng = np.random.default_rng(0)
+    models = []
+    for _ in range(6):
+        short = shape(rng)
+        weights = rng.choice(short.matrix.toarray()[0], 150)
+        sides = 9 * short.row_lower, 9 * short.row_upper
+        models.append(shapes.with_costs(shapes.block(weights, *sides, 1, short.integer[0]), rng))
+    assert exactly_priced(side_by_side(models), xp) >= 3
 
 
 def test_what_is_nearly_a_shape_is_priced_exactly_or_left(xp, seeds):
@@ -127,7 +148,10 @@ def mixed_model(seed):
     rng = np.random.default_rng(seed)
     models = []
     for shape in 2 * shapes.SHAPES:
-        candidates = (shapes.with_costs(shape(rng), rng, -2) for _ in range(100))
+        candidates = (
+            shapes.with_costs(shape(rng), rng, 0 if shape is shapes.lot_sizing else -2)
+            for _ in range(100)
+        )
         models.append(next(model for model in candidates if by_highs(model) is not None))
     return coupled(side_by_side([shapes.disguised(model, rng) for model in models]), rng)
 

@@ -96,7 +96,7 @@ class BlockBundle:
             self._master.axes.average[:] = copy_in(earlier.average)
 
     def _first_t(self) -> float:
-        review = self._master.solve(1.0, Rates(0.0, 1.0), lambda: False).review
+        review = self._master.solve(1.0, 0.0, Rates(0.0, 1.0), lambda: False).review
         self._master.axes.last_z.fill(0.0)
         self._record.first_value = self._centre.fun
         self._record.first_slope = slope = math.sqrt(review.slope_squared)
@@ -149,7 +149,7 @@ class BlockBundle:
         is_near_end = self.now.estimate.gap <= _NEAR_END * self.tolerances.gap * abs(self.now.best)
         self._looks = self._looks + 1 if is_near_end or self._is_drifting else 0
         rates = Rates(self._memory.take_averaging(), BOOST if self._looks else 1 / BOOST)
-        solution = self._master.solve(self.t, rates, stop)
+        solution = self._master.solve(self.t, self._centre.noise, rates, stop)
         self._is_drifting = solution.review.boost >= BOOST**_LEAST_LOOKS
         return solution
 
