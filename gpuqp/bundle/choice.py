@@ -212,11 +212,14 @@ class Choice:
             chase.step()
             return True
         self._chase = None
+        averaging = self._rivalry.averaging if self._rivalry and self._bundle is None else None
         if not chase.has_gained:
             self._chased_until = self._record.nit
+            if averaging is not None:
+                averaging.excuse(chase.is_cleared)
             return False
-        if self._bundle is None and self._rivalry is not None:
-            self._rivalry.averaging.jump_to(chase.best, chase.least_value)
+        if averaging is not None:
+            averaging.jump_to(chase.best, chase.least_value)
             return False
         cuts = self.method.snapshot()
         self._record.stagnation = Stagnation(self._record.stagnation.age)

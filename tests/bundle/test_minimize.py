@@ -169,7 +169,7 @@ def test_memory_that_runs_out_shrinks_the_bundle():
     sizes = [0]
 
     def oracle(x):
-        if sizes[-1] > 12:
+        if sizes[-1] > 19:  # so that more cuts than variables are left
             sizes.append(0)
             raise MemoryError
         return maxquad(x)
@@ -177,7 +177,7 @@ def test_memory_that_runs_out_shrinks_the_bundle():
     result = minimize(
         oracle, START, tol=1e-4, callback=lambda progress: sizes.append(progress.bundle_size)
     )
-    assert result.status == "optimal" and max(sizes) == 13 > max(sizes[-10:])
+    assert result.status == "optimal" and max(sizes) == 20 > max(sizes[-10:])
 
 
 class TestWarmStart:

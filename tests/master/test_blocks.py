@@ -25,7 +25,7 @@ class Problem:
         self.slopes = sparse.csr_array(entries.astype(float))
         self.at_centre = -rng.integers(0, 3, count) * rng.choice([0.0, 0.3])
         self.at_centre[::cuts] = 0.0
-        self.linear = rng.integers(-3, 4, size).astype(float)
+        self.linear = rng.integers(-3, 4, size) * max(1.0, blocks / 12)
         self.lower = rng.choice([-np.inf, -0.2, 0.0], size)
         self.upper = rng.choice([np.inf, np.inf, 0.1], size)
         self.t = 10.0 ** rng.integers(-2, 3)
@@ -106,7 +106,7 @@ def assert_is_roughly_solved(problem, master, solution):
     """Returns the dual and the primal value."""
     dual, primal = problem.dual_value(master.cuts()), problem.value_at(to_host(solution.trial))
     assert solution.review.is_solved
-    assert dual == pytest.approx(solution.review.proximal / 2 - solution.predicted, abs=1e-9)
+    assert dual == pytest.approx(solution.review.proximal / 2 - solution.predicted, 1e-12, 1e-9)
     assert -1e-9 <= primal - dual <= 2 * tables.ROUGH * solution.predicted + 1e-9
     return dual, primal
 

@@ -13,7 +13,7 @@ from gpuqp.cli import main
 from gpuqp.errors import InterruptedWarning
 from gpuqp.models.decomposition import by_rows
 from gpuqp.models.formats import lp
-from gpuqp.models.heuristics import fixing
+from gpuqp.models.heuristics import incumbent
 from gpuqp.models.heuristics.fixing import FixingHeuristic
 from gpuqp.models.heuristics.repair import Repair, Rounding
 from gpuqp.models.pricing.general.solver import IntegerBlock
@@ -91,7 +91,7 @@ def test_a_callback_stops_the_search():
 
 def test_roundings_that_fail_slowly_leave_time_for_a_solution(monkeypatch):
     model, jobs = assignment(0)
-    solve_remainder = fixing.solve_remainder
+    solve_remainder = incumbent.solve_remainder
 
     def hopeless(_repair, guide, _reduced_costs):
         return [Rounding(np.zeros(len(guide)), is_complete=False)] * 50
@@ -102,7 +102,7 @@ def test_roundings_that_fail_slowly_leave_time_for_a_solution(monkeypatch):
         return solve_remainder(program, x, is_fixed, is_start, limits, workers)
 
     monkeypatch.setattr(Repair, "roundings", hopeless)
-    monkeypatch.setattr(fixing, "solve_remainder", slow_to_fail)
+    monkeypatch.setattr(incumbent, "solve_remainder", slow_to_fail)
     found = gpuqp.dual_bound(model.arguments(), jobs, 1, time_limit=600, find_solution=True)
     assert found.objective == pytest.approx(model.optimum(), rel=0.01)
 

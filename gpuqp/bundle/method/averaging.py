@@ -168,10 +168,18 @@ class Averaging:
         gain = self.records[-1] - fun
         self.records = [record - gain for record in self.records]
         self._least_steps = _AFTER_JUMP * self.steps
-        self.move_to(x)
+        self._move(x - self._iterates.mean)
+        self.comparison = None
         self.now = self._record.measure(
             self.now.estimate._replace(gap=math.inf), 0, self.tolerances
         )
+
+    def excuse(self, is_cleared: Array) -> None:
+        """Until the next step, allow a steep slope in the variables that a chase has cleared."""
+        peaks = self._iterates.peaks * ~self._backend.xp.asarray(is_cleared)
+        of_others = self._survey(self._iterates._replace(peaks=peaks))
+        if of_others.violation <= MOST_VIOLATION * _T_PER_STEP * self.t:
+            self.tolerances = self.tolerances._replace(violation=math.inf)
 
     def _move(self, shift: Array) -> None:
         """With all momentum kept, as far as the bounds allow."""
@@ -203,6 +211,7 @@ class Averaging:
 
     def step(self) -> None:
         """One oracle call. A point outside the domain is left to the bundle."""
+        self.tolerances = self.tolerances._replace(violation=MOST_VIOLATION)
         is_look = (self.steps + 1) % _PERIOD == 0
         point = self._iterates.recent.copy() if is_look else self._trial
         answer = self._oracle.ask(point)
@@ -287,15 +296,21 @@ class Averaging:
             self.comparison = Comparison._make(self._region.ranks.sum_list(own))
             self._last_slope = None
 
-    def _review(self, looked: float) -> None:
-        """Renew the gains, and measure what the termination rule needs. `looked` is the value at
-        the last look."""
+    def _survey(self, iterates: Iterates) -> Review:
+        """Renew the gains, and measure the aggregate over all ranks."""
         centre, ranks = self._centre, self._region.ranks
         assert centre is not None
         t = _T_PER_STEP * self.t
         usual_square = self._squared / self._region.total_size or 1.0
-        own = self._backend.review(self.frame, self._iterates, centre.x, t, usual_square)
-        found = Review._make([*ranks.sum_list(own[:-1]), max(ranks.all_gather(own.violation))])
+        own = self._backend.review(self.frame, iterates, centre.x, t, usual_square)
+        return Review._make([*ranks.sum_list(own[:-1]), max(ranks.all_gather(own.violation))])
+
+    def _review(self, looked: float) -> None:
+        """Measure what the termination rule needs. `looked` is the value at the last look."""
+        centre = self._centre
+        assert centre is not None
+        found = self._survey(self._iterates)
+        t = _T_PER_STEP * self.t
         if found.squares:
             self._usual_gain = found.gained / found.squares
         sigma = centre.fun - self._offset - found.at_centre + found.bound_term

@@ -8,6 +8,9 @@ also its slope at the centre.
 So each such variable gets a line search of its own, and all of them share the calls. Its first
 stride would gain its part of the tolerance. A variable whose slope has turned by then stays where
 it was. Any other goes on in ever longer strides, and then bisects.
+
+If that gains nothing, these variables are *cleared*. So is one whose slope at the centre opposes z:
+of variables that can only gain together, at least one has a slope that does not.
 """
 
 import numpy as np
@@ -39,6 +42,7 @@ class Chase:
         self._value_before = self.least_value = record.least_value
         self.best: Array = centre
         self.has_ended = False
+        self.is_cleared = np.zeros(len(self._z), bool)  # if it ends without a gain
         self._places: Array = None  # of the drifting variables, after the first call
 
     @property
@@ -68,6 +72,8 @@ class Chase:
         region, z = self._region, self._z
         room = np.where(z > 0, self._centre - region.lower, region.upper - self._centre)
         self._places = np.flatnonzero((abs(slope - z) < _AGREEMENT * abs(z)) & (room > 0))
+        self.is_cleared = slope * z < 0
+        self.is_cleared[self._places] = True
         (count,) = region.ranks.sum_list([len(self._places)])
         self._signs = -np.sign(z[self._places])
         self._room = room[self._places].clip(max=MAX_SIZE)

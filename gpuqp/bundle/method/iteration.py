@@ -346,7 +346,8 @@ class ProximalBundle:
             self._take_in(answer)
         self.steps += 1
         self._memory.after_step()
-        self.record.after_step(self.now.estimate.gap, self.options.tol, self.centre.noise)
+        noise = max(self.centre.noise, EPSILON * self.now.estimate.terms)
+        self.record.after_step(self.now.estimate.gap, self.options.tol, noise)
 
     def _follow_rounded_trial(self) -> None:
         """Far from the origin, the trial point is not quite where the step starts."""

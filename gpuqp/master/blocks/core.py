@@ -153,7 +153,9 @@ class BlockMaster:
             self._store.table, self._values, self.axes, t, self._undecided, self._aggregates
         )
 
-    def solve(self, t: float, noise: float, rates: Rates, stop: Callable[[], bool]) -> BlockSolution:
+    def solve(
+        self, t: float, noise: float, rates: Rates, stop: Callable[[], bool]
+    ) -> BlockSolution:
         """Solve to a gap that is small beside the predicted decrease, or as far as work allows.
 
         `noise` is a decrease that rounding would hide.

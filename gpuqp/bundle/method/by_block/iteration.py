@@ -218,10 +218,11 @@ class BlockBundle:
             self._master.move_centre(point.x)
             self._centre = point
             self._memory.collapse(point.fun)
+        elif self._is_drifting and not solution.review.is_solved:
+            record.stagnation.note_futile_step()  # z is steady because the master cannot move it
         self._steps += 1
-        self.is_worse_than_sum = self._options.may_sum and self._needs_as_many_cuts_as_a_sum(
-            solution
-        )
+        if self._options.may_sum:
+            self.is_worse_than_sum = self._needs_as_many_cuts_as_a_sum(solution)
         if self._steps >= self._next_review:
             self._review_units()
         self._memory.after_step()
