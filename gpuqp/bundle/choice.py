@@ -163,8 +163,9 @@ class Choice:
 
     def _try_averaging(self, bundle: ProximalBundle) -> bool:
         """The bundle stays the method until the first averaged step has its answer."""
-        bundle.may_average = False
-        if not rivalry.would_only_average(bundle):
+        is_better = rivalry.would_only_average(bundle)
+        bundle.may_average = is_better is None
+        if not is_better:
             return False
         temperature = FIRST_TEMPERATURE * bundle.predicted
         start = replace(bundle.snapshot(), centre=self._record.best, t=temperature)

@@ -27,9 +27,13 @@ _FIRST_CHASE, _CHASE_SPACING = 150, 1.25  # steps, until which many variables ar
 _LEAST_TRIAL, _TRIAL_SHARE = 40, 0.125  # steps, and of averaging's
 
 
-def _are_parallel(slopes: Comparison) -> bool:
+def _cosine(slopes: Comparison) -> float:
     lengths = math.sqrt(slopes.first_squared) * math.sqrt(slopes.second_squared)
-    return abs(slopes.product) >= _PARALLEL * lengths
+    return slopes.product / lengths if lengths else 1.0
+
+
+def _are_parallel(slopes: Comparison) -> bool:
+    return abs(_cosine(slopes)) >= _PARALLEL
 
 
 def is_time_to_choose(bundle: ProximalBundle) -> bool:
@@ -37,7 +41,8 @@ def is_time_to_choose(bundle: ProximalBundle) -> bool:
     return bundle.may_average and bundle.steps > 0 and has_scale
 
 
-def would_only_average(bundle: ProximalBundle) -> bool:
+def would_only_average(bundle: ProximalBundle) -> bool | None:
+    """Whether too many kinks are in play. None if the last step was too short to tell."""
     region, master = bundle.region, bundle.master
     least_kinks = max(_MANY_KINKS, CHEAP_ENTRIES / region.total_size)
     if region.total_size < least_kinks or bundle.groups.count > 1 or master.num_constraints:
@@ -48,6 +53,8 @@ def would_only_average(bundle: ProximalBundle) -> bool:
     frame = region.frame._replace(scale=master.scale_if_any)
     own = region.backend.compare_slopes(frame, first, second)
     slopes = Comparison._make(region.ranks.sum_list(own))
+    if _cosine(slopes) >= _PARALLEL and bundle.steps < _LATEST_CHOICE:
+        return None
     return slopes.changed >= least_kinks and not _are_parallel(slopes)
 
 

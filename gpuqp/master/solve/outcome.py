@@ -1,7 +1,7 @@
 """How an attempt at the master problem ended, and the checks of it that use the items alone."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from gpuqp.master.pivots.dual import CONSTRAINT, LINEAR
 from gpuqp.master.pivots.solver import DualSolution, DualSolver
 from gpuqp.master.settings import Settings
 from gpuqp.master.solve.farkas import Ray
-from gpuqp.master.solve.trial import Trial, slack_at
+from gpuqp.master.solve.trial import Trial, slack_at, with_adapted_split
 from gpuqp.master.status import MasterStatus
 
 _CANCELS = 100.0  # terms this many times their sum have cost it too many digits
@@ -71,7 +71,7 @@ def good_enough(bundle: Bundle, host: DualSolver, trial: Trial, share: float) ->
     products = dual.held_products[:top] - trial.t * host.gram_times(trial.theta)
     slack = dual.errors[:top] - products
     gap = math.fsum(trial.theta * slack) + _model_value(host, slack)
-    outcome = Outcome(MasterStatus.OPTIMAL, replace(trial, mismatch_squared=0.0))
+    outcome = Outcome(MasterStatus.OPTIMAL, with_adapted_split(bundle, host, trial))
     if not bundle.ranks.broadcast(abs(gap) + outcome.product_noise <= -share * outcome.model_value):
         return None
     dual.products[:top] = products

@@ -1,6 +1,6 @@
 """From multipliers to a step: z = Gᵀθ and d = clip(−t·z), with the sums that judge them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend.base import Step
@@ -89,6 +89,14 @@ def evaluate(
 
 def evaluate_current(bundle: Bundle, host: DualSolver, t: float) -> Trial:
     return evaluate(bundle, host, host.dual.theta[: host.top].copy(), t)
+
+
+def with_adapted_split(bundle: Bundle, host: DualSolver, trial: Trial) -> Trial:
+    """The trial once the split suits it. Its masses count the variables that have become free."""
+    _, _, mass, present_mass, model_mass = bundle.ranks.broadcast(weigh(host.dual, trial.theta))
+    return replace(
+        trial, mismatch_squared=0.0, mass=mass, present_mass=present_mass, model_mass=model_mass
+    )
 
 
 def slack_at(bundle: Bundle, host: DualSolver, trial: Trial) -> Floats:

@@ -112,3 +112,13 @@ def test_every_limit_on_the_calls_holds():
     dual = Kinks(2 * SIZE)
     for limit in [*range(12), *range(100, 115)]:
         assert gpuqp.minimize(dual, np.zeros(2 * SIZE), tol=1e-3, max_iter=limit).nfev <= limit + 1
+
+
+def test_a_resumed_run_measures_its_first_step_as_a_fresh_one(tmp_path):
+    """All variables start on their bounds, where the items have no length yet."""
+    dual = Covering(15_000, 30_000)
+    start = np.zeros(15_000)
+    gpuqp.minimize(dual, start, bounds=(0, None), max_iter=0, checkpoint=tmp_path / "run")
+    fresh = gpuqp.minimize(dual, start, bounds=(0, None), max_iter=0)
+    resumed = gpuqp.minimize(dual, start, bounds=(0, None), max_iter=0, checkpoint=tmp_path / "run")
+    assert resumed.gap == pytest.approx(fresh.gap) and fresh.gap > 0
