@@ -51,7 +51,7 @@ def _converted(value: Any) -> Array:
 
 
 def real_array(value: object, what: str) -> Array:
-    """`value` as an array of real numbers in its own module, copied only if it must be."""
+    """Convert to an array of real numbers in the value's own module, copying only if needed."""
     try:
         array = value if type(value) is np.ndarray else _converted(value)
     except MemoryError:
@@ -88,7 +88,10 @@ def compressed_rows(matrix: Any, what: str) -> Any:
 
 
 def vector(value: object, size: int, what: str) -> Array:
-    """`value` as `size` real numbers. Its entries are not read, so a device need not wait."""
+    """Convert to a vector of `size` real numbers.
+
+    Its entries are not read, so a device need not wait.
+    """
     array = real_array(value, what)
     if array.shape != (size,):
         raise InputError(f"{what} must have shape ({size},), not {array.shape}")
@@ -105,7 +108,7 @@ def finite_vector(value: object, size: int, what: str) -> Array:
 
 
 def host_floats(value: Any, size: int, what: str) -> Floats:
-    """`size` finite numbers on the host. One number stands for all of them."""
+    """Convert to `size` finite numbers on the host. One number stands for all of them."""
     usual = type(value) is np.ndarray and value.dtype == np.float64 and value.shape == (size,)
     if usual and size < 100 and math.isfinite(sum(value.tolist())):  # the cheap way for a few
         return value.copy()
@@ -150,7 +153,7 @@ def _bound(value: Any, size: int, absent: float, side: str) -> Array:
 
 
 def number(value: Any, what: str, *, allow: tuple[float, ...] = ()) -> float:
-    """`value` as a float that is finite, or one of the infinities in `allow`."""
+    """Convert to a float that is finite, or one of the infinities in `allow`."""
     try:
         result = float(value)
     except (TypeError, ValueError):

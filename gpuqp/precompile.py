@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array, eye_array, kron
 
-from gpuqp import MasterProblem, minimize
+from gpuqp import MasterProblem, dual_bound, minimize
 from gpuqp.arrays import Floats
 from gpuqp.backend import select_backend
 from gpuqp.backend.ranks import SINGLE
@@ -80,7 +80,7 @@ def _take_in_long_rows() -> None:
 
 
 def _average_a_large_dual() -> None:
-    """Its oracle keeps a core of the columns."""
+    """Take averaged steps on a covering dual, whose oracle keeps a core of the columns."""
     rows = np.random.default_rng(0).integers(20_000, size=100_000)
     columns = np.arange(len(rows)) // 5
     oracle = covering.Covering.from_pairs(20_000, np.ones(20_000), rows, columns).relax()
@@ -92,7 +92,7 @@ def _distance(x: Floats) -> tuple[float, Floats]:
 
 
 def _solve_a_block() -> None:
-    """Without HiGHS, which is an extra."""
+    """Price a general block without HiGHS, which is an extra."""
     ones = np.ones(1)
     model = Model(ones, -2 * ones, 2 * ones, ones > 0, eye_array(1, format="csr"), -ones, ones)
     rows = proof.rows_of(model)
@@ -143,6 +143,34 @@ def _look_for_a_solution() -> None:
     next(search.covers(np.ones(2), model.costs, core_size=2))
 
 
+def _keep_a_model_for_each_block(device: str) -> None:
+    centres = np.random.default_rng(0).normal(size=(300, 2))
+
+    def distances(x: Floats) -> tuple[Floats, Floats, Floats]:
+        signs = np.sign(x - centres)
+        return abs(x - centres).sum(axis=1), signs, signs
+
+    minimize(distances, np.zeros(2), device=device)
+
+
+def _price_stocks(device: str) -> None:
+    """Bound many items over two periods: made in lots, or bought and stored."""
+    items = 200
+    balances = np.array([[1.0, 0, -1, 0, 0], [0, 1, 1, 0, 0]])
+    setups = np.array([[1.0, 0, 0, -9, 0], [0, 1, 0, 0, -9]])
+    for rows in (balances, np.vstack([balances, setups])):
+        own = kron(eye_array(items), rows)
+        lower, upper = (np.tile([2, 3, side, side][: len(rows)], items) for side in (-np.inf, 0))
+        in_first_period = np.tile([1.0, 0, 0, 0, 0], (1, items))
+        model = {
+            "c": np.random.default_rng(0).uniform(1, 9, 5 * items),
+            "constraints": [(in_first_period, -np.inf, 2.5 * items), (own, lower, upper)],
+            "integrality": np.tile([0, 0, 0, 1, 1], items),
+            "bounds": (0, np.tile([9, 9, 9, 1, 1], items)),
+        }
+        dual_bound(model, [0], workers=1, device=device)
+
+
 def precompile(device: str = "cpu") -> None:
     _run_relaxations(device)
     _solve_rare_masters(device)
@@ -153,6 +181,8 @@ def precompile(device: str = "cpu") -> None:
     _solve_a_block()
     _price_batches()
     _look_for_a_solution()
+    _keep_a_model_for_each_block(device)
+    _price_stocks(device)
 
 
 if __name__ == "__main__":

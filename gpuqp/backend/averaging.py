@@ -1,5 +1,6 @@
-"""What the averaged subgradient method asks of a device. `bundle/method/averaging.py` has the
-notation.
+"""What the averaged subgradient method asks of a device.
+
+`bundle/method/averaging.py` has the notation.
 
 Vectors are in the caller's units. A *slope* is a subgradient; the kernels add the linear part to
 it. Norms and products of slopes are taken after multiplying them by `scale`.
@@ -53,8 +54,10 @@ class Comparison(NamedTuple):
 
 
 class Review(NamedTuple):
-    """Of the aggregate z, and of the step d = clip(−t·z) from a centre. Only variables that have a
-    peak count in the distances."""
+    """Sums over the aggregate z, and over the step d = clip(−t·z) from a centre.
+
+    Only variables that have a peak count in the distances.
+    """
 
     step_squared: float
     bound_term: float  # what the bounds add to the aggregate's error
@@ -69,7 +72,10 @@ class Review(NamedTuple):
 class AveragingKernels(ABC):
     @abstractmethod
     def as_vector(self, array: Array) -> Array:
-        """In float64 on the device. It may be the array itself, or last until the next call."""
+        """Return a subgradient in float64 on the device.
+
+        It may be the array itself, or last until the next call.
+        """
 
     @abstractmethod
     def measure_slope(self, frame: Frame, slope: Array, point: Array) -> SlopeSums: ...
@@ -87,5 +93,7 @@ class AveragingKernels(ABC):
     def review(
         self, frame: Frame, iterates: Iterates, centre: Array, t: float, usual_square: float
     ) -> Review:
-        """Also sets each gain to (scale²·square/usual_square + GAIN_FLOOR)^(−1/4). A variable
-        whose slope was never sampled has no peak, and so no violation."""
+        """Measure the aggregate, and set each gain to (scale²·square/usual + GAIN_FLOOR)^(−1/4).
+
+        A variable whose slope was never sampled has no peak, and so no violation.
+        """

@@ -76,8 +76,10 @@ class Peaks:
 
 
 class Points(NamedTuple):
-    """The vectors of a bundle method, in the caller's units. Either side's bounds and the linear
-    part are empty if there are none."""
+    """The vectors of a bundle method, in the caller's units.
+
+    Either side's bounds and the linear part are empty if there are none.
+    """
 
     centre: Array
     average: Array  # of the earlier centres
@@ -87,7 +89,7 @@ class Points(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """Over the variables that have a peak, in the metric."""
+    """Sums over the variables that have a peak, in the metric."""
 
     centre_squared: float
     travel_squared: float  # of the centre from the average
@@ -121,10 +123,10 @@ class Backend(AveragingKernels):
         """A context in which `xp` works on this device, after all that it was given before."""
 
     def follow_stream(self) -> None:
-        """Within a scope, catch up with a caller's function that may have changed the stream."""
+        """Catch up with a caller's function that may have changed the stream within a scope."""
 
     def wait(self) -> None:
-        """Until nothing is pending."""
+        """Wait until no work is pending on the device."""
 
     @abstractmethod
     def available_bytes(self) -> int: ...
@@ -143,7 +145,7 @@ class Backend(AveragingKernels):
 
     @abstractmethod
     def download(self, array: Array) -> Floats:
-        """On the CPU it is the array itself."""
+        """Bring an array to the host."""
 
     @abstractmethod
     def download_later(self, array: Array) -> Floats:
@@ -163,8 +165,10 @@ class Backend(AveragingKernels):
 
     @abstractmethod
     def stage(self, vectors: Array, borrow: bool) -> Rows:
-        """The rows of a dense matrix of either module. With `borrow` they last only while it does
-        and until the next call, and may need no copy."""
+        """The rows of a dense matrix of either module.
+
+        With `borrow` they last only while it does and until the next call, and may need no copy.
+        """
 
     @abstractmethod
     def inspect(
@@ -176,12 +180,15 @@ class Backend(AveragingKernels):
         peaks: Peaks | None,
         products: bool = True,
     ) -> Floats:
-        """One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products
-        over the free variables with the stored rows and with the new items."""
+        """Measure new items, and return a table with one row for each.
+
+        One row for each new item: the columns ROW_TYPE to MISFITS, then, if asked, its products
+        over the free variables with the stored rows and with the new items.
+        """
 
     @abstractmethod
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
-        """Between any forms that hold the values."""
+        """Copy rows, between any forms that hold their values."""
 
     @abstractmethod
     def products(self, handles: Ints, vector: Array, scale: Array) -> Floats:
@@ -189,8 +196,10 @@ class Backend(AveragingKernels):
 
     @abstractmethod
     def combine(self, handles: Ints, weights: Floats, scale: Array, out: Array) -> None:
-        """out = scale·(weights @ G), reading only the rows that have a weight. An empty `scale`
-        stands for ones."""
+        """out = scale·(weights @ G), reading only the rows that have a weight.
+
+        An empty `scale` stands for ones.
+        """
 
     # Columns
 
@@ -202,7 +211,7 @@ class Backend(AveragingKernels):
     def combine_gathered(
         self, entries: Array, columns: Array, weights: Floats, scale: Array, out: Array
     ) -> None:
-        """`combine` for some columns alone, from their `entries` as `gather` gave them."""
+        """Sum the weighted items in some columns, from the `entries` that `gather` gave."""
 
     @abstractmethod
     def scatter(self, handles: Ints, columns: Array, values: Array) -> None:
@@ -218,11 +227,13 @@ class Backend(AveragingKernels):
 
     @abstractmethod
     def gram_change(self, handles: Ints, moves: Moves, box: Box) -> Array:
-        """What the moves add to G·held, and then to Q's upper triangle, row after row. It is on
-        the device, and lasts until the next call."""
+        """What the moves add to G·held, and then to Q's upper triangle, row after row.
+
+        It is on the device, and lasts until the next call.
+        """
 
     def new_gram(self, order: int) -> DeviceGram | None:
-        """Of zeros. None if the host is the better place for Q."""
+        """Allocate a Q of zeros on the device. None if the host is the better place for Q."""
         return None
 
     @abstractmethod
@@ -232,14 +243,16 @@ class Backend(AveragingKernels):
 
     @abstractmethod
     def clip(self, step: Step, t: float, box: Box, is_bounded: bool = True) -> Sequence[float]:
-        """From z, write d = clip(−t·z) and the verdicts. Returns STEP_SQUARED to TO_FREE.
+        """Write the step d = clip(−t·z), and whether each variable is to be held or freed.
+
+        Returns STEP_SQUARED to TO_FREE.
 
         Unless `is_bounded`, all bounds are infinite and need not be read.
         """
 
     @abstractmethod
     def mark_near_bounds(self, step: Step, t: float, box: Box, margin: float) -> int:
-        """From z, write the verdict HOLD where −t·z is within `margin` of a bound, and count those.
+        """Mark with HOLD, and count, the variables where −t·z is within `margin` of a bound.
 
         Zeros are left out: a variable that no weighted item touches may rest on its bound for good.
         """
@@ -258,5 +271,8 @@ class Backend(AveragingKernels):
         shares: tuple[float, float],
         trial: Array,
     ) -> Survey:
-        """Move the average towards the centre by the first share, and write the trial point, which
-        is the second share of the way along d. An empty `scale` stands for ones."""
+        """Update the centres' average, write the trial point, and measure for the stopping rule.
+
+        Move the average towards the centre by the first share, and write the trial point, which is
+        the second share of the way along d. An empty `scale` stands for ones.
+        """

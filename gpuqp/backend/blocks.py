@@ -31,7 +31,10 @@ class Pool(NamedTuple):
 
 
 class CutTable(NamedTuple):
-    """Each block's cuts, as a linked list. Cuts that were unlinked stay until the table is copied."""
+    """Each block's cuts, as a linked list.
+
+    Cuts that were unlinked stay until the table is copied.
+    """
 
     heads: Array  # by block: its newest cut, or NO_CUT
     nexts: Array  # by cut, like the rest
@@ -68,7 +71,7 @@ class Census(NamedTuple):
 
 
 class Axes(NamedTuple):
-    """By variable."""
+    """The block master's vectors, with one entry for each variable."""
 
     lower: Array
     upper: Array
@@ -99,7 +102,7 @@ class Undecided(NamedTuple):
 
 
 class Aggregates(NamedTuple):
-    """By variable: the master problem's data, and z for each of the three sets of weights."""
+    """The ascent's data for each variable, with z for each of the three sets of weights."""
 
     least: Array  # of the step
     most: Array
@@ -125,7 +128,7 @@ class Rates(NamedTuple):
 
 
 class Review(NamedTuple):
-    """Of the step d, with norms in the variables' units."""
+    """Measures of the master's step d, with norms in the variables' units."""
 
     error: float  # the weighted cuts' error at the centre, beyond `key_error`
     along_z: float  # z·d
@@ -153,8 +156,11 @@ class BlockKernels(ABC):
 
     @abstractmethod
     def take_in(self, table: CutTable, replies: Replies, axes: Axes, patience: int) -> Census:
-        """Write `at_trial`, unlink the cuts that were idle for longer than `patience`, and link
-        those replies that lie above their block's model. The table must have room for all."""
+        """Update the table with the replies from a trial point.
+
+        Write `at_trial`, unlink the cuts that were idle for longer than `patience`, and link those
+        replies that lie above their block's model. The table must have room for all.
+        """
 
     @abstractmethod
     def copy_table(self, source: CutTable, target: CutTable) -> None:
@@ -180,7 +186,10 @@ class BlockKernels(ABC):
 
     @abstractmethod
     def settle(self, selection: Selection, undecided: Undecided, aggregates: Aggregates) -> bool:
-        """Move the ascent's result into `weights` and `z`. Returns whether it solved the problem."""
+        """Move the ascent's result into `weights` and `z`.
+
+        Returns whether it solved the problem.
+        """
 
     @abstractmethod
     def review(

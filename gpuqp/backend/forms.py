@@ -49,8 +49,11 @@ def lay_out(table: Floats, width: int, plan: Ints) -> int:
 
 
 def item_rows(matrix: Any, what: str) -> Any:
-    """Sparse items as the master takes them. CuPy's stay on their device as dense rows, which are
-    stored sparsely again, unless those would need too much memory meanwhile."""
+    """Sparse items as the master takes them.
+
+    CuPy's stay on their device as dense rows, which are stored sparsely again, unless those would
+    need too much memory meanwhile.
+    """
     is_on_device = type(matrix).__module__.startswith("cupyx") and matrix.dtype.kind in "fb"
     if is_on_device and matrix.format != "dia" and math.prod(matrix.shape) <= _MOST_SPREAD:
         from gpuqp.backend.cuda.sparse import spread

@@ -6,18 +6,24 @@ from gpuqp.arrays import Array, Floats, Ints
 
 
 class DeviceGram(ABC):
-    """Only vectors with an entry for each slot cross the bus, unless rows are asked for."""
+    """Q and its Cholesky factor, kept on the device.
+
+    Only vectors with an entry for each slot cross the bus, unless rows are asked for.
+    """
 
     @abstractmethod
     def rows(self, slots: Ints, top: int) -> Floats: ...
 
     @abstractmethod
     def set_rows(self, slots: Ints, rows: Floats) -> None:
-        """And the same columns."""
+        """Write rows of Q, and the same columns."""
 
     @abstractmethod
     def add_change(self, change: Array, top: int) -> tuple[Floats, Floats]:
-        """Of `Backend.gram_change`. Returns what it adds to G·held, and the new diagonal."""
+        """Add a change from `Backend.gram_change` to Q.
+
+        Returns what it adds to G·held, and the new diagonal.
+        """
 
     @abstractmethod
     def times(self, weights: Floats) -> Floats: ...
@@ -28,4 +34,4 @@ class DeviceGram(ABC):
 
     @abstractmethod
     def solve(self, side: Floats) -> Floats:
-        """By the last factor. It has NaNs if the matrix was not positive definite."""
+        """Solve with the last factor. It has NaNs if the matrix was not positive definite."""

@@ -22,7 +22,7 @@ def usable_cores() -> int:
 
 
 def share_of_cores(ranks: int) -> int:
-    """For one of so many ranks on this node, which may be bound to cores of their own."""
+    """Count the cores of one of a node's ranks, which may be bound to cores of their own."""
     return min(usable_cores(), max(1, (os.cpu_count() or 1) // ranks))
 
 

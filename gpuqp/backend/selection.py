@@ -137,7 +137,7 @@ def _open_cuda(index: int | None, ranks: Ranks, like: Array) -> Backend:
 
 
 def size_of_step(variables: int, items: int) -> float:
-    """For `select_backend`."""
+    """Estimate an iteration's work, in the unit that `select_backend` takes."""
     return variables * (1 + items / _ITEMS_PER_VARIABLE)
 
 
@@ -149,8 +149,11 @@ def is_automatic(device: str) -> bool:
 def select_backend(
     device: str, ranks: Ranks = SINGLE, like: Array = None, size: float = math.inf
 ) -> tuple[Backend, str]:
-    """The backend for a device name, and the reason for the choice. A CuPy array `like` says
-    which GPU is meant. Without one, "auto" leaves a problem of too small a `size` on the CPU."""
+    """The backend for a device name, and the reason for the choice.
+
+    A CuPy array `like` says which GPU is meant. Without one, "auto" leaves a problem of too small a
+    `size` on the CPU.
+    """
     source = "device"
     if device == "auto" and os.environ.get("GPUQP_DEVICE"):
         source = "GPUQP_DEVICE"

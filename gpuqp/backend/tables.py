@@ -51,5 +51,5 @@ WARP = 32
 
 
 def lanes_for(entries: int, rows: int) -> int:
-    """The CUDA threads for each of so many rows: a warp if they fill one on average, or else one."""
+    """Choose the CUDA threads for each row: a warp if the rows fill one on average, or one."""
     return WARP if entries >= WARP * rows else 1

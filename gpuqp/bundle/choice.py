@@ -37,7 +37,7 @@ _HIDDEN = 0.5  # of the tolerance: the gain that a chase may miss
 
 
 class Choice:
-    """It has the present method, from one start of a run on."""
+    """The present method of a run, and the rules for changing it."""
 
     method: Method
 
@@ -56,7 +56,7 @@ class Choice:
     # The start
 
     def begin(self, x: Floats, reply: Reply, cuts: Snapshot | None, domain: Domain | None) -> None:
-        """Start from the oracle's reply at x, an earlier run's cuts, and what is known of the domain."""
+        """Start from the oracle's reply at x, an earlier run's cuts, and the known domain."""
         self._by_block = self._bundle = self._rivalry = self._chase = None
         has_constraints = bool(len(self._region.limits) or (domain and domain.found))
         if not has_constraints and self._suits_blocks(reply, cuts):
@@ -122,7 +122,10 @@ class Choice:
         return reply
 
     def snapshot(self) -> Snapshot:
-        """The present method's, in the caller's variables. A bundle's trial is not saved."""
+        """Save the present method's state, in the caller's variables.
+
+        A bundle's trial is not saved.
+        """
         method = self.method if self._rivalry is None else self._rivalry.averaging
         return self._refiner.callers_snapshot(method.snapshot())
 

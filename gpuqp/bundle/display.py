@@ -40,7 +40,7 @@ class ProgressLine:
 
 @contextmanager
 def announcing(line: ProgressLine, shown: bool) -> Iterator[None]:
-    """If progress is shown, so is the wait for a compiler. The line is cleared at the end."""
+    """Show the wait for a compiler, if progress is shown. The line is cleared at the end."""
     usual = compilation.announce
     compilation.announce = usual or (stderr.say_compiling if shown else None)
     try:

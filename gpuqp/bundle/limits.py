@@ -18,7 +18,7 @@ class Limits:
     target: float = -math.inf
 
     def is_urgent(self) -> bool:
-        """On this rank. Long computations ask between their parts."""
+        """Whether this rank must stop now. Long computations ask between their parts."""
         return self.is_asked_to_stop() or self.deadline.has_passed()
 
     def reached(self, nit: int) -> Status | None:

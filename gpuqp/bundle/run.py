@@ -1,5 +1,4 @@
-"""One call of `minimize`: it drives a solver, and has the signals, the listeners, the checkpoint
-and the result."""
+"""One call of `minimize`, with its solver, signals, listeners, checkpoint and result."""
 
 from collections.abc import Callable
 from functools import partial
@@ -77,7 +76,7 @@ class Run:
         )
 
     def _resume(self) -> bool:
-        """Returns whether there was a checkpoint to resume from."""
+        """Resume from the checkpoint, and return whether there was one."""
         solver, path = self._solver, self._options.checkpoint
         if path is None:
             return False
@@ -98,7 +97,7 @@ class Run:
         return saved is not None
 
     def _has_values_of(self, reply: Reply, cuts: Snapshot) -> bool:
-        """As far as the oracle is exact."""
+        """Whether the oracle gives a snapshot's values at its centre, as far as it is exact."""
         if len(reply.values) != cuts.components:
             return False
         self._region.backend.wait()

@@ -1,4 +1,6 @@
-"""A solver that its caller drives: `seed` it with a point and any earlier cuts, and then `step` or
+"""A solver that its caller drives.
+
+A solver that its caller drives: `seed` it with a point and any earlier cuts, and then `step` or
 `advance` it. It can be advanced again after any limit, and seeded again at any time.
 
 Calls must be made within `backend.scope()`, and under MPI on all ranks alike.
@@ -68,8 +70,10 @@ class Solver:
     # The start
 
     def seed(self, x: Floats, cuts: Snapshot | None = None, checked: bool = False) -> None:
-        """The next step starts from x, with these cuts. If they are to be `checked`, all are
-        dropped as soon as the oracle refutes one."""
+        """The next step starts from x, with these cuts.
+
+        If they are to be `checked`, all are dropped as soon as the oracle refutes one.
+        """
         self._seed = _Seed(x, cuts)
         self._allowed_excess = cuts.noise if cuts is not None and checked else math.inf
 
@@ -94,8 +98,10 @@ class Solver:
     def begin_at(
         self, x: Floats, reply: Reply, cuts: Snapshot | None, domain: Domain | None = None
     ) -> None:
-        """From a feasible point, where the oracle has been asked already. Earlier values are
-        forgotten, since the oracle may have changed."""
+        """Begin at a feasible point, where the oracle has been asked already.
+
+        Earlier values are forgotten, since the oracle may have changed.
+        """
         self._choice = self._seed = None
         self.record = record = Record(nit=self.record.nit)
         if cuts is not None:
@@ -111,7 +117,7 @@ class Solver:
     def advance(
         self, until: Limits, after_step: Callable[[], Status | None] = lambda: None
     ) -> Status:
-        """Until a limit, an ending, or a status from `after_step`."""
+        """Take steps until a limit, an ending, or a status from `after_step`."""
         while True:
             if status := self.step(until) or after_step():
                 return status
@@ -148,7 +154,7 @@ class Solver:
         return None
 
     def _drop_refuted_cuts(self, choice: Choice) -> bool:
-        """Returns whether the oracle has refuted the cuts of a warm start."""
+        """Drop a warm start's cuts if the oracle has refuted them, and say whether it has."""
         if self._allowed_excess == math.inf:
             return False
         allowed = self._allowed_excess + self.options.tol * abs(self.record.least_value)

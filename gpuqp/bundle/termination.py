@@ -1,10 +1,16 @@
-"""When a run ends by itself, and with which status. `decide` is the whole rule, and nothing here
-changes any state. docs/minimize.md says the same in words.
+"""When a run ends by itself, and with which status.
 
-A run is `optimal` if it has a certificate, and nothing speaks against it:
+`decide` is the whole rule, and nothing here changes any state. docs/minimize.md says the same in
+words.
 
-- *Converged*: the estimated gap is within `tol` of the value, and the aggregate subgradient z is
-  flat, as a whole and in each entry beside that variable's largest subgradient entry.
+A run is `optimal` if it has a certificate, and nothing speaks against it. If a residual is asked
+for, the only certificate is a *primal* point that meets it, with a cost within `tol` of the value.
+Otherwise there are four:
+
+- *Converged*: the estimated gap is within `tol` of the value, no variable drifts, and the aggregate
+  subgradient z is flat, as a whole and in each entry beside that variable's largest one.
+- *Settled*: the run had converged but for small entries of z, and has gained nothing since.
+- *Level*: it is stuck, and its cuts have no slope but for rounding.
 - *Zero*: a minimum of zero has no relative gap, so a value that float64 cannot tell from zero will
   do. The gap is then relative to how much the function has varied.
 """
@@ -77,7 +83,7 @@ class Ending(NamedTuple):
 
 
 def decide(now: Measurements, tolerances: Tolerances) -> Ending | None:
-    """None if the run should go on."""
+    """Return the ending that these measurements justify, or None if the run should go on."""
     certificate = _certificate(now, tolerances)
     is_endless = has_fallen_endlessly(now) or now.estimate.distance > MAX_SIZE
     if certificate is None and not (now.is_stuck or is_endless):
@@ -134,7 +140,7 @@ def _from_primal(now: Measurements, tol: float, residual: float) -> Certificate 
 
 
 def has_nearly_converged(now: Measurements, tolerances: Tolerances) -> bool:
-    """But for a violation that is small, though above tol."""
+    """Whether the gap and the slope pass, and the violation is at least small."""
     estimate = now.estimate
     return (
         estimate.gap <= tolerances.gap * abs(now.best)
@@ -154,8 +160,10 @@ def _units(now: Measurements) -> float:
 
 
 def _has_vanished(now: Measurements, tolerances: Tolerances) -> bool:
-    """A small minimum looks like zero from a far start, so the value must fall very far. A small
-    bundle cannot get there. In the end it is enough that zero is within the estimated gap."""
+    """A small minimum looks like zero from a far start, so the value must fall very far.
+
+    A small bundle cannot get there. In the end it is enough that zero is within the estimated gap.
+    """
     size = abs(now.best)
     if tolerances.has_small_bundle and now.age > _SMALL_BUNDLE_PATIENCE:
         return size <= now.estimate.gap
@@ -164,8 +172,11 @@ def _has_vanished(now: Measurements, tolerances: Tolerances) -> bool:
 
 
 def _rounded_zero(now: Measurements, tolerances: Tolerances) -> Certificate | None:
-    """The value must be lost in the rounding of its terms, and the cuts must allow zero as far as
-    they agree with the oracle's values."""
+    """Certify a minimum of zero for a run that is stuck.
+
+    The value must be lost in the rounding of its terms, and the cuts must allow zero as far as they
+    agree with the oracle's values.
+    """
     estimate = now.estimate
     size = abs(now.best)
     terms = max(estimate.terms, min(now.variation, now.first_slope * estimate.reach))
@@ -185,7 +196,7 @@ def _as_zero(now: Measurements, tolerances: Tolerances, gap: float) -> Certifica
 
 
 def relative_gap(now: Measurements, certificate: Certificate | None = None) -> float:
-    """With what the oracle leaves unproven."""
+    """Return the relative gap, with what the oracle leaves unproven."""
     if now.open_valley:
         return math.inf
     gap, scale = certificate or (now.estimate.gap, abs(now.best))

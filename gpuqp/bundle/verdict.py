@@ -51,7 +51,10 @@ def of_method(status: Status, method: Method, record: Record) -> Verdict:
 
 
 def _conclusion(method: Method, record: Record) -> Verdict:
-    """After a stall, an estimate is worth nothing if z is steep, or if it is within tol."""
+    """Describe a run that has ended by itself.
+
+    After a stall, an estimate is worth nothing if z is steep, or if it is within tol.
+    """
     status, certificate, message = final_ending(method, record)
     now = method.now._replace(unproven=record.unproven)
     contradiction = method.contradiction

@@ -17,7 +17,7 @@ VALID_BOUND, FAILURE, BAD_INPUT = range(3)
 
 
 def console() -> int:
-    """`main` for a process of its own, where collecting Numba's many objects only wastes time."""
+    """Run `main` in a process of its own, and do not collect Numba's many objects at the end."""
     gc.set_threshold(100_000)
     try:
         code = main()
@@ -30,7 +30,10 @@ def console() -> int:
 
 
 def _is_highs_still_running() -> bool:
-    """Under MPI the process must end in the usual way."""
+    """Whether a solve was left behind, which would abort the interpreter's exit.
+
+    Under MPI the process must end in the usual way.
+    """
     highs = sys.modules.get("gpuqp.models.highs")
     if highs is None or "mpi4py.MPI" in sys.modules:
         return False

@@ -29,8 +29,10 @@ _MODEL_FLAGS = (
 
 
 def _follow_list(text: Text, arguments: Namespace) -> Text:
-    """The core, if the file is a list of an SMPS program's files. The flags are set to the others,
-    which also keeps them from being overwritten."""
+    """The core, if the file is a list of an SMPS program's files.
+
+    The flags are set to the others, which also keeps them from being overwritten.
+    """
     listed = recognition.listed_files(text, arguments.file)
     if listed is None:
         return text

@@ -41,7 +41,10 @@ class Job(ABC):
 
     @abstractmethod
     def solve(self) -> report.Outcome:
-        """Only rank 0 needs to have the arrays."""
+        """Run the job, and return its summary and its arrays.
+
+        Only rank 0 needs to have the arrays.
+        """
 
     def _on_compiling(self, code: str) -> None:
         if self.is_root:
@@ -50,7 +53,7 @@ class Job(ABC):
             startup.compile_pivots_elsewhere()
 
     def _check_files(self) -> None:
-        """Before the run, which would be lost otherwise."""
+        """Check that the output files can be written, before a run would be lost to them."""
         arguments = self.arguments
         inputs = _given(arguments, _INPUT_FLAGS)
         taken: list[Path | int] = [0 if name == "-" else Path(name) for name in inputs]
@@ -73,7 +76,7 @@ class Job(ABC):
             self.log.record(progress)
 
     def run(self) -> bool:
-        """Returns whether there is a bound."""
+        """Solve, write the results, and return whether there is a bound."""
         checkpoint = self.arguments.checkpoint
         self.ranks.on_root(self._check_files)
         compilation.announce = self._on_compiling

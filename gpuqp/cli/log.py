@@ -14,7 +14,10 @@ _EVERY = 0.5  # seconds
 
 
 class Log:
-    """It appends, so that a resumed run keeps the earlier lines. A fault only ends the log."""
+    """A file of JSON lines, which is appended to so that a resumed run keeps the earlier ones.
+
+    A fault only ends the log.
+    """
 
     def __init__(self, path: Path, sign: float, is_of_model: bool) -> None:
         """The bound is sign × `Progress.fun`."""
@@ -27,7 +30,7 @@ class Log:
         self._last_seen = 0.0
 
     def record(self, now: Progress) -> None:
-        """If the next iteration would be late for it."""
+        """Write a line, if the next iteration would be late for it."""
         expected = 2 * now.seconds - self._last_seen
         self._last_seen = now.seconds
         if expected >= self._seconds + _EVERY:

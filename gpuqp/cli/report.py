@@ -77,7 +77,7 @@ def _model_rows(facts: dict[str, Any]) -> dict[str, str]:
 
 
 def _status(facts: dict[str, Any], wants_solution: bool, tol: float) -> str:
-    """`optimal` speaks of the bound, but above a solution it would be read of that."""
+    """Word the status so that `optimal` is not read of a solution that is not."""
     status = str(facts["status"])
     proven = facts.get("proven_gap")
     if wants_solution and status == Status.OPTIMAL and (proven is None or proven > tol):

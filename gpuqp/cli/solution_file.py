@@ -13,7 +13,7 @@ from gpuqp.system.stderr import say
 
 
 def check_names(named: NamedModel) -> None:
-    """Before the run, which would be lost otherwise."""
+    """Check that the columns' names can be written, before a run would be lost to them."""
     spaced = [name for name in named.column_names if " " in name]
     if not spaced:
         return

@@ -36,7 +36,10 @@ def _load_in_time(arguments: Namespace) -> Any:
 
 
 def solve(arguments: Namespace, ranks: Ranks | None) -> bool:
-    """Returns whether there is a bound. The file is read before the solver is imported."""
+    """Run the command `solve`, and return whether there is a bound.
+
+    The file is read before the solver is imported.
+    """
     with nullcontext() if ranks is None else ranks.together():
         if ranks is None:
             problem = _load_in_time(arguments)

@@ -10,7 +10,7 @@ _PIVOTS = "from gpuqp.precompile import precompile_pivots; precompile_pivots()"
 
 
 def compile_pivots_elsewhere() -> None:
-    """They are half of all compiling and are needed last, so another core can have them ready."""
+    """Compile the pivots on another core: they are half of the work, and needed last."""
     command = [sys.executable, "-P", "-c", _PIVOTS]
     quiet = subprocess.DEVNULL
     try:

@@ -67,13 +67,16 @@ def _external(name: str, address: int, signature: Any) -> Any:
 
 
 def _routine(module: ModuleType, name: str, arguments: int) -> Any:
-    """It takes the address of each argument."""
+    """Bind a BLAS or LAPACK routine, which takes the address of each argument."""
     return _external(name, _address_of(module, name), types.void(*[types.intp] * arguments))
 
 
 @cache
 def _one_thread() -> Any:
-    """It is compiled, since a callback into Python would swallow Ctrl-C."""
+    """Make a C function that returns 1, as a count of BLAS's threads.
+
+    It is compiled, since a callback into Python would swallow Ctrl-C.
+    """
     return cfunc(types.intc())(lambda: 1)
 
 
@@ -110,8 +113,11 @@ def _on_stack(_context: Any, scalar: Any) -> Any:
 
 @step
 def _use_one_thread() -> int:
-    """The count is the whole process's. A call that finds it lowered by another leaves it alone,
-    so that calls which overlap always end with the caller's own count."""
+    """The count is the whole process's.
+
+    A call that finds it lowered by another leaves it alone, so that calls which overlap always end
+    with the caller's own count.
+    """
     threads = _get_threads()
     if threads > 1:
         _set_threads(1)

@@ -34,8 +34,7 @@ check_every_call = False
 
 
 class _WhileCompiling(event.Listener):
-    """Stops our clock, and the garbage collector, which would keep walking through the compiler's
-    many small objects."""
+    """Stops our clock, and the garbage collector, which the compiler's objects would keep busy."""
 
     def __init__(self) -> None:
         self._was_collecting: list[bool] = []
@@ -112,12 +111,12 @@ def step(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Like `step`, for a function that returns an array: without reference counts, none can."""
+    """Compile a step that returns an array, which without reference counts must be inlined."""
     return numba.njit(inline="always", fastmath=False, **_OPTIONS)(function)
 
 
 def vectorised(function: Function) -> Function:
-    """Like `step`, but sums may be reordered and fused so that loops use SIMD."""
+    """Compile a step whose sums may be reordered and fused, so that its loops use SIMD."""
     return numba.njit(fastmath={"reassoc", "contract", "nsz"}, **_STEP_OPTIONS)(function)
 
 

@@ -58,7 +58,7 @@ def _swap(sack: Sack, i: int, j: int) -> None:
 
 @step
 def _bring_forward_cheaper(sack: Sack, low: int, high: int, price: float) -> tuple[int, float]:
-    """Returns where those end, and their weight."""
+    """Move the cheaper items to the front, and return where they end and their weight."""
     weight = 0.0
     for i in range(low, high):
         if sack.prices[i] < price:
@@ -71,7 +71,9 @@ def _bring_forward_cheaper(sack: Sack, low: int, high: int, price: float) -> tup
 @step
 def split(sack: Sack, count: int, room: float) -> tuple[int, float]:
     """Bring the cheapest items that fit whole to the front, and the critical one behind them.
-    Returns their number, and the room that they leave."""
+
+    Returns their number, and the room that they leave.
+    """
     total = sack.weights[:count].sum()
     if total <= room:
         return count, room - total
@@ -131,8 +133,7 @@ class _Progress(NamedTuple):
 def _merge_flipped(
     sack: Sack, place: int, table: Table, now: _Progress, worth: float, room: float
 ) -> _Progress:
-    """Each state with and without this flip, but for those that have less room left and no lower
-    deficit than another, or that cannot afford a further flip."""
+    """Merge the states with and without this flip, and drop the dominated or hopeless ones."""
     old, new = table.states[place % 2], table.states[1 - place % 2]
     change, loss = sack.weights[place], sack.prices[place]
     size, nodes, deficit, best = now
@@ -191,8 +192,10 @@ def _bring_forward_packed(sack: Sack, count: int, table: Table, node: int) -> in
 
 @step
 def pack(sack: Sack, count: int, room: float, table: Table) -> int:
-    """Of items with negative prices and positive weights, bring the best that fit together to the
-    front. Returns their number, or TOO_HARD if the table is too small. Prices are overwritten."""
+    """Solve a 0-1 knapsack of negative prices, by bringing the chosen items to the front.
+
+    Returns their number, or TOO_HARD if the table is too small. Prices are overwritten.
+    """
     whole, left = split(sack, count, room)
     if whole == count:
         return count

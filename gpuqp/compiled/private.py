@@ -28,7 +28,7 @@ from gpuqp.compiled import cache
 
 
 def _leave_to_callers(library: Any) -> None:
-    """In place of optimising a library: keep its code for linking, and emit none of it."""
+    """Keep a library's code for linking, and neither optimise nor emit it."""
     module = library._final_module
     library._shared_module = module.clone()
     for function in module.functions:
@@ -86,14 +86,14 @@ def attach_cache(kernel: Any) -> None:
 
 
 def entry_point(kernel: Any) -> Callable[..., Any]:
-    """Of a kernel that has been compiled for one signature."""
+    """Return the native entry of a kernel that has been compiled for one signature."""
     (overload,) = kernel.overloads.values()
     return overload.entry_point
 
 
 @intrinsic
 def view(_context: Any, _address: Any, witness: Any, _length: Any) -> Any:
-    """As `numba.carray`, which needs reference counts."""
+    """View memory as an array, like `numba.carray` but without reference counts."""
     vector = types.Array(witness, 1, "C")
 
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
@@ -116,7 +116,7 @@ def _read_by_address(vector: Any) -> float:
 
 
 def try_all_features(vector: Any) -> float:
-    """Returns the vector's last entry if they work."""
+    """Use each private feature once, and return the vector's last entry."""
     probe = numba.njit(**OPTIONS)(_read_by_address)
     attach_cache(probe)
     probe(vector)

@@ -167,7 +167,10 @@ class Master:
     def add(
         self, items: Inspection, errors: Floats, groups: Ints, names: Ints | None, reuse: bool
     ) -> Ints:
-        """With `reuse`, an item that its group has already only lowers that one's error."""
+        """Store inspected items, and return their names.
+
+        With `reuse`, an item that its group has already only lowers that one's error.
+        """
         host = self.host
         store = self.bundle.store
         items = items if items.version == self.version else self.refreshed(items)
@@ -240,13 +243,13 @@ class Master:
         self.paused = None
 
     def cap_errors(self, names: Ints) -> None:
-        """At zero."""
+        """Lower these items' positive errors to zero."""
         errors = self.host.dual.errors
         slots = names + self.first_item
         errors[slots] = np.minimum(errors[slots], 0.0)
 
     def note_rounding(self, names: Ints, terms: Floats) -> None:
-        """These constraints' errors were summed from terms of this size."""
+        """Note the size of the terms from which these constraints' errors were summed."""
         magnitude = self.host.dual.magnitude
         slots = names + self.first_item
         magnitude[slots] = np.maximum(magnitude[slots], terms)
@@ -269,7 +272,10 @@ class Master:
     # Solving and moving
 
     def solve(self, stop: Callable[[], bool]) -> Solved:
-        """It ends as `stopped` once `stop()` is true, and goes on from there if called again."""
+        """Solve the master problem.
+
+        It ends as `stopped` once `stop()` is true, and goes on from there if called again.
+        """
         paused = self.paused
         self.drop_solution()
         rounds, steps = paused or self._begin_solve()

@@ -1,5 +1,8 @@
-"""All that `gpuqp.bundle` knows of the master solver. It imports nothing else from this package,
-and uses only `MethodMaster`'s own methods and these of `Master`:
+"""All that `gpuqp.bundle` knows of the two master solvers.
+
+It imports nothing else from this package. `BlockMaster` has no Q, and its few methods are all that
+the block method needs. The master with Q is used by `MethodMaster`'s own methods and by these of
+`Master`:
 
     t, errors, groups, components, names, max_items, backend, ranks,
     inspect, add, remove, merge, set_linear, cap_errors, note_rounding, solve, move_along
@@ -96,12 +99,11 @@ class MethodMaster(Master):
     # Solving
 
     def price_once_from(self, size: float) -> None:
-        """With an active set of this size or more, a solve enters only what its first pricing
-        finds."""
+        """Let a solve with so large an active set enter only what its first pricing finds."""
         self.host.prices_once_from = size
 
     def start_from(self, weights: Floats) -> None:
-        """Multipliers by name, which spare the next solve from entering their items one by one."""
+        """Adopt multipliers by name, which spare the next solve from entering items one by one."""
         if weights.any():
             theta = np.append(np.zeros(self.first_item), weights)
             self.host.adopt_multipliers(theta[: self.host.top])
@@ -111,7 +113,7 @@ class MethodMaster(Master):
         self.host.rough_gap = share
 
     def weights_of(self, solved: Solved) -> Floats:
-        """By name."""
+        """Return a solution's multipliers, indexed by the items' names."""
         return solved.weights[self.first_item :]
 
     def model_slope(self, solved: Solved) -> Array:
@@ -129,11 +131,11 @@ class MethodMaster(Master):
     # The items' entries
 
     def gram(self, names: Ints) -> Floats:
-        """Over the free variables."""
+        """Return these items' products with each other, over the free variables."""
         return self.host.gram_of(names + self.first_item)
 
     def squared_norms(self, names: Ints) -> Floats:
-        """Over the free variables."""
+        """Return these items' squared lengths, over the free variables."""
         return self.host.free_squared_norms(names + self.first_item)
 
     def products(self, names: Ints, vector: Array) -> Floats:
@@ -160,12 +162,15 @@ class MethodMaster(Master):
             return np.array([self.backend.download(row) for row in rows])
 
     def inspect_along(self, vectors: Any, step: Array) -> Inspection:
-        """As `inspect`, with the products for another step than the last solve's."""
+        """Measure new items, with their products for another step than the last solve's."""
         rows = self.bundle.stage(vectors, borrow=False)
         return self.bundle.inspect(rows, self.host.top, step, None, self.version)
 
     def raise_peaks(self, names: Ints, weights: Floats, peaks: Peaks) -> bool:
-        """By these items, times their weights. Returns whether a peak has left its band."""
+        """Raise the peaks to these items' entries, times their weights.
+
+        Returns whether a peak has left its band.
+        """
         handles = self.bundle.store.handles[names + self.first_item]
         table = self.bundle.measure(handles, replace(peaks, weights=weights, memory=1.0))
         return bool(self.ranks.sum(table)[0, MISFITS])

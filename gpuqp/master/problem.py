@@ -101,8 +101,11 @@ class MasterProblem:
         self._master.set_t(arrays.positive(value, "t"))
 
     def configure(self, *, threads: int | None = None, **settings: float) -> None:
-        """Set the CPU's `threads` (0 for all cores), `optimality`, `feasibility`, `pricing`,
-        `max_held` or `max_freed`. The manual explains them."""
+        """Change the solver's settings.
+
+        Set the CPU's `threads` (0 for all cores), `optimality`, `feasibility`, `pricing`,
+        `max_held` or `max_freed`. The manual explains them.
+        """
         known = [field.name for field in fields(Settings)]
         if unknown := sorted(settings.keys() - set(known)):
             raise InputError(
@@ -127,7 +130,7 @@ class MasterProblem:
 
     @property
     def components(self) -> Ints:
-        """By name, up to the highest in use: the component, 0 for a constraint, −1 for no item."""
+        """The component of each name up to the highest in use: 0 for a constraint, −1 for none."""
         return self._master.components
 
     @property
@@ -146,8 +149,10 @@ class MasterProblem:
 
     @_framed
     def inspect(self, items: Array | Candidates) -> Candidates:
-        """Look at one vector or at rows of them, for their `products` with d and their
-        `squared_norms`. Passing the result to `add` spares it a second pass over the bundle."""
+        """Measure one vector or rows of them: their `products` with d, and `squared_norms`.
+
+        Passing the result to `add` spares it a second pass over the bundle.
+        """
         return Candidates(self._inspected(items, keep=True), (self._identity, self._master.layout))
 
     @_framed
@@ -188,8 +193,10 @@ class MasterProblem:
 
     @_framed
     def merge(self, names: Any) -> Floats:
-        """Replace subgradients of one component by their average, weighted by the last solution's
-        multipliers, so that it stays optimal. The first name is kept. Returns the weights."""
+        """Replace subgradients of one component by their average with the last multipliers.
+
+        The first name is kept. Returns the weights.
+        """
         master = self._master
         weights = master.feasible_solution("merge").weights[master.first_item :]
         names = entry.used_names(master, names)
@@ -229,7 +236,10 @@ class MasterProblem:
 
     @_framed
     def set_lower_bound(self, value: float, component: int | None = None) -> None:
-        """`value` is relative to the function's value at the centre, and follows its moves."""
+        """Set a lower bound on the function, or on one component.
+
+        `value` is relative to the function's value at the centre, and follows its moves.
+        """
         value = arrays.number(value, "the lower bound", allow=(-math.inf,))
         self._master.set_lower_bound(value, self._component(component))
 
@@ -239,8 +249,11 @@ class MasterProblem:
     def solve(
         self, time_limit: float | None = None, stop: Callable[[], bool] | None = None
     ) -> MasterSolution:
-        """Solve from the last multipliers. It ends as `stopped` after `time_limit` seconds or
-        once `stop()` is true, and goes on from there if called again."""
+        """Solve from the last multipliers.
+
+        It ends as `stopped` after `time_limit` seconds or once `stop()` is true, and goes on from
+        there if called again.
+        """
         limit = math.inf if time_limit is None else time_limit
         seconds = arrays.number(limit, "time_limit", allow=(math.inf,))
         return MasterSolution(self._master.solve_and_read(seconds, stop), self._xp)

@@ -86,14 +86,16 @@ class MasterSolution:
         return self._readings.backend.export(vector, self._xp)
 
     def full_step(self) -> Array:
-        """`d`, where each inactive variable has the value that it would take if it were
-        activated with the multipliers held fixed."""
+        """The step `d`, with the values that inactive variables would take at these multipliers."""
         with self._readings.backend.scope():
             return self._export(self._readings.full_step())
 
     def aggregate(self, component: int | None = None, *, linear: bool = True) -> Array:
-        """Σ θ_i·g_i over one component's subgradients (0 is the linear part), or over all
-        components with or without the linear part. Constraints never count."""
+        """Sum subgradients with their multipliers.
+
+        Σ θ_i·g_i over one component's subgradients (0 is the linear part), or over all components
+        with or without the linear part. Constraints never count.
+        """
         if component is not None:
             component = integer(component, "component", 0, self._readings.first_item - 1)
         with self._readings.backend.scope():

@@ -73,7 +73,7 @@ def set_active(master: Master, indices: Ints, active: bool) -> None:
 
 
 def append(master: Master, bounds: tuple[Array, Array], entries: Array, linear: Array) -> None:
-    """`entries` has a row for each item."""
+    """Add variables, whose `entries` have a row for each item."""
     bundle = master.bundle
     size = master.bundle.variables.size
     count = len(bounds[0])

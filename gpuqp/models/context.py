@@ -74,7 +74,7 @@ class Context:
 
     @property
     def mine(self) -> slice:
-        """This rank's multipliers."""
+        """Take this rank's slice of the multipliers."""
         return self.problem.slice_of(self.ranks)
 
     @property
@@ -84,7 +84,7 @@ class Context:
 
     @property
     def calls_left(self) -> float:
-        """`max_iter` does not count the first."""
+        """Count the calls that `max_iter` still allows; it does not count the first."""
         return self.request.options.max_iter + 1 - self.state.calls
 
     @property
@@ -101,15 +101,15 @@ class Context:
         return abs(primal.cost - state.bound) <= max(allowed, rounding)
 
     def must_end(self) -> bool:
-        """On any rank."""
+        """Whether a limit or a signal ends the search on any rank."""
         return self.ranks.any(self.plan.must_end())
 
     def limits(self, max_iter: float, target: float = -math.inf) -> Limits:
-        """For a solver, in the present phase."""
+        """Make a solver's limits for the present phase."""
         return Limits(self.ranks, self.plan.is_asked_to_end, self.plan.deadline(), max_iter, target)
 
     def report(self, solver: Solver | None = None) -> None:
-        """To the listeners, who may ask the search to end."""
+        """Tell the progress to the listeners, who may ask the search to end."""
         if not self.request.listeners:
             return
         sign = self.problem.named.sign

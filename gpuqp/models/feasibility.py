@@ -17,8 +17,10 @@ def _snapped(model: Model, x: Floats) -> Floats:
 
 
 def checked_solution(model: Model, x: Floats, units: Floats) -> Floats | None:
-    """x with whole numbers and within its bounds, if the rows then hold. `units` are typical
-    sizes of the columns."""
+    """x with whole numbers and within its bounds, if the rows then hold.
+
+    `units` are typical sizes of the columns.
+    """
     x = _snapped(model, x)
     return None if model.missed_rows(x, units).any() else x
 
@@ -46,8 +48,11 @@ def first_fault(
 
 
 def checked_incumbent(named: NamedModel, x: Floats, units: Floats) -> Floats:
-    """Accept a solution from a solver with the usual tolerances. NaN stands for a column that is
-    left out, and the rows are then checked when it has been completed."""
+    """Accept a solution from a solver with the usual tolerances.
+
+    NaN stands for a column that is left out, and the rows are then checked when it has been
+    completed.
+    """
     model = named.model
     is_given = ~np.isnan(x)
     snapped = _snapped(model, np.where(is_given, x, 0.0))

@@ -120,9 +120,12 @@ def _serve(jobs: SimpleQueue[tuple[Future[None], Callable[[], None]] | None]) ->
 
 
 class Workers:
-    """Threads for HiGHS, which releases the GIL. The caller's thread stays free for signals, and
-    keeps the number of threads that its own HiGHS has. They are daemons, so that a solve which is
-    left behind does not keep the program from exiting."""
+    """Threads for HiGHS, which releases the GIL.
+
+    The caller's thread stays free for signals, and keeps the number of threads that its own HiGHS
+    has. They are daemons, so that a solve which is left behind does not keep the program from
+    exiting.
+    """
 
     def __init__(
         self,

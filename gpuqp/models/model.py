@@ -92,7 +92,7 @@ class Model:
 
 
 def diagonal_block(matrix: Any, rows: slice, columns: slice) -> Any:
-    """Of a CSR matrix whose rows have no entry in other columns, in time with its own size."""
+    """Cut a block from a block-diagonal CSR matrix, in time with the block's own size."""
     starts = matrix.indptr[rows.start : rows.stop + 1]
     span = slice(starts[0], starts[-1])
     places = matrix.indices[span]
@@ -135,7 +135,7 @@ def with_infinities(model: Model) -> Model:
 
 @dataclass(frozen=True)
 class NamedModel:
-    """`model` has the negated objective if the user's is to be maximised."""
+    """A model with its names; the objective is negated if the user's is to be maximised."""
 
     model: Model
     maximise: bool

@@ -33,12 +33,15 @@ NEIGHBOURHOOD = 0.15  # of the heuristic's phase, for one
 
 
 def for_guides(proven_gap: float, turn: float) -> float:
-    """Of the time that is left. A solution with a gap near 100% is worth as little as none."""
+    """Return the share of the time left that the guides get.
+
+    A solution with a gap near 100% is worth as little as none.
+    """
     return max(_AFTER_REPAIR * turn, min(proven_gap, 1.0))
 
 
 def detection_deadlines(time_limit: float) -> tuple[Deadline, Deadline]:
-    """For the candidates, and for probing them."""
+    """Return the deadlines for finding candidates, and for probing them."""
     seconds = max(time_limit, _LEAST_LIMIT_FOR_DETECTION)
     return Deadline(clock() + _CANDIDATES * seconds), Deadline(clock() + _DETECTION * seconds)
 
@@ -51,7 +54,7 @@ class Plan:
         self.asked_to_end = False  # by a callback
 
     def deadline(self) -> Deadline:
-        """Of the present phase."""
+        """The time at which the present phase ends."""
         return self._deadline
 
     @property
@@ -73,11 +76,11 @@ class Plan:
         return share * self._time_limit
 
     def of_rest(self, share: float) -> float:
-        """Of the present phase."""
+        """Return this share of the present phase's remaining seconds."""
         return share * self._deadline.seconds_left
 
     def phase(self, share: float) -> AbstractContextManager[None]:
-        """Of the time that is left."""
+        """Run a phase that may take this share of the time that is left."""
         return self._until(min(self._deadline.end, clock() + self.of_rest(share)))
 
     def keeping_back(self, seconds: float) -> AbstractContextManager[None]:

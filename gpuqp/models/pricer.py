@@ -91,7 +91,7 @@ def claimed_columns(
 
 
 def claimants(claims: Sequence[Ints], size: int) -> Ints:
-    """By column, the number of its pricer, counted from 1, or else 0."""
+    """Return for each column the number of its pricer, counted from 1, or else 0."""
     numbers = np.zeros(size, np.int64)
     for number, claim in enumerate(claims, 1):
         numbers[claim[claim != NO_COLUMN]] = number

@@ -53,12 +53,12 @@ class BoundResult:
 
     @property
     def row_names(self) -> list[str]:
-        """Of the relaxed rows, which go with `multipliers`."""
+        """The names of the relaxed rows, which go with `multipliers`."""
         return [str(name) for name in self.arrays.get("row_names", ())]
 
     @property
     def column_names(self) -> list[str]:
-        """They go with `primal` and `solution`."""
+        """The names of the columns, which go with `primal` and `solution`."""
         return [str(name) for name in self.arrays.get("column_names", ())]
 
     @property

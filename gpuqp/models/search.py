@@ -170,7 +170,10 @@ class _Search:
             self._lagrangian().bound_at(request.multipliers[context.mine], linear=False)
 
     def _explained(self, verdict: Verdict) -> Verdict:
-        """If one block is infeasible by itself, this raises an error that names it."""
+        """Return the verdict, after looking for the cause if it is `infeasible`.
+
+        If one block is infeasible by itself, this raises an error that names it.
+        """
         if verdict.status is Status.INFEASIBLE:
             with suppress(CallAbandonedError):
                 self._lagrangian().bound_at(self._context.state.multipliers, linear=True)
@@ -306,7 +309,7 @@ def compute_bound(problem: Decomposition, request: Request) -> Report:
 
 
 def without_bound(error: OutOfTimeError, request: Request) -> BoundResult:
-    """For a time limit that ran out before the model was ready."""
+    """Make the result for a time limit that ran out before the model was ready."""
     return BoundResult(
         bound=math.inf if error.maximise else -math.inf,
         sense="max" if error.maximise else "min",

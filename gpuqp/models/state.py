@@ -9,7 +9,7 @@ _NEGLIGIBLE = 1e-9  # of a bound: a smaller margin does not keep it from reachin
 
 
 def proven_gap(objective: float | None, bound: float, terms: float) -> float:
-    """Relative to the objective, or to the size of its terms if those cancel."""
+    """Return the gap relative to the objective, or to the size of its terms if those cancel."""
     if objective is None:
         return math.inf
     distance = abs(objective - bound)
@@ -46,7 +46,10 @@ class State:
     def offer_bound(
         self, bound: float, margin: float, multipliers: Array = None, is_aided: bool = False
     ) -> float:
-        """Returns the bound that is safe to report. One from branching has no multipliers."""
+        """Keep a bound if it is the best, and return the one that is safe to report.
+
+        One from branching has no multipliers.
+        """
         if not is_aided:
             self.unaided_bound = max(self.unaided_bound, float(bound - margin))
         if bound - margin > self.bound:
@@ -62,7 +65,7 @@ class State:
             self.feasible_cost_noise = noise
 
     def offer_solution(self, solution: Floats, cost: float, terms: float) -> bool:
-        """Returns whether it is the best."""
+        """Keep a solution if it is the best, and return whether it is."""
         if cost >= self.solution_cost:
             return False
         self.solution = solution

@@ -23,7 +23,7 @@ ACCEPTED = 1e-6
 
 
 def slack(terms: Floats, scale: Floats | float = 1.0) -> Floats:
-    """By how much rows may be missed.
+    """Return by how much rows may be missed.
 
     `scale` is how much a row changes if its columns move by their typical sizes, which is about 1
     in a conditioned model. A row of tiny numbers is held to ACCEPTED of that. Large terms add only

@@ -39,7 +39,7 @@ def _empty_ranges(lower: Floats, upper: Floats) -> Ints:
 
 
 def of_search(context: Context, ascent: SolverVerdict | None) -> Verdict:
-    """`ascent` is how its last stretch ended."""
+    """Describe how a search has ended, where `ascent` is how its last stretch did."""
     state = context.state
     status = Status.TIME_LIMIT if ascent is None else ascent.status
     if state.bound == math.inf:

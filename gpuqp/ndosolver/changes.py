@@ -47,8 +47,11 @@ class Changes(ItemProtocol):
         NewAlfa: Any = _ABSENT,
         wFi: Any = _ABSENT,
     ) -> None:
-        """ChgAlfa(DeltaAlfa) adds to each component's errors, ChgAlfa(NewAlfa, wFi) takes them
-        from a vector by name, and ChgAlfa(i, Ai) sets one."""
+        """Change linearisation errors.
+
+        ChgAlfa(DeltaAlfa) adds to each component's errors, ChgAlfa(NewAlfa, wFi) takes them from a
+        vector by name, and ChgAlfa(i, Ai) sets one.
+        """
         now = self._now
         second = _first_given(Ai, wFi)
         first = arrays.to_host(arrays.real_array(_first_given(i, DeltaAlfa, NewAlfa), "the errors"))

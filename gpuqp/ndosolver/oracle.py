@@ -27,7 +27,7 @@ class FiOracle:
         return 1
 
     def GetUC(self, i: int) -> bool:
-        """False if variable i must not be negative."""
+        """Whether variable i is unconstrained in sign."""
         return True
 
     def GetUB(self, i: int) -> float:

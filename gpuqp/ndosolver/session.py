@@ -53,7 +53,7 @@ class Session:
         self.new_item: NewItem | None = None
 
     def own(self, array: Array) -> Array:
-        """In the caller's array module."""
+        """Convert an array to the caller's array module."""
         return arrays.to_host(array) if self.xp is np else self.xp.asarray(array)
 
     @property
@@ -86,7 +86,7 @@ class Session:
         return int(wFi)
 
     def owners(self) -> Ints:
-        """By name: the component, also of a constraint, or −1 where there is no item."""
+        """The component of each name, also of a constraint, or −1 where there is no item."""
         owners = self.master.components
         owners[list(self.constraint_owner)] = list(self.constraint_owner.values())
         return owners

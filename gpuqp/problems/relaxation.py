@@ -58,7 +58,7 @@ class Relaxation(ABC):
 
     @abstractmethod
     def primal_arrays(self, primal: Any) -> dict[str, Array]:
-        """`result.primal` as named host arrays."""
+        """Convert `result.primal` to named host arrays."""
 
 
 def proof_level(highest_cost: float) -> float:

@@ -10,8 +10,11 @@ from gpuqp.problems.relaxation import Relaxation
 
 
 class Sharded(Relaxation):
-    """Rank 0 alone evaluates the gathered point: ranks that broke ties their own ways would
-    return slices of different subgradients."""
+    """An oracle under MPI.
+
+    Rank 0 alone evaluates the gathered point: ranks that broke ties their own ways would return
+    slices of different subgradients.
+    """
 
     def __init__(self, whole: Relaxation, ranks: Ranks) -> None:
         self._whole = whole

@@ -1,5 +1,7 @@
 """The limits that a container or a batch job sets on this process, by cgroups of either version.
-A limit may stand at any level above the process's own group."""
+
+A limit may stand at any level above the process's own group.
+"""
 
 import math
 from collections.abc import Iterator

@@ -44,7 +44,10 @@ compilation = Compilation()
 
 
 def clock() -> float:
-    """It also stands still for one thread while another compiles."""
+    """Return the seconds so far, without those spent compiling.
+
+    It also stands still for one thread while another compiles.
+    """
     return compilation.stood_still_at() - compilation.seconds
 
 

@@ -24,7 +24,10 @@ def is_special(path: Path) -> bool:
 
 
 def is_same_file(path: Path, other: Path | int) -> bool:
-    """`other` is a path or a file descriptor. Neither need exist."""
+    """Whether a path names the same file as `other`, a path or a file descriptor.
+
+    Neither need exist.
+    """
     with suppress(OSError, ValueError):
         return os.path.samestat(path.stat(), os.stat(other))
     return isinstance(other, Path) and os.path.realpath(path) == os.path.realpath(other)
@@ -35,7 +38,7 @@ def _partial_prefix(target: Path) -> str:
 
 
 def _target_and_partial(path: Path) -> tuple[Path, Path]:
-    """Each writer has a partial file of its own."""
+    """Return the file to replace, and this writer's own partial file."""
     target = Path(os.path.realpath(path))
     return target, target.with_name(f"{_partial_prefix(target)}{os.urandom(6).hex()}.partial")
 

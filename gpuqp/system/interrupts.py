@@ -18,9 +18,11 @@ class CallAbandonedError(Exception):
 
 
 class Interrupts:
-    """A signal sets `requested`. It raises KeyboardInterrupt only while `immediate`, while Numba
-    compiles, or if it is a second Ctrl-C. Handlers of the program's own are left alone. It may be
-    entered again from within."""
+    """A signal sets `requested`.
+
+    It raises KeyboardInterrupt only while `immediate`, while Numba compiles, or if it is a second
+    Ctrl-C. Handlers of the program's own are left alone. It may be entered again from within.
+    """
 
     def __init__(self, catch_sigterm: bool, may_leave_calls: bool) -> None:
         self.may_leave_calls = may_leave_calls  # whether an oracle's calls are `immediate`
@@ -53,7 +55,7 @@ class Interrupts:
                 self._replaced[number] = signal.signal(number, self._handle)
 
     def warn(self, news: str) -> None:
-        """Of a signal, once the outermost run has ended."""
+        """Warn of a signal, once the outermost run has ended."""
         if self.requested and self.depth == 0:
             warnings.warn(f"gpuqp: interrupted {news}", InterruptedWarning, stacklevel=4)
 

@@ -58,7 +58,10 @@ def _capped(
 
 
 def _check_unpacked_size(data: bytes, name: str, limit: int, deadline: Deadline) -> None:
-    """In little memory. What is on course for several times the limit is refused early."""
+    """Refuse a gzip file that unpacks beyond the limit, using little memory.
+
+    What is on course for several times the limit is refused early.
+    """
     packed = io.BytesIO(data)
     size = 0
     for piece in _capped(gzip.GzipFile(fileobj=packed), name, limit, deadline):
@@ -91,7 +94,7 @@ def _read_bytes(path: str, name: str, limit: int, deadline: Deadline) -> bytes:
 
 
 def _decode(data: bytes, name: str) -> tuple[str, str]:
-    """And the encoding in which other programs expect its names."""
+    """Return a file's text, and the encoding in which other programs expect its names."""
     of_names = "utf-8"
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
@@ -133,7 +136,7 @@ class Text:
         return cls(content, name, deadline, encoding)
 
     def lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
-        """Of this stretch. They are made a few at a time."""
+        """Yield the lines of this stretch. They are made a few at a time."""
         return chain.from_iterable(self._pieces(start, len(self.content) if stop is None else stop))
 
     def _pieces(self, start: int, stop: int) -> Iterator[list[str]]:

@@ -1,4 +1,4 @@
-"""What 3347f40, 4db577a and fcc0013 stored opens whole. Older files are tested beside the checkpoints."""
+"""Files and pickles that earlier releases wrote. The fixtures must never be regenerated."""
 
 import pickle
 import shutil

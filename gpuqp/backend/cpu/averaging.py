@@ -61,7 +61,7 @@ def compare_slopes(
 def _advance(
     frame: Frame, iterates: Iterates, at: slice, slope: Floats, rates: Rates, trial: Floats
 ) -> None:
-    """In one loop, since memory serves many streams at once faster than one after another."""
+    """Update the iterates in one loop, since memory serves many streams at once faster."""
     lower, upper = frame.lower[at], frame.upper[at]
     linear, scale = frame.linear[at], frame.scale[at]
     leads, means, gains = iterates.lead[at], iterates.mean[at], iterates.gains[at]
@@ -124,7 +124,7 @@ def _renew_gains(
 
 @step
 def _write_step(frame: Frame, at: slice, z: Floats, centre: Floats, t: float, d: Floats) -> None:
-    """In the caller's units."""
+    """Write the aggregate's clipped step, in the caller's units."""
     lower, upper, scale = frame.lower[at], frame.upper[at], frame.scale[at]
     for j in range(len(d)):
         d[j] = -t * _entry(scale, j, 1.0) ** 2 * z[j]
@@ -136,7 +136,7 @@ def _write_step(frame: Frame, at: slice, z: Floats, centre: Floats, t: float, d:
 
 @vectorised
 def _measure_step(d: Floats, z: Floats, scale: Floats, t: float) -> tuple[float, float]:
-    """Its squared length, and what the bounds add to the aggregate's error."""
+    """Return the step's squared length, and what the bounds add to the aggregate's error."""
     squared = along_z = 0.0
     for j in range(len(d)):
         squared += (d[j] / scale[j] if len(scale) else d[j]) ** 2
@@ -181,7 +181,10 @@ def review(
     usual_square: float,
     d: Floats,
 ) -> tuple[float, ...]:
-    """Piece by piece, so that its loops share one read from memory. `d` is scratch."""
+    """Measure the aggregate piece by piece, so that the loops share one read from memory.
+
+    `d` is scratch.
+    """
     squared = bound_term = at_centre = distance = travel = squares = gained = violation = 0.0
     for start in range(first, last, _PIECE):
         at = slice(start, min(start + _PIECE, last))

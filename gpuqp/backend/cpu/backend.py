@@ -1,5 +1,8 @@
-"""The CPU's operations. Large passes are shared among threads. How a sum is split depends on the
-sizes alone, so the answer does not depend on how many threads there are."""
+"""The CPU's operations.
+
+Large passes are shared among threads. How a sum is split depends on the sizes alone, so the answer
+does not depend on how many threads there are.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -233,7 +236,10 @@ class CpuBackend(Backend):
         return self.threads == 1 or count * width <= _WORK_PER_THREAD
 
     def _parts(self, handles: Ints, width: int) -> int:
-        """Into how many a pass is cut. A sparse row counts as a tenth of a dense one."""
+        """Choose the number of parts into which a pass is cut.
+
+        A sparse row counts as a tenth of a dense one.
+        """
         sparse = np.count_nonzero(handles & tables.SPARSE)
         work = (np.count_nonzero(handles) - 0.9 * sparse) * width
         return max(1, min(self.threads, int(work / _WORK_PER_THREAD)))

@@ -15,7 +15,7 @@ LARGEST_SUM = 2**31 - 1
 
 @kernel
 def write_as_int8(vector: Floats, out: Array) -> bool:
-    """Returns whether that was exact."""
+    """Round the values to int8, and return whether that was exact."""
     inexact = 0
     for j in range(len(vector)):
         out[j] = np.int32(min(max(vector[j], -128.0), 127.0))
@@ -25,7 +25,7 @@ def write_as_int8(vector: Floats, out: Array) -> bool:
 
 @kernel
 def gather_as_int16(vector: Floats, columns: Ints, out: Array) -> float:
-    """Returns the sum of their sizes, or infinity if that was not exact."""
+    """Gather values as int16, and return the sum of their sizes, or ∞ if it was not exact."""
     total = inexact = 0
     for place, column in enumerate(columns):
         out[place] = np.int32(min(max(vector[column], -32768.0), 32767.0))
@@ -70,5 +70,5 @@ def int8_products(handles: Ints, vector: Array, out: Floats) -> None:
 
 @kernel
 def int16_products(handles: Ints, vector: Array, out: Floats) -> None:
-    """Likewise, but the caller must know that no sum is beyond `LARGEST_SUM`."""
+    """Multiply rows in integers, where the caller knows that no sum exceeds `LARGEST_SUM`."""
     _products_typed(np.int16(0), variable(INT16), handles, vector, out)

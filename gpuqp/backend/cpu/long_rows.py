@@ -15,7 +15,7 @@ _PIECE = 512  # entries, which stay in cache from one loop to the next
 
 @kernel
 def _list_nonzeros(first: int, last: int, row: Floats, out: Nonzeros) -> tuple[int, int]:
-    """They take the places from `first` on. Returns the range of those."""
+    """List a row's nonzeros from the place `first` on. Returns the range of those."""
     room = Nonzeros(out.columns[first:last], out.values[first:last])
     count = read_float_nonzeros(row[first:last], room)
     for e in range(count):
@@ -24,7 +24,7 @@ def _list_nonzeros(first: int, last: int, row: Floats, out: Nonzeros) -> tuple[i
 
 
 def compressed(row: Floats, scratch: Nonzeros, threads: int) -> Rows:
-    """As a sparse row, which spares later passes their search for its nonzeros."""
+    """Convert to a sparse row, which spares later passes their search for its nonzeros."""
     ranges = host.by_chunks(_list_nonzeros, row.size, threads, row, scratch)
     columns = np.concatenate([scratch.columns[first:last] for first, last in ranges])
     values = np.concatenate([scratch.values[first:last] for first, last in ranges])
@@ -58,7 +58,7 @@ def _write_weighted(row: Floats, box: Box, at: slice, out: Floats) -> None:
 
 @step
 def _raise_peaks(row: Floats, rule: PeakRule, scale: Floats, largest: Floats) -> int:
-    """As in `new_items`, but without branches. Returns the number of misfits."""
+    """Raise the peaks to a long row's entries, without branches. Returns the number of misfits."""
     weight = rule.weights[0] if len(rule.weights) else 1.0
     misfits = 0
     for j in range(len(largest)):

@@ -14,7 +14,10 @@ from gpuqp.compiled.simd import fill
 
 
 class PeakRule(NamedTuple):
-    """`Peaks`, for a kernel. The arrays are empty if no peaks are wanted."""
+    """The fields of `Peaks`, in the form that a kernel takes.
+
+    The arrays are empty if no peaks are wanted.
+    """
 
     largest: Floats
     latest: Floats
@@ -93,7 +96,7 @@ def _note_latest(columns: Array, values: Floats, weight: float, latest: Floats) 
 
 @step
 def _raise_peak(j: int, seen: float, rule: PeakRule, scale: Floats) -> bool:
-    """Returns whether it is a misfit."""
+    """Raise one peak, and return whether it has left its band."""
     old = rule.largest[j]
     if not seen > tables.LEAST_SIGHTING * rule.memory * old:
         return False
@@ -105,7 +108,7 @@ def _raise_peak(j: int, seen: float, rule: PeakRule, scale: Floats) -> bool:
 
 @step
 def _raise_to_item(columns: Array, values: Floats, rule: PeakRule, scale: Floats) -> int:
-    """For a lone item. Returns the number of misfits."""
+    """Raise the peaks to a single item's entries. Returns the number of misfits."""
     weight = _weight_of(rule, variable(0))
     misfits = 0
     for e in range(len(columns)):
@@ -115,7 +118,10 @@ def _raise_to_item(columns: Array, values: Floats, rule: PeakRule, scale: Floats
 
 @step
 def _raise_to_latest(new: Ints, rule: PeakRule, scale: Floats, scratch: Nonzeros) -> int:
-    """Each peak meets the largest entry of several items once. Returns the number of misfits."""
+    """Raise each peak once, to the largest entry of several items.
+
+    Returns the number of misfits.
+    """
     misfits = 0
     for handle in new:
         for j in scratch.columns[: read_nonzeros(handle, len(scale), scratch)]:

@@ -66,7 +66,7 @@ def _rest_at(address: int, copies: _Copies) -> int:
 
 @step
 def _copy(handle: int, copies: _Copies, address: int) -> bool:
-    """Returns whether the rest had room."""
+    """Copy a row into the panel, and return whether its other entries had room."""
     columns = sparse_columns(handle)
     values = _values(handle)
     rest = copies.rest
@@ -125,7 +125,10 @@ def add_back(out: Floats, columns: Ints, values: Floats, scale: Floats) -> None:
 
 
 class Panel:
-    """For rows of one size. `columns` is empty while a copy would not pay."""
+    """A dense copy of the columns that sparse rows of one size share.
+
+    `columns` is empty while a copy would not pay.
+    """
 
     def __init__(self, size: int) -> None:
         self.columns: Ints = np.zeros(0, np.int64)
@@ -161,7 +164,7 @@ class Panel:
             self.columns = columns
 
     def _allocate(self, columns: Ints, slots: int, dense_bytes: int, room: int) -> _Copies:
-        """With room for so many nonzeros in the rest of a row."""
+        """Allocate the panel, with room for so many other nonzeros in each row."""
         places = np.full(self._size, _NOWHERE, np.int32)
         places[columns] = np.arange(len(columns))
         memory = np.empty((slots, dense_bytes + _HEADER + 8 * room), np.uint8)
@@ -176,19 +179,21 @@ class Panel:
         )
 
     def split(self, handles: Ints, stored: int) -> Ints:
-        """The handles over the panel's columns, and those of the rest. The first so many rows are
-        the store's, by slot, and get a copy."""
+        """The handles over the panel's columns, and those of the rest.
+
+        The first so many rows are the store's, by slot, and get a copy.
+        """
         parts = np.empty((2, handles.size), np.int64)
         _split(handles, stored, self._copies, parts)
         return parts
 
     def as_integers(self, vector: Floats) -> Array | None:
-        """Its entries in the panel's columns, if their products with the copies fit 32 bits."""
+        """Gather a row's entries in the panel's columns, if their products fit 32 bits."""
         entries = np.empty(self.columns.size, np.int16)
         total = integers.gather_as_int16(vector, self.columns, entries)
         fits = total * max(self._copies.largest[0], 1.0) <= integers.LARGEST_SUM
         return entries if fits else None
 
     def forget(self, handles: Ints) -> None:
-        """These are written, perhaps where a copied row once was."""
+        """Drop the copies of rows whose memory is being written anew."""
         _forget(self._copies, handles)

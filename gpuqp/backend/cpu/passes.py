@@ -21,8 +21,7 @@ _STRIDE = 16  # a cache line of a sparse row's columns
 
 @step
 def next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
-    """How many more dense rows of a type there are, up to four, and their places (the last
-    repeated)."""
+    """Find up to four more dense rows of a type, and repeat the last to fill the places."""
     a = b = c = d = count = 0
     for i in range(start, len(handles)):
         if handles[i] != 0 and handles[i] & FORM_BITS == row_type:
@@ -38,7 +37,7 @@ def next_four(handles: Ints, row_type: int, start: int) -> tuple[int, ...]:
 
 @step
 def four_rows(witness: Any, handles: tuple[int, ...], offset: int, size: int) -> tuple[Array, ...]:
-    """`size` entries of each, from `offset` bytes on."""
+    """View `size` entries of each of four rows, from `offset` bytes on."""
     return (
         view((handles[0] & ~FORM_BITS) + offset, witness, size),
         view((handles[1] & ~FORM_BITS) + offset, witness, size),
@@ -51,7 +50,7 @@ def four_rows(witness: Any, handles: tuple[int, ...], offset: int, size: int) ->
 def _dense_products_typed(
     witness: Any, row_type: int, handles: Ints, vectors: Floats, out: Floats
 ) -> None:
-    """Each piece of four rows is read once, and meets all the vectors while in cache."""
+    """Multiply dense rows by all vectors, reading each piece of four rows once."""
     size = vectors.shape[1]
     tile = TILE if len(vectors) == 1 else TILE // 8
     for start in range(0, size, tile):
@@ -85,7 +84,10 @@ def _dot_at(columns: Array, values: Array, x: Floats) -> float:
 
 @step
 def _entries_before(columns: Array, start: int, column: int) -> slice:
-    """Of a sparse row, from `start` on. A linear search reads what is needed next anyway."""
+    """Find where a sparse row's entries from `start` on reach a column.
+
+    A linear search reads what is needed next anyway.
+    """
     if len(columns) == 0 or columns[-1] < column:
         return slice(start, len(columns))
     end = start

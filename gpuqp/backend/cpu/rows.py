@@ -43,7 +43,7 @@ def sparse_values(handle: int) -> int:
 
 @step
 def entry(handle: int, j: Any) -> float:
-    """Of a dense row."""
+    """Read one entry of a dense row."""
     address = handle & ~FORM_BITS
     row_type = handle & TYPE_BITS
     if row_type == FLOAT64:
@@ -92,7 +92,10 @@ def _is_zero_run(row: Floats, first: int) -> bool:
 
 @step
 def _append_if_nonzero(out: Nonzeros, count: int, column: int, value: float) -> int:
-    """Returns the new count. It always writes, since a branch would be unpredictable."""
+    """Append an entry if it is not zero, and return the new count.
+
+    It always writes, since a branch would be unpredictable.
+    """
     out.columns[np.uint64(count)] = column
     out.values[np.uint64(count)] = value
     return count + 1 if value != 0.0 else count
@@ -111,7 +114,7 @@ def read_float_nonzeros(row: Floats, out: Nonzeros) -> int:
 
 @step
 def read_nonzeros(handle: int, size: int, out: Nonzeros) -> int:
-    """Returns their number."""
+    """List a row's nonzeros, and return their number."""
     if handle == 0:
         return 0
     if handle & SPARSE:

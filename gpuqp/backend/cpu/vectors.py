@@ -1,5 +1,7 @@
-"""Kernels over a range of the variables. They go piece by piece, so that several simple loops,
-which vectorise, share one read from memory."""
+"""Kernels over a range of the variables.
+
+They go piece by piece, so that several simple loops, which vectorise, share one read from memory.
+"""
 
 from typing import NamedTuple
 
@@ -20,7 +22,7 @@ def _write_wanted(z: Floats, t: float, d: Floats) -> None:
 
 @step
 def _all_stay_free(free: Array, active: Array, verdicts: Array) -> bool:
-    """For variables without bounds."""
+    """Whether all variables, which have no bounds, are free; each is marked to stay."""
     staying = 0
     for j in range(len(verdicts)):
         verdicts[j] = tables.STAYS
@@ -30,7 +32,10 @@ def _all_stay_free(free: Array, active: Array, verdicts: Array) -> bool:
 
 @vectorised
 def _clip_piece(box: Box, at: slice, d: Floats, verdicts: Array) -> tuple[float, ...]:
-    """`d` comes in unclipped. The sums are those of `clip`, but t times the bound term."""
+    """Clip a piece of the step to the bounds, and measure it.
+
+    `d` comes in unclipped. The sums are those of `clip`, but t times the bound term.
+    """
     lower, upper = box.lower[at], box.upper[at]
     free, held, active = box.free[at], box.held[at], box.active[at]
     squared = free_squared = bound_squared = bound_term = mismatch_squared = to_hold = to_free = 0.0

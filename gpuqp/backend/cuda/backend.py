@@ -42,7 +42,7 @@ class _Buffers:
 
 
 def _allocates_from_driver() -> bool:
-    """As after `set_allocator(None)`."""
+    """Whether CuPy has no memory pool, as after `set_allocator(None)`."""
     return getattr(cupy.cuda.get_allocator(), "__name__", "") == "_malloc"
 
 
@@ -155,7 +155,7 @@ class CudaBackend(Backend):
         return self._device.get("results", count)
 
     def _fetch(self, results: Array) -> Floats:
-        """Through pinned memory. The array lasts until the next call."""
+        """Download through pinned memory. The array lasts until the next call."""
         return results.get(out=self._pinned.get("results", len(results)))
 
     def _reduction(self, parts: int, outputs: int) -> tuple[Array, Array]:
@@ -164,7 +164,7 @@ class CudaBackend(Backend):
         return partial, self._zeros.get("tickets", 2 * self._blocks_to_fill, np.uint32)
 
     def _parts(self, most: int, other_blocks: int) -> int:
-        """Into how many parts to cut a sum, for the grid to fill the device."""
+        """Choose into how many parts to cut a sum, so that the grid fills the device."""
         return max(1, min(most, blocks_for(self._blocks_to_fill, max(1, other_blocks))))
 
     def _over_variables(self, size: int, rows: int = 1) -> tuple[int, int]:
@@ -417,7 +417,7 @@ class CudaBackend(Backend):
     # Averaging
 
     def _sums(self, name: str, count: int, size: int, *arguments: Any) -> list[float]:
-        """Of a kernel over the variables whose last arguments are their number and its room."""
+        """Launch a kernel that sums over the variables, and fetch its results."""
         if size == 0:
             return [0.0] * count
         parts, threads = self._over_variables(size)

@@ -16,8 +16,10 @@ _OWN_FILES = "rows.cu", "passes.cu", "columns.cu", "vectors.cu", "gram.cu", "ave
 
 
 def _time_nvrtc() -> None:
-    """CuPy compiles its own kernels at their first use, in our calls and in the oracle's. It has no
-    hook for that, so this wraps the one method through which they all go."""
+    """CuPy compiles its own kernels at their first use, in our calls and in the oracle's.
+
+    It has no hook for that, so this wraps the one method through which they all go.
+    """
     program = getattr(cupy.cuda.compiler, "_NVRTCProgram", None)
     if program is None:
         return
@@ -37,8 +39,10 @@ _time_nvrtc()
 
 
 def source_of(package: str) -> str:
-    """The backend's kernels are one module, and so are each other folder's. They are ASCII,
-    since CuPy writes them out again in the locale's encoding."""
+    """The backend's kernels are one module, and so are each other folder's.
+
+    They are ASCII, since CuPy writes them out again in the locale's encoding.
+    """
     named = {name: value for name, value in vars(tables).items() if name.isupper()} | CONSTANTS
     numbers = (
         f"constexpr auto {k} = {v};\n" for k, v in named.items() if isinstance(v, int | float)

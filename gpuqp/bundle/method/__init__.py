@@ -1,2 +1,1 @@
-"""The two methods that take steps, the bundle's `iteration.py` and `averaging.py`, and the
-`choice.py` between them."""
+"""The methods that take steps: `iteration.py`, `averaging.py` and `by_block/`."""

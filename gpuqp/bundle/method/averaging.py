@@ -81,7 +81,7 @@ class _Centre(NamedTuple):
 
 
 class Averaging:
-    """It goes on from a snapshot of either method, which must have one group."""
+    """The averaged steps, which go on from a snapshot with one group."""
 
     size = 1  # cut
 
@@ -130,8 +130,7 @@ class Averaging:
         )
 
     def resume(self, earlier: Snapshot, x: Floats, reply: Reply) -> None:
-        """With the momentum and the aggregate of the snapshot that it was made from, and the
-        oracle's reply at x, where the run is to go on."""
+        """Restore a snapshot's momentum and aggregate, and go on from the oracle's reply at x."""
         momentum = earlier.momentum
         assert momentum is not None
         backend, ranks = self._backend, self._region.ranks
@@ -158,7 +157,7 @@ class Averaging:
         self._review(math.inf)
 
     def move_to(self, x: Array) -> None:
-        """From the centre to a better point that the bundle has found."""
+        """Move the iterates from the centre to a better point that the bundle has found."""
         assert self._centre is not None
         self._move(x - self._centre.x)
         self.comparison = None
@@ -175,14 +174,14 @@ class Averaging:
         )
 
     def excuse(self, is_cleared: Array) -> None:
-        """Until the next step, allow a steep slope in the variables that a chase has cleared."""
+        """Allow a steep slope in the variables that a chase has cleared, until the next step."""
         peaks = self._iterates.peaks * ~self._backend.xp.asarray(is_cleared)
         of_others = self._survey(self._iterates._replace(peaks=peaks))
         if of_others.violation <= MOST_VIOLATION * _T_PER_STEP * self.t:
             self.tolerances = self.tolerances._replace(violation=math.inf)
 
     def _move(self, shift: Array) -> None:
-        """With all momentum kept, as far as the bounds allow."""
+        """Shift the iterates, and keep their momentum as far as the bounds allow."""
         lower = self.frame.lower if len(self.frame.lower) else -math.inf
         upper = self.frame.upper if len(self.frame.upper) else math.inf
         lead = (self._iterates.lead + shift).clip(lower, upper)
@@ -204,7 +203,7 @@ class Averaging:
         return _MEMORY / (self.steps + _HEAD_START)
 
     def plan(self, stop: Callable[[], bool]) -> Ending | None:
-        """The trial point is known since the last step."""
+        """Decide whether the run is over; the trial point is known since the last step."""
         if self.has_left_domain or self._record.stagnation.is_stuck:
             self.now = self._record.as_stuck(self.now, 0.0)
         return termination.decide(self.now, self.tolerances)
@@ -227,7 +226,10 @@ class Averaging:
         self._record.after_step(self.now.estimate.gap, self.tolerances.gap, EPSILON * abs(fun))
 
     def _evaluate(self, point: Array, reply: Reply) -> tuple[float, Array, SlopeSums]:
-        """Measuring waits for the device, which delivers the value too."""
+        """Record the value at a point, and return it with the slope and its sums.
+
+        Measuring waits for the device, which delivers the value too.
+        """
         backend = self._backend
         rows = reply.subgradients
         if self._groups.summed:
@@ -262,11 +264,14 @@ class Averaging:
         return last * max(1.0, ratio / (1 - ratio))
 
     def gain_since(self, share: float) -> float:
-        """Since this share of the steps."""
+        """Return what the least value has fallen by since this share of the steps."""
         return self.records[int(share * (self.steps - 1))] - self.records[-1]
 
     def _average(self, fun: float, slope: Array, sums: SlopeSums, reply: Reply) -> None:
-        """The first cut is the whole aggregate, and the first step is that of the bundle."""
+        """Take the new cut into the aggregate, and write the next trial point.
+
+        The first cut is the whole aggregate, and the first step is that of the bundle.
+        """
         backend = self._backend
         is_first = self.steps == 1
         rate = 1.0 if is_first else self._averaging_rate()
@@ -288,7 +293,7 @@ class Averaging:
         backend.average(self.frame, self._iterates, slope, rates, self._trial)
 
     def _compare(self, slope: Array) -> None:
-        """The last two slopes before a look."""
+        """Compare the last two slopes before a look."""
         if (self.steps + 2) % _PERIOD == 0:
             self._last_slope = slope.copy()
         elif self._last_slope is not None:

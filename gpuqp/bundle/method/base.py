@@ -9,7 +9,10 @@ from gpuqp.bundle.termination import Ending, Measurements, Tolerances
 
 
 class Method(Protocol):
-    """`plan` and `step` are called in turn, until `plan` returns an ending."""
+    """A way of choosing trial points, which the solver drives.
+
+    `plan` and `step` are called in turn, until `plan` returns an ending.
+    """
 
     now: Measurements  # of the last plan
     tolerances: Tolerances
@@ -38,6 +41,6 @@ class Method(Protocol):
         """Free memory after it ran out, and say whether that was possible."""
 
     def primal(self) -> Sequence[Any] | None:
-        """By component, the subproblems' solutions with the aggregate's weights."""
+        """Return each component's solutions, averaged with the aggregate's weights."""
 
     def snapshot(self) -> Snapshot: ...

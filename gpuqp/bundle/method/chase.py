@@ -27,7 +27,10 @@ _LONGER = 8.0
 
 
 class Chase:
-    """Call `step` until it `has_ended`. Each point that it tries goes to the record."""
+    """Line searches along the drifting variables, which share their oracle calls.
+
+    Call `step` until it `has_ended`. Each point that it tries goes to the record.
+    """
 
     def __init__(
         self, oracle: Oracle, region: Region, record: Record, centre: Array, z: Array, worth: float
@@ -50,7 +53,7 @@ class Chase:
         return self._value_before - self.least_value > self._worth
 
     def _slope_at(self, x: Floats) -> Floats | None:
-        """None outside the function's domain."""
+        """Call the oracle, and return the slope at x, or None outside the domain."""
         region = self._region
         point = region.backend.copy_in(x)
         reply = self._oracle.ask(point)

@@ -36,7 +36,7 @@ class Contradiction:
             warnings.warn(f"gpuqp: {self.message}", stacklevel=2)
 
     def excuse(self) -> None:
-        """From now on: the method's own rounding is the cause."""
+        """Ignore all further excess, since the method's own rounding is its cause."""
         self.tol = math.inf
         self.size = 0.0
 

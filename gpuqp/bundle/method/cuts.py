@@ -69,8 +69,11 @@ def write_errors(
     blur: float,
     errors: Floats,
 ) -> float:
-    """Of the inspected cuts from centre + fraction·d. Each is raised by `lift`, and by its slope
-    over `blur`, the distance by which that point may be off. Returns their sum."""
+    """Write the linearisation errors of the inspected cuts from centre + fraction·d.
+
+    Each is raised by `lift`, and by its slope over `blur`, the distance by which that point may be
+    off. Returns their sum.
+    """
     total = 0.0
     for k in range(len(errors)):
         errors[k] = fraction * table[k, DOT_STEP] - (values[k] - at_centre[k]) + lift
@@ -241,7 +244,7 @@ class Cuts:
         return True
 
     def inherit_limit(self, earlier: "Cuts") -> None:
-        """If a lack of memory has lowered it."""
+        """Take over an earlier bundle's limit, if a lack of memory has lowered it."""
         if earlier.limit < earlier.first_limit:
             self.limit = min(self.limit, earlier.limit)
 
@@ -261,7 +264,7 @@ class Cuts:
         return -float(least.sum())
 
     def primal(self, components: int) -> list[Any] | None:
-        """By component: the subproblems' solutions and rays, weighted by the last multipliers."""
+        """Return each component's solutions and rays, weighted by the last multipliers."""
         groups = self._master.groups
         used = np.flatnonzero((self.weights[: len(groups)] > 0) & (groups != EMPTY))
         used = used[used >= self.reserved]

@@ -23,14 +23,14 @@ def _log_entries(matrices: list[Any]) -> Any:
 
 
 def _means(groups: Array, values: Floats, size: int, ranks: Ranks) -> tuple[Floats, Array]:
-    """By group, and which groups have any values."""
+    """Return the mean of each group's values, and which groups have any."""
     sums = np.bincount(groups, values, size), np.bincount(groups, minlength=size)
     total, count = ranks.sum(np.array(sums, np.float64))
     return total / count.clip(1), count > 0
 
 
 def _sweep(entries: Any, logs: Floats, known: Array, ranks: Ranks) -> tuple[Floats, Array]:
-    """From some columns' log units, every column's that shares a row with one of them."""
+    """Spread the known columns' log units to the columns that share a row with them."""
     rows, size = entries.shape
     used = known[entries.col]
     levels, reached = _means(

@@ -29,7 +29,7 @@ class Estimate(NamedTuple):
 
     @property
     def terms(self) -> float:
-        """About the size of what the oracle sums for a value."""
+        """The approximate size of the terms that the oracle sums for a value."""
         return self.mass * self.reach
 
 
@@ -64,7 +64,10 @@ def _aggregate_slope(cut: Aggregate) -> float:
 def estimate_gap(
     cut: Aggregate, survey: Survey, centre: float, best: float, lifted_reach: float | None = None
 ) -> Estimate:
-    """`lifted_reach` is the centre's distance in the oracle's variables, if those are others."""
+    """Estimate how far the best value is above the minimum.
+
+    `lifted_reach` is the centre's distance in the oracle's variables, if those are others.
+    """
     slope = _aggregate_slope(cut)
     distance = math.sqrt(survey.centre_squared)
     # Once a run is lifted, its distance lies mostly along valleys, which have their own variables.

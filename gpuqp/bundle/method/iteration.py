@@ -63,7 +63,10 @@ class Point:
 
 
 class ProximalBundle:
-    """After `begin`, call `plan` and `step` in turn until `plan` returns an ending."""
+    """The proximal bundle method, on the master that has Q.
+
+    After `begin`, call `plan` and `step` in turn until `plan` returns an ending.
+    """
 
     def __init__(
         self, oracle: Oracle, asked: Asked, region: Region, options: Options, record: Record
@@ -87,7 +90,7 @@ class ProximalBundle:
     # The start
 
     def begin(self, x: Floats, reply: Reply, earlier: Snapshot | None) -> None:
-        """From the oracle's reply at x, and an earlier run's cuts."""
+        """Start from the oracle's reply at x, and an earlier run's cuts."""
         region, options = self.region, self.options
         self.groups = groups_for(len(reply.values), region.total_size, options.groups, earlier)
         memory = FreeMemory(region.backend, self.ranks)
@@ -122,7 +125,9 @@ class ProximalBundle:
 
     def _large_active_set(self) -> float:
         """The optimum over the active cuts and those that it violates is a master problem's too.
-        With many, it saves more pivots than it costs calls. Bound rounds need the true optimum."""
+
+        With many, it saves more pivots than it costs calls. Bound rounds need the true optimum.
+        """
         if self.ranks.any(self.region.bounded):
             return math.inf
         if self.groups.summed:
@@ -130,7 +135,7 @@ class ProximalBundle:
         return _LARGE_ACTIVE_SET + _ACTIVE_PER_GROUP * self.groups.count
 
     def _add_linear_part(self, x: Floats) -> float:
-        """Returns its value at x."""
+        """Give the linear part to the master, and return its value at x."""
         linear = self.region.linear
         if linear is None:
             return 0.0
@@ -266,7 +271,7 @@ class ProximalBundle:
         return is_steep and termination.is_flat(estimate, self.tolerances)
 
     def _accepts_prediction(self, solved: Solved) -> bool:
-        """If it is lost in the master's rounding, t falls. If in the oracle's noise, t rises."""
+        """Whether the predicted decrease stands clear of noise. If not, t is changed."""
         predicted = -solved.model_value
         stagnation = self.record.stagnation
         rounding = _RESOLVED * NOISE * solved.t * solved.mass**2
@@ -286,13 +291,15 @@ class ProximalBundle:
 
     @property
     def excusable(self) -> float:
-        """By how much valid cuts may lie above the oracle's values at the centre. Where the terms
-        of a value cancel, its rounding is of their size and not of its own."""
+        """By how much valid cuts may lie above the oracle's values at the centre.
+
+        Where the terms of a value cancel, its rounding is of their size and not of its own.
+        """
         terms = max(self.record.largest_terms, self.now.estimate.terms)
         return self.centre.proven - self.centre.fun + ROUNDING * terms
 
     def check_cuts(self, scale: float) -> None:
-        """`scale` is what the gap is relative to."""
+        """Note by how much the cuts contradict the oracle, relative to `scale`."""
         record = self.record
         scale = scale or abs(self.centre.fun) or record.first_prediction
         fall = record.first_value - record.least_value
@@ -307,7 +314,7 @@ class ProximalBundle:
     # Taking it
 
     def _inspect(self, reply: Reply) -> Inspection:
-        """That waits for the device, which delivers the values too."""
+        """Measure a reply's cuts. That waits for the device, which delivers the values too."""
         rows = reply.subgradients
         if self.groups.summed:
             rows = self.groups.sum_rows(rows)
@@ -399,8 +406,11 @@ class ProximalBundle:
         return max(self.solved.step_norm, distance - self.now.estimate.reach)
 
     def _rounding(self, solved: Solved, point: Point) -> float:
-        """What each group's errors are raised by, so that the rounding of a long step cannot lift
-        a cut above a function that has since become small."""
+        """Return the margin for each group's linearisation errors.
+
+        What each group's errors are raised by, so that the rounding of a long step cannot lift a
+        cut above a function that has since become small.
+        """
         rounding = self.centre.noise + point.noise + EPSILON * solved.mass * solved.step_norm
         from_q = NOISE * solved.t * solved.mass**2
         if from_q < -SIGNIFICANT * solved.model_value:  # else the products do not come from Q

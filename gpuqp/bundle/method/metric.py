@@ -75,8 +75,10 @@ class Metric:
         self.alike = self._total_size if band.unlikeness <= 1 else 0
 
     def begin(self, constraints: Any, misfits: float) -> None:
-        """After the first answer, which has taken so many peaks out of their band. Constraints are
-        all that is known of a variable without a peak."""
+        """Set the units after the first answer, which has taken so many peaks out of their band.
+
+        Constraints are all that is known of a variable without a peak.
+        """
         if constraints is not None and self._adaptive and self.sizes is None:
             sizes = equilibration.column_sizes([constraints], self._master.ranks)
             if self._master.ranks.any(bool((sizes != 1).any())):
@@ -160,7 +162,9 @@ class Metric:
 
     def _rescale(self, known: Array, logs: Floats, level: float, rescaled: Array) -> bool:
         """Bring the known variables' scaled peaks, whose binary logarithms are given, to a level.
-        Those that were `rescaled` before stay if they are near it."""
+
+        Those that were `rescaled` before stay if they are near it.
+        """
         ranks = self._master.ranks
         self.peaks.low = 2 ** (level - _BAND)
         self.peaks.high = 2 ** (level + _BAND)

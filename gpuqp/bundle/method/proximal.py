@@ -60,8 +60,11 @@ class Proximity:
     _raise: float = _RAISE
 
     def __post_init__(self) -> None:
-        """Many models learn much from each call. They need less of the averaging of a large t,
-        and recover sooner from one that has grown too fast."""
+        """Many models learn much from each call.
+
+        They need less of the averaging of a large t, and recover sooner from one that has grown too
+        fast.
+        """
         self._raise = min(_MOST_RAISE, _RAISE * self.models**0.15)
         self._balance = min(_MOST_BALANCE, _BALANCE * self.models**0.5)
         self._fall_rate = min(_MOST_FALL_RATE, _FALL_RATE * self.models**0.5)
@@ -69,8 +72,10 @@ class Proximity:
     def update(
         self, ratio: float, predicted: float, error: float, slope_term: float, tolerance: float
     ) -> None:
-        """After a step, whose cut has this `error` at the centre. All arguments but the ratio are
-        in the function's units."""
+        """Adapt t and the fraction after a step, whose cut has this `error` at the centre.
+
+        All arguments but the ratio are in the function's units.
+        """
         self._exact_steps = self._exact_steps + 1 if ratio > _EXACT else 0
         if ratio >= SERIOUS:
             self._least_t = 0.0

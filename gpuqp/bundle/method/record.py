@@ -40,7 +40,7 @@ class Record:
         return max(self.first_value - self.least_value, self.first_prediction)
 
     def measure(self, estimate: Estimate, alike: int, tolerances: Tolerances) -> Measurements:
-        """Also notes whether the run has nearly converged."""
+        """Gather the measurements for `decide`, and note whether the run has nearly converged."""
         now = Measurements(
             estimate=estimate,
             best=self.least_value,

@@ -44,7 +44,7 @@ class Region:
     def empty_master(
         self, centre: Floats, max_cuts: int, components: int, memory: FreeMemory
     ) -> MethodMaster:
-        """With the bounds, and with room for the constraints."""
+        """Make a master with the bounds, and with room for the constraints."""
         items = max_cuts + len(self.limits)
         memory.require_room(items, self.size, components)
         bounds = self.lower - centre, self.upper - centre
@@ -56,7 +56,7 @@ class Region:
 
     @cached_property
     def frame(self) -> Frame:
-        """On the device, with no scale."""
+        """The bounds and the linear part on the device, with no scale."""
         copy_in = self.backend.copy_in
         nothing = np.zeros(0)
         return Frame(

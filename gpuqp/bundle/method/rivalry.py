@@ -60,7 +60,7 @@ def would_only_average(bundle: ProximalBundle) -> bool | None:
 
 @dataclass(slots=True)
 class Rivalry:
-    """Between averaging, and the bundles that it hands over to."""
+    """The contest between averaging and the bundles that it hands over to."""
 
     averaging: Averaging
     _trials: int = 0
@@ -72,7 +72,7 @@ class Rivalry:
     _halfway: float = math.inf  # the least value then, in the present trial
 
     def is_chase_due(self) -> bool:
-        """Whether some variable is still steep, although the run is old or its value has settled."""
+        """Whether a variable is still steep, although the run is old or its value has settled."""
         averaging = self.averaging
         if not averaging.has_just_looked or averaging.steps < self._next_chase:
             return False
@@ -85,7 +85,7 @@ class Rivalry:
         return True
 
     def is_trial_due(self) -> bool:
-        """To be asked once after each of averaging's steps."""
+        """Whether the bundle should have a trial. Ask once after each of averaging's steps."""
         averaging = self.averaging
         if not averaging.has_just_looked or averaging.comparison is None:
             return False
@@ -100,15 +100,17 @@ class Rivalry:
         return is_lagging or (was_parallel and self._was_parallel)
 
     def begin_trial(self) -> None:
-        """Each is twice as long as the last, and comes after twice as many steps at least."""
+        """Schedule a trial twice as long as the last, and the next after twice the steps."""
         steps = self.averaging.steps
         self._trial_steps = int(max(_LEAST_TRIAL, _TRIAL_SHARE * steps)) << self._trials
         self._trials += 1
         self._next_trial = 2 * steps
 
     def bundle_wins(self, bundle: ProximalBundle) -> bool | None:
-        """None until the trial is over. Its first half does not count, since there the bundle
-        gains what averaging would by cooling."""
+        """Whether the bundle gains more in a call; None until the trial is over.
+
+        Its first half does not count, since there the bundle gains what averaging would by cooling.
+        """
         half = self._trial_steps // 2
         if bundle.steps == half:
             self._halfway = bundle.record.least_value

@@ -52,7 +52,7 @@ class Asked(Protocol):
     def callers_point(self, x: Array) -> Array: ...
 
     def callers_distance(self, x: Array, scale: Array) -> float | None:
-        """From the origin, of the point that the caller's function gets, if that is not x."""
+        """Return the norm of the point that the caller's function gets, if that is not x."""
 
 
 class SumsComponents(ABC):
@@ -60,7 +60,10 @@ class SumsComponents(ABC):
 
     @abstractmethod
     def sum_components(self, groups: int | None) -> Ints | None:
-        """Answer for a few groups from now on. Returns where they start, or None if it did so."""
+        """Answer with sums over so many groups from now on.
+
+        Returns where the groups start, or None if it did so already.
+        """
 
 
 class Oracle:
@@ -96,8 +99,10 @@ class Oracle:
         self.refuse(f"the subgradient must be finite, but {cause}")
 
     def sum_components(self, groups: int | None) -> Ints | None:
-        """Have a model's oracle sum its blocks in groups from now on, which it does more cheaply
-        than the solver. Returns where the groups start, or None if it is no such oracle."""
+        """Have a model's oracle sum its blocks from now on, which it does more cheaply than we.
+
+        Returns where the groups start, or None if it is no such oracle.
+        """
         function = self.function
         starts = function.sum_components(groups) if isinstance(function, SumsComponents) else None
         if starts is not None:
@@ -278,7 +283,7 @@ def _outline(checked: Reply | FeasibilityCuts) -> tuple[bool, int]:
 
 
 def _stacked(value: Any, what: str, sparse: bool = False) -> Array:
-    """Also takes a list of arrays that NumPy refuses: CuPy's, foreign or sparse ones."""
+    """Stack a list of rows, also ones that NumPy refuses: CuPy's, foreign or sparse ones."""
     if sparse and arrays.is_sparse(value):
         return value
     if isinstance(value, list | tuple) and value:

@@ -15,8 +15,11 @@ _LEAST_MARGIN, _MARGIN_GROWTH = 1e-15, 4.0  # likewise, and its factor with each
 
 
 class Domain:
-    """Steps end on the boundary, where rounding decides the answer. So a row that the point
-    violates only by rounding is moved inwards, further each time until a point is accepted."""
+    """Steps end on the boundary, where rounding decides the answer.
+
+    So a row that the point violates only by rounding is moved inwards, further each time until a
+    point is accepted.
+    """
 
     def __init__(self, oracle: Oracle, region: Region) -> None:
         self._oracle = oracle
@@ -31,7 +34,7 @@ class Domain:
         return self.margin > _FLOAT32_ROUNDING
 
     def sharpened(self, cuts: FeasibilityCuts, x: Floats) -> FeasibilityCuts:
-        """With the most violated rows first, and with limits that exclude x."""
+        """Put the most violated rows first, and make their limits exclude x."""
         ranks = self._region.ranks
         excess, terms = ranks.sum(np.array([cuts.rows @ x, abs(cuts.rows) @ abs(x)]))
         limits = ranks.broadcast(cuts.limits)

@@ -56,7 +56,7 @@ class Groups:
         return np.add.reduceat(values, self.starts[:-1]) if self.summed else values.copy()
 
     def sum_rows(self, rows: Any) -> Any:
-        """Of a dense matrix, or of a CSR one."""
+        """Sum the rows of a dense or CSR matrix within each group."""
         if hasattr(rows, "indptr"):
             entries = rows.data, rows.indices, rows.indptr[self.starts]
             summed = type(rows)(entries, (self.count, rows.shape[1]))

@@ -77,7 +77,7 @@ class RunningAverage:
 
 
 def by_component(total: Solutions, components: int, ranks: Ranks) -> list[Any] | None:
-    """None unless all are known, but under MPI the other ranks may have the rest."""
+    """List each component's solution, or return None if one is known to no rank."""
     if not total or (len(total) < components and ranks.size == 1):
         return None
     return [total.get(k) for k in range(components)]

@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
 @dataclass(frozen=True)
 class Stacked(Sequence[Any]):
-    """As a sequence, it has each component's solution."""
+    """All components' solutions in one vector, which reads as a sequence of them."""
 
     flat: Array
     layout: Layout
@@ -41,8 +41,11 @@ class Stacked(Sequence[Any]):
         return self.flat[first:end].reshape(self.layout.shape_of(component))
 
     def part(self, first: int, last: int) -> "Span":
-        """Some components' solutions. On the host they are copied, so that they do not keep the
-        others in memory; on a device that would cost a launch."""
+        """Some components' solutions.
+
+        On the host they are copied, so that they do not keep the others in memory; on a device that
+        would cost a launch.
+        """
         flat = self.flat[self.layout.starts[first] : self.layout.starts[last]]
         is_copied = module_of(flat) is np and last - first < len(self)
         return Span(flat.copy() if is_copied else flat, self.layout, range(first, last))
@@ -71,7 +74,7 @@ class Span(Mapping[int, Array]):
 
 
 def stacked(solutions: Sequence[Any]) -> Stacked | None:
-    """None if any is sparse or unknown."""
+    """Join solutions in one vector, or return None if any is sparse or unknown."""
     if isinstance(solutions, Stacked):
         return solutions
     if any(one is None or is_sparse(one) for one in solutions):
@@ -94,7 +97,10 @@ def of_array(array: Array) -> Stacked:
 
 @dataclass(frozen=True)
 class PackedSolutions(Sequence[Any]):
-    """By cut, the solution of its one component. They are kept as the rows of a CSR matrix."""
+    """The solution that goes with each cut, for that cut's one component.
+
+    They are kept as the rows of a CSR matrix.
+    """
 
     points: Any
     owners: Ints

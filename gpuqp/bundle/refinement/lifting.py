@@ -22,7 +22,7 @@ _DUST = 1e-15  # of a direction, in the metric: a smaller entry does not move it
 
 
 class _Rows(NamedTuple):
-    """As a `LinearConstraint`."""
+    """Constraints with the fields of a `LinearConstraint`."""
 
     A: Any
     lb: float
@@ -30,7 +30,7 @@ class _Rows(NamedTuple):
 
 
 class Lifting:
-    """It stands in for the oracle, in the lifted variables."""
+    """An oracle in the lifted variables, which calls the user's."""
 
     def __init__(self, oracle: Asked, base: Region, directions: Array, scale: Array) -> None:
         self._oracle = oracle
@@ -69,7 +69,7 @@ class Lifting:
         return self._oracle.callers_point(self.lowered(point))
 
     def callers_distance(self, point: Array, scale: Array) -> float:
-        """As if no terms cancelled, since each of them is rounded."""
+        """Bound the point's norm as if no terms cancelled, since each of them is rounded."""
         terms = self._summed(abs(point), abs(self._directions))
         own_scale = scale[: self.base.size]
         (squared,) = self.base.ranks.sum_list([float(((terms / own_scale) ** 2).sum())])
@@ -127,7 +127,7 @@ class Lifting:
     # Snapshots
 
     def lifted_snapshot(self, saved: Snapshot, steepest: Floats) -> Snapshot:
-        """`steepest` has the directions' peaks."""
+        """Express a snapshot in the lifted variables, whose new peaks are `steepest`."""
 
         def rows(cuts: Any) -> Any:
             lifted = self._lifted_rows(saved.rows(cuts))

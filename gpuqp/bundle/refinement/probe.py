@@ -12,13 +12,18 @@ _FEW, _FEW_PER_CUT = 3, 0.25  # directions
 
 
 def are_many(method: ProximalBundle, valleys: Valleys) -> bool:
-    """Too many for chance, so they come from correlated variables. Further ones may then hide
-    wherever no cut has been."""
+    """Too many for chance, so they come from correlated variables.
+
+    Further ones may then hide wherever no cut has been.
+    """
     return len(valleys.peaks) > max(_FEW, _FEW_PER_CUT * method.size)
 
 
 def are_chance(method: ProximalBundle, valleys: Valleys) -> bool:
-    """With constraints, there is no point far out that is known to be allowed."""
+    """Whether a call far along the valleys shows that they were a chance of the cuts.
+
+    With constraints, there is no point far out that is known to be allowed.
+    """
     if not valleys.is_undersampled or method.master.num_constraints:
         return False
     return all(_turns_steep(method, valleys, k) for k in reversed(range(len(valleys.peaks))))

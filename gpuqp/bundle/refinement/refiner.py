@@ -30,12 +30,15 @@ _MOST_LIFTINGS = 12
 # Once valleys are seen, a steeper z is followed, however loose `tol` is. It is a share of a
 # valley's steepest cut, and in later stages also of the mass.
 _LEVEL = 1e-4
-_LIMIT_REACHED = "a limit is reached"
-_NO_ROOM = "too many bounds, or the edge of the domain, are in its way"
+_LIMIT_REACHED = "a limit was reached before it could be followed; raise max_iter or time_limit"
+_NO_ROOM = (
+    "too many bounds, or the edge of the domain, are in its way; decorrelate the variables, or "
+    "drop bounds that cannot bind"
+)
 
 
 class _Claim(NamedTuple):
-    """Of the last stage that was optimal but for its valleys."""
+    """The value and the gap of the last stage that was optimal but for its valleys."""
 
     value: float
     gap: float
@@ -56,8 +59,11 @@ class Refiner:
     def review(
         self, method: ProximalBundle, certificate: Certificate | None, limits: Limits
     ) -> ProximalBundle | None:
-        """Of a stage that would end, and whose cuts have been checked. Returns the next stage, if
-        there is one. Otherwise `method.now` says whether a valley is left open."""
+        """Look for valleys in a stage that would end, and whose cuts have been checked.
+
+        Returns the next stage, if there is one. Otherwise `method.now` says whether a valley is
+        left open.
+        """
         is_zero = certificate is not None and certificate.scale != abs(method.now.best)
         is_infeasible = method.solved.status is MasterStatus.INFEASIBLE
         if is_zero or is_infeasible or method.contradiction.is_gross:
@@ -84,14 +90,19 @@ class Refiner:
 
     def _obstacle(self, method: ProximalBundle, valleys: Valleys, limits: Limits) -> str | None:
         if method.tolerances.has_small_bundle and are_many(method, valleys):
-            return "the bundle is too small to know all of those; raise max_bundle"
+            return "the bundle is too small to find all such directions; raise max_bundle"
         if len(self._liftings) == _MOST_LIFTINGS:
-            return "each one that is followed shows another; centre or decorrelate the variables"
+            return (
+                "there are too many such directions to follow; centre or decorrelate the variables"
+            )
         return _LIMIT_REACHED if limits.reached(method.record.nit) else None
 
     def _is_blurred(self, method: ProximalBundle) -> bool:
-        """Whether the points' rounding changes the values by more than `tol`. Lifted points are
-        always rounded. The caller's own may be exact, so there the cuts must show it."""
+        """Whether the points' rounding changes the values by more than `tol`.
+
+        Lifted points are always rounded. The caller's own may be exact, so there the cuts must show
+        it.
+        """
         if self._is_exact and method.contradiction.size:
             return True
         allowed = method.options.tol * abs(method.now.best)

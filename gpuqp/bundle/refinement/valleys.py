@@ -36,7 +36,7 @@ _MOST_ENTRIES = 1 << 23  # in all the directions together
 
 
 class SearchCutShortError(Exception):
-    """By a signal or a time limit."""
+    """A signal or a time limit has ended the search for valleys."""
 
 
 class Valleys(NamedTuple):
@@ -66,8 +66,11 @@ class _Cuts:
 
 
 def _filtering_cuts(weights: Floats, size: int) -> Array:
-    """A mask. Cuts that outnumber the variables are not thin by chance, and one that was held out
-    could only hide a valley behind a direction in which it alone is steep."""
+    """A mask.
+
+    Cuts that outnumber the variables are not thin by chance, and one that was held out could only
+    hide a valley behind a direction in which it alone is steep.
+    """
     is_used = np.ones(len(weights), bool)
     held_out = np.flatnonzero(weights == 0)[1::_HELD_OUT]
     if len(weights) - len(held_out) < size:
@@ -130,7 +133,7 @@ class _Search:
         return vector
 
     def _random_thin_vector(self) -> Array:
-        """From cuts whose weights have length 1."""
+        """Filter a random combination of the cuts, whose weights have length 1."""
         self._check_limits()
         weights = self._random.normal(size=self._count)
         return self._filtered(self._used.combination(weights / np.linalg.norm(weights)))
@@ -169,7 +172,7 @@ class _Search:
         return self._master.backend.xp.asarray(mixes[is_kept] / sizes[is_kept, None]) @ vectors
 
     def _principal_directions(self, basis: Array) -> Valleys | None:
-        """Within the basis, those along which the cuts' slopes are uncorrelated."""
+        """Find the directions in a basis along which the cuts' slopes are uncorrelated."""
         master = self._master
         slopes = np.column_stack([self._slopes_along(vector) for vector in basis])
         rotation = master.ranks.on_root(lambda: np.linalg.svd(slopes, full_matrices=False)[2])
@@ -212,7 +215,10 @@ def find_valleys(
     is_stalled: bool,
     is_lifted: bool,
 ) -> Valleys | None:
-    """`value` is the function's size. Constraints count as far as they have a multiplier."""
+    """Find the directions in which all cuts are nearly flat, and z is not.
+
+    `value` is the function's size. Constraints count as far as they have a multiplier.
+    """
     if not is_stalled and solved.step_norm <= _ROUNDING * solved.t * solved.mass:
         return None
     names = master.names

@@ -19,7 +19,7 @@ def read_array(archive: zipfile.ZipFile, name: str) -> Array:
 
 
 def narrowed(vector: Array) -> Array:
-    """In the smallest type that loses nothing."""
+    """Convert an array to the smallest type that loses nothing."""
     with np.errstate(all="ignore"):
         candidates = (vector.astype(kind) for kind in (np.int8, np.int16, np.float32))
         return next((narrow for narrow in candidates if (narrow == vector).all()), vector)

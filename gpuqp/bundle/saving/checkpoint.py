@@ -55,7 +55,10 @@ class Saved(NamedTuple):
 
 
 class Checkpoint:
-    """As a context manager, it ends a loaded snapshot's access to the items."""
+    """A run's checkpoint file.
+
+    As a context manager, it ends a loaded snapshot's access to the items.
+    """
 
     def __init__(self, path: Path, region: Region, fingerprint: object) -> None:
         self.path = path
@@ -84,7 +87,7 @@ class Checkpoint:
         )
 
     def _whole(self, local: Array) -> Array:
-        """On rank 0."""
+        """Gather the ranks' slices of a vector on rank 0."""
         return np.concatenate(self._ranks.gather(to_host(local)) or [np.zeros(0)])
 
     def _identify(self, region: Region, fingerprint: object) -> str:
@@ -192,7 +195,7 @@ class Checkpoint:
     # Reading
 
     def load(self) -> Saved | None:
-        """None without a file."""
+        """Read the checkpoint, or return None if there is no file."""
         if not self._ranks.on_root(self.path.exists):
             return None
         header, present = self._ranks.on_root(self._open)

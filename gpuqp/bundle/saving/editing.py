@@ -132,8 +132,10 @@ def rebuilt(cuts: Snapshot, cut_of: Callable[[Any, int], Any]) -> Snapshot:
 
 
 def fitted(cuts: Snapshot, size: int) -> Snapshot:
-    """For a run with so many variables. Rebuilt cuts may have another number than their run had,
-    whose units then no longer apply."""
+    """Adapt a snapshot to a run with so many variables.
+
+    Rebuilt cuts may have another number than their run had, whose units then no longer apply.
+    """
     if cuts.average is None and len(cuts.errors) == 0:
         cuts = replace(cuts, centre=np.zeros(size))
     if len(cuts.centre) != size:

@@ -47,7 +47,10 @@ class BlockSolution(NamedTuple):
 
 
 class BlockMaster:
-    """After `take_in` at the centre, call `solve` and `take_in` at its trial point in turn."""
+    """The master problem with a model for each block.
+
+    After `take_in` at the centre, call `solve` and `take_in` at its trial point in turn.
+    """
 
     def __init__(
         self, backend: Backend, blocks: int, centre: Floats, sides: tuple[Floats, Floats, Floats]

@@ -19,7 +19,7 @@ _MOST_MEMBERS = 5000
 
 
 def pivoting_work(selection: Selection) -> float:
-    """About what `pivot` costs, in the entries that gradient steps would read instead."""
+    """Estimate what `pivot` costs, in the entries that gradient steps would read instead."""
     members = selection.members
     if members > _MOST_MEMBERS:
         return np.inf

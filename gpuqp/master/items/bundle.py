@@ -41,7 +41,7 @@ class Bundle:
         self.renew_work_space()
 
     def renew_work_space(self) -> None:
-        """After the number of variables has changed."""
+        """Allocate the work vectors anew, after the number of variables has changed."""
         self.steps = self.new_step(), self.new_step()  # for a solve's best trial and its next
         self._sum: Rows | None = None  # for a merge
 
@@ -121,7 +121,7 @@ class Bundle:
         return f"an item must be finite, but {cause}"
 
     def measure(self, handles: Ints, peaks: Peaks | None = None) -> Floats:
-        """This rank's table of `Backend.inspect`, without the products."""
+        """Compute this rank's table of `Backend.inspect`, without the products."""
         box = self.variables.box
         return self.backend.inspect(_NO_ROWS, handles, box, box.held, peaks, products=False)
 

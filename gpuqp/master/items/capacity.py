@@ -19,8 +19,11 @@ def _needs(items: int, variables: int, components: int) -> tuple[int, int]:
 
 
 class FreeMemory:
-    """This rank's share, on its device and on the host. Looking it up takes as long as a small
-    problem's iteration, so one look serves several questions."""
+    """This rank's share of the free memory, on its device and on the host.
+
+    Looking it up takes as long as a small problem's iteration, so one look serves several
+    questions.
+    """
 
     def __init__(self, backend: Backend, ranks: Ranks) -> None:
         self._backend = backend
@@ -38,8 +41,7 @@ class FreeMemory:
         return self._backend.available_bytes() // self._sharers
 
     def _shortfall(self, sizes: tuple[int, int, int], parts: int) -> tuple[str, int, int] | None:
-        """The place that lacks memory in one of so many parts of it, with the bytes needed and
-        available there."""
+        """Find the place that lacks memory in one of its parts, and the bytes needed and free."""
         on_device, on_host = _needs(*sizes)
         if on_device + on_host < _NEGLIGIBLE:
             return None
@@ -58,7 +60,7 @@ class FreeMemory:
             )
 
     def items_that_fit(self, wanted: int, components: int) -> int:
-        """At most `wanted` items, with Q in half the free memory of every rank."""
+        """Count the items, up to `wanted`, whose Q fits half the free memory of every rank."""
         while wanted > 1 and self._shortfall((wanted, 0, components), parts=2):
             wanted = wanted * 9 // 10
         return min(self._ranks.all_gather(wanted))

@@ -1,5 +1,8 @@
-"""Write columns of the stored rows. Dense rows change in place, at a cost in proportion to the
-columns. Sparse rows are rebuilt, at a cost in proportion to their nonzeros."""
+"""Write columns of the stored rows.
+
+Dense rows change in place, at a cost in proportion to the columns. Sparse rows are rebuilt, at a
+cost in proportion to their nonzeros.
+"""
 
 from typing import Any
 

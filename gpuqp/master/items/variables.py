@@ -8,8 +8,11 @@ from gpuqp.backend.base import Box
 
 
 class Variables:
-    """Columns are in the caller's order until variables are removed. Then the last columns fill
-    the holes, so that removing k variables moves k columns and not all of them."""
+    """Columns are in the caller's order until variables are removed.
+
+    Then the last columns fill the holes, so that removing k variables moves k columns and not all
+    of them.
+    """
 
     def __init__(self, backend: Backend, lower: Array, upper: Array, seed: int) -> None:
         self.backend = backend
@@ -22,7 +25,7 @@ class Variables:
 
     @property
     def scale_if_any(self) -> Array:
-        """Empty while it is all ones, which spares a pass from reading it."""
+        """The scale, or an empty array while it is all ones, which a pass then need not read."""
         return self.box.scale if self.scaled else self.box.scale[:0]
 
     def new_box(self, lower: Array, upper: Array, free: Array) -> Box:
@@ -54,7 +57,7 @@ class Variables:
         self.box = self.box._replace(lower=lower, upper=upper)
 
     def rescale(self, scale: Floats) -> None:
-        """`scale` is by column. The variables whose scale changes must be held at zero."""
+        """Set each column's scale. The variables whose scale changes must be held at zero."""
         box = self.box
         new = self.backend.copy_in(scale)
         lower, upper = _divide_inwards(box.lower * box.scale, box.upper * box.scale, new)

@@ -123,8 +123,11 @@ def _score(dual: Dual, slot: int, key: int, violation: float) -> float:
 def _assess(
     dual: Dual, basis: Basis, pricing: Pricing, rules: Rules, top: int
 ) -> tuple[float, ...]:
-    """Score the items. Return the basis's residual, the worst violation that cannot enter, both
-    as multiples of their thresholds, and the number of violated items that can."""
+    """Score the items.
+
+    Return the basis's residual, the worst violation that cannot enter, both as multiples of their
+    thresholds, and the number of violated items that can.
+    """
     residual = barred = violated = 0.0
     for slot in range(top):
         if dual.group[slot] == EMPTY:
@@ -279,8 +282,10 @@ def _enlist_block(dual: Dual, basis: Basis, pricing: Pricing, rules: Rules, top:
 
 @step
 def _prune_block(basis: Basis, first: int) -> None:
-    """Drop the new members that the Newton step would make negative. They come last in R, so their
-    part of the step needs only its corner."""
+    """Drop the new members that the Newton step would make negative.
+
+    They come last in R, so their part of the step needs only its corner.
+    """
     while basis.state[SIZE] > first:
         size = basis.state[SIZE]
         worst = first
@@ -355,8 +360,7 @@ def _moving_part(dual: Dual, basis: Basis) -> float:
 
 @step
 def _summarise(dual: Dual, basis: Basis, top: int) -> tuple[float, float, float]:
-    """The model's value; the squared length of the part of d that does not grow with t; and
-    `_moving_part`."""
+    """Return the model's value, the squared part of d that t leaves alone, and `_moving_part`."""
     value = 0.0
     offsets = basis.scratch[: basis.state[SIZE]]
     for slot in range(top):

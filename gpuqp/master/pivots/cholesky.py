@@ -1,5 +1,7 @@
-"""The basis's factorisation for any other matrix. Unlike SciPy's, it needs no import of
-scipy.linalg, and does not depend on the number of threads."""
+"""The basis's factorisation for any other matrix.
+
+Unlike SciPy's, it needs no import of scipy.linalg, and does not depend on the number of threads.
+"""
 
 import numpy as np
 

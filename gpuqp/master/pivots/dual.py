@@ -86,8 +86,11 @@ def _duplicate(dual: Dual, first: int, top: int, row: Floats, group: int) -> int
 def place(
     dual: Dual, first: int, top: int, table: Floats, groups: Ints, slots: Ints, reuse: bool
 ) -> tuple[int, int]:
-    """Give the items whose `slots` are −1 the lowest empty ones. With `reuse`, an item that is
-    here already gets ~(its duplicate's slot). Returns their count, and the new top (−1 if full)."""
+    """Give the items whose `slots` are −1 the lowest empty ones.
+
+    With `reuse`, an item that is here already gets ~(its duplicate's slot). Returns their count,
+    and the new top (−1 if full).
+    """
     duplicates = 0
     vacant = first
     new_top = top
@@ -143,7 +146,7 @@ def insert(
 
 @hot_kernel
 def count_out(dual: Dual, slots: Ints) -> bool:
-    """For items that are to leave. Returns whether a group loses its last."""
+    """Take leaving items out of their groups' counts. Returns whether a group loses its last."""
     emptied = False
     for slot in slots:
         dual.counts[dual.group[slot]] -= 1

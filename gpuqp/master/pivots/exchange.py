@@ -27,7 +27,7 @@ class Optimum(NamedTuple):
 
 
 class _Prices(NamedTuple):
-    """Of all items, at one θ."""
+    """All items' prices at one θ."""
 
     gradient: Floats
     excess: Floats  # the violation, as a multiple of `active_set._threshold`
@@ -89,7 +89,10 @@ class Exchange:
         )
 
     def _minimise_over_basis(self) -> _Prices | None:
-        """Only a θ that may be the answer is refined."""
+        """Minimise the dual over the items of the basis.
+
+        Only a θ that may be the answer is refined.
+        """
         members = self._members
         prices = self._price()
         for _ in range(1 + tolerances.MAX_REFINEMENTS):

@@ -174,7 +174,10 @@ def choose_basis(dual: Dual, basis: Basis, top: int) -> None:
 
 @step
 def factor_columns(dual: Dual, basis: Basis, count: int) -> None:
-    """So many more columns of R. If rounding has outgrown the ridge, start again with a larger."""
+    """Compute so many more columns of the factor R.
+
+    If rounding has outgrown the ridge, start again with a larger.
+    """
     factor = basis.factor
     members = basis.members
     known = basis.state[FACTORED]

@@ -54,7 +54,9 @@ def _keep_flat_part(dual: Dual, basis: Basis, direction: Floats) -> None:
 @step
 def is_ray(dual: Dual, basis: Basis, growth: float) -> bool:
     """Whether `basis.direction` runs along a ray, far enough to multiply the mass by `growth`.
-    If so, it is replaced by that ray."""
+
+    If so, it is replaced by that ray.
+    """
     direction, ray = basis.direction[: basis.state[SIZE]], basis.scratch[: basis.state[SIZE]]
     whole, _ = _largest_entries(dual, basis, direction)
     if not whole > growth * _basis_mass(dual, basis):

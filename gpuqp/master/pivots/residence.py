@@ -44,7 +44,7 @@ class Residence:
         self._stay_away()
 
     def _stay_away(self) -> None:
-        """For twice as long each time."""
+        """Keep Q on the host for a while, and for twice as long each time."""
         self._returns += 1
         self._chances_to_skip = 4 << self._returns
 

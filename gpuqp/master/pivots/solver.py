@@ -1,5 +1,4 @@
-"""The one owner of Q and its factor, with all else that the host knows of the bundle, and the
-solver for one split of the variables."""
+"""The dual solver for one split of the variables, which alone owns Q and its factor."""
 
 import math
 from collections.abc import Generator
@@ -37,8 +36,10 @@ class DualSolution:
 
 
 class DualSolver:
-    """Nothing here is sized by the variables. Under MPI only rank 0 pivots, so that rounding cannot
-    split the ranks."""
+    """Nothing here is sized by the variables.
+
+    Under MPI only rank 0 pivots, so that rounding cannot split the ranks.
+    """
 
     def __init__(self, max_items: int, components: int, ranks: Ranks) -> None:
         self.components = components
@@ -129,7 +130,10 @@ class DualSolver:
     # Items
 
     def place(self, table: Floats, groups: Ints, slots: Ints, reuse: bool) -> tuple[int, int]:
-        """As `dual.place`, and make Q large enough. Nothing else changes."""
+        """Find slots for new items as `dual.place` does, and make Q large enough.
+
+        Nothing else changes.
+        """
         duplicates, top = edits.place(
             self.dual, self.first_item, self.top, table, groups, slots, reuse
         )
@@ -209,7 +213,10 @@ class DualSolver:
     def follow_moves(
         self, backend: Backend, handles: Ints, moves: Moves, box: Box, are_few: bool
     ) -> None:
-        """Before they are applied to the box. `are_few` is of all ranks' moves."""
+        """Update Q for variables that change sides, before the box is changed.
+
+        `are_few` is of all ranks' moves.
+        """
         ranks, residence = self.ranks, self._residence
         if not (are_few or self.counts[CONSTRAINT]) and ranks.size == 1:
             residence.consider_moving(backend, self.dual.gram, self.top)
@@ -262,7 +269,7 @@ class DualSolver:
         self._work = min(_LONGEST_SLICE, max(_SHORTEST_SLICE, seconds * _WORK_PER_SECOND))
 
     def _exchange(self, rules: Rules) -> DualSolution | None:
-        """With Q on the device."""
+        """Solve by exchanging items in blocks, with Q on the device."""
         dual, top, gram = self.dual, self.top, self._residence.device
         assert gram is not None
         found = None if self.counts[CONSTRAINT] else Exchange(dual, top, gram, rules).optimum()

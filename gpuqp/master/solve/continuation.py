@@ -17,8 +17,11 @@ from gpuqp.master.status import MasterStatus
 
 
 def solve(rounds: Rounds, t: float, level: int = 0) -> Generator[None, None, Outcome]:
-    """Begin with t divided by the `level`-th power of T_RISE, or by more if that takes many line
-    searches, and work up to t."""
+    """Solve the master problem by way of smaller values of t.
+
+    Begin with t divided by the `level`-th power of T_RISE, or by more if that takes many line
+    searches, and work up to t.
+    """
     outcome = yield from rounds.iterate(t / tolerances.T_RISE**level, tolerances.PATIENT_SEARCHES)
     while outcome.status is MasterStatus.STOPPED:
         patience = math.inf
@@ -34,5 +37,5 @@ def solve(rounds: Rounds, t: float, level: int = 0) -> Generator[None, None, Out
 
 
 def _depends_on_t(rounds: Rounds, trial: Trial) -> bool:
-    """Not if the step is mostly the way back into the feasible set."""
+    """Whether t sets the step, which it does not on the way back into the feasible set."""
     return trial.t * rounds.host.model_mass(trial.theta) > math.sqrt(trial.step_squared)

@@ -25,7 +25,7 @@ class _Point(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """Some of the variables."""
+    """Some variables' part of the dual, along a line."""
 
     z: Array
     y: Array
@@ -33,7 +33,7 @@ class _Line(NamedTuple):
     upper: Array
 
     def slopes(self, bundle: Bundle, t: float, steps: list[float]) -> Floats:
-        """Their part of the slope."""
+        """Return these variables' part of the dual's slope at each step."""
         xp = bundle.backend.xp
         moved = (xp.clip(-t * (self.z + s * self.y), self.lower, self.upper) for s in steps)
         return -bundle.total(xp.stack([(self.y * d).sum() for d in moved]))
@@ -86,8 +86,11 @@ def _sample(bundle: Bundle, kinks: Array) -> list[float]:
 
 
 def _narrow(low: _Point, high: _Point, steps: list[float], parts: Floats) -> tuple[_Point, _Point]:
-    """`parts` has, at both ends and at the steps, the slope of the variables that have a kink
-    between the ends. The rest of the slope is linear there."""
+    """Narrow the interval that holds the best step.
+
+    `parts` has, at both ends and at the steps, the slope of the variables that have a kink between
+    the ends. The rest of the slope is linear there.
+    """
     first, *middle, last = parts.tolist()
     rest = low.slope - first
     rise = (high.slope - last) - (low.slope - first)

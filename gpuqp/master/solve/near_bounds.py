@@ -30,7 +30,10 @@ def is_worthwhile(bundle: Bundle, host: DualSolver) -> bool:
 
 
 def _near_columns(bundle: Bundle, trial: Trial, step: Step) -> Array | None:
-    """None if there are none or too many. `step` has the trial's z."""
+    """List the columns near a bound, or return None if there are none or too many.
+
+    `step` has the trial's z.
+    """
     variables = bundle.variables
     # The next step differs from this one by about the mismatch at most, over all variables.
     margin = math.sqrt(trial.mismatch_squared / variables.size)

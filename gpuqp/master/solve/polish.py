@@ -18,7 +18,7 @@ from gpuqp.master.solve.trial import evaluate, slack_at
 
 
 def polish(bundle: Bundle, host: DualSolver, outcome: Outcome) -> Outcome:
-    """`outcome` must be the host's optimum for the present basis."""
+    """Refine the step of the host's optimum for the present basis."""
     trial = outcome.trial
     slack = slack_at(bundle, host, trial)
     miss = _miss(host, trial.theta, slack)

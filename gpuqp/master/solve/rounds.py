@@ -30,7 +30,7 @@ from gpuqp.master.status import MasterStatus
 
 @dataclass(slots=True)
 class _State:
-    """Of the rounds for one t."""
+    """The state of the rounds for one t."""
 
     t: float
     patience: float
@@ -53,7 +53,10 @@ class Rounds:
     strongest_ray: farkas.Ray | None = None  # of those that were relaxed
 
     def iterate(self, t: float, patience: float = math.inf) -> Generator[None, None, Outcome]:
-        """It ends as `stopped` once more than `patience` Newton steps have needed a search."""
+        """Take rounds until the split and the multipliers agree.
+
+        It ends as `stopped` once more than `patience` Newton steps have needed a search.
+        """
         bundle, host, split, settings = self.bundle, self.host, self.split, self.settings
         state = _State(t, patience)
         limited = settings.max_held or settings.max_freed

@@ -44,7 +44,9 @@ class Split:
 
     def adapt(self, trial: Trial, max_held: int, max_freed: int) -> Generator[None, None, bool]:
         """Move the variables that are on the wrong side, at most so many if a limit is set.
-        Return whether that was all of them."""
+
+        Return whether that was all of them.
+        """
         moves = self._bundle.backend.list_moves(trial.step, trial.local_moves)
         total = wanted = int(trial.to_hold + trial.to_free)
         if 0 < max_held < trial.to_hold or 0 < max_freed < trial.to_free:
@@ -72,7 +74,7 @@ class Split:
         return True
 
     def assign(self, moves: Moves) -> None:
-        """`reassign`, without a pause."""
+        """Make the moves as `reassign` does, without a pause."""
         for _ in self.reassign(moves, sum(self._bundle.ranks.all_gather(len(moves.columns)))):
             pass
 

@@ -39,7 +39,7 @@ class Trial:
 
     @property
     def objective(self) -> float:
-        """Of the dual, as a minimum: minus the master's value, at the optimum."""
+        """The dual's value as a minimum, which at the optimum is minus the master's."""
         return self.error + self.bound_term + 0.5 * self.step_squared / self.t
 
 

@@ -45,7 +45,7 @@ class Share(NamedTuple):
 
 
 class Multipliers(NamedTuple):
-    """By relaxed row."""
+    """The bounds of each relaxed row's multiplier, and that row's right-hand side."""
 
     lower: Floats
     upper: Floats
@@ -60,7 +60,7 @@ class WholeProgram(NamedTuple):
 
 
 class PrimalMeasures(NamedTuple):
-    """Of a point in the user's columns, as of a minimisation."""
+    """The cost and the residual of a point in the user's columns, as of a minimisation."""
 
     cost: float
     terms: float  # the size of what the cost is summed from
@@ -90,7 +90,7 @@ class Decomposition(ABC):
 
     @abstractmethod
     def share(self, numbers: range, must_end: Callable[[], bool]) -> Share | None:
-        """None if making it was cut short."""
+        """Make this rank's share of the blocks, or return None if that was cut short."""
 
     @abstractmethod
     def label(self, number: int) -> str: ...
@@ -100,15 +100,15 @@ class Decomposition(ABC):
 
     @abstractmethod
     def whole_program(self) -> WholeProgram | None:
-        """None if it is too large to be written out."""
+        """Write out the whole program, or return None if it is too large."""
 
     @abstractmethod
     def multipliers_of(self, duals: Floats) -> Floats:
-        """From the duals of the whole program's relaxed rows."""
+        """Convert the duals of the whole program's relaxed rows to multipliers."""
 
     @abstractmethod
     def reported_of(self, x: Floats) -> Floats:
-        """All blocks' reported columns, from a point of the whole program."""
+        """Take all blocks' reported columns from a point of the whole program."""
 
     @abstractmethod
     def results(self, y: Floats, primal: Floats | None) -> dict[str, Array]:
@@ -141,7 +141,7 @@ class Decomposition(ABC):
 
     @property
     def num_distinct(self) -> int:
-        """Of the blocks that are priced."""
+        """The number of blocks that are priced, which counts identical ones once."""
         return int(self.component_starts[-1])
 
     @property

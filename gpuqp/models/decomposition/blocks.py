@@ -13,7 +13,7 @@ from gpuqp.models.model import Model
 
 @dataclass(frozen=True)
 class Blocks:
-    """Each has a stretch of the model's rows and one of its columns."""
+    """A block-diagonal model, in which each block has a stretch of the rows and of the columns."""
 
     model: Model
     row_starts: Ints
@@ -39,7 +39,10 @@ class Blocks:
         return self.model.block(rows, self.columns_of(number))
 
     def subset(self, numbers: Ints) -> tuple["Blocks", Ints]:
-        """And its columns among these. `numbers` must increase."""
+        """Return some blocks, and the places of their columns among these.
+
+        `numbers` must increase.
+        """
         model = self.model
         if len(numbers) == len(self):
             return self, np.arange(len(model.costs))

@@ -37,7 +37,7 @@ _MOST_LOOSE_PARTS = 32  # blocks for the loose columns
 
 
 def _multipliers_of(model: Model, count: int) -> Multipliers:
-    """For its first rows."""
+    """Give each of a model's first rows a multiplier of the right sign."""
     lower, upper = model.row_lower[:count], model.row_upper[:count]
     return Multipliers(
         lower=np.where(np.isfinite(upper), -np.inf, 0),
@@ -185,8 +185,11 @@ class RowDecomposition(Decomposition):
         return Share(blocks, coupling, np.arange(len(columns), dtype=self._places.dtype), units)
 
     def _with_implied_bounds(self) -> Model:
-        """A free loose column in several rows would leave the multipliers' domain without an
-        interior. So it gets the bounds that the rows imply, as a makespan has one."""
+        """Give loose columns the bounds that their rows imply.
+
+        A free loose column in several rows would leave the multipliers' domain without an interior.
+        So it gets the bounds that the rows imply, as a makespan has one.
+        """
         from gpuqp.models.pricing import proof
 
         model = self._whole.model
@@ -203,7 +206,7 @@ class RowDecomposition(Decomposition):
         return Block(share.blocks.model, share.coupling, share.reported, share.units)
 
     def priced_columns(self, columns: Ints) -> PricedColumns:
-        """Where some of the user's columns are among the distinct blocks'."""
+        """Find some of the user's columns among those of the distinct blocks."""
         expanded = self.expansion.firsts[columns]
         places = self._places[expanded]
         blocks = owners_of(self._priced_starts)[places]
@@ -242,7 +245,7 @@ class RowDecomposition(Decomposition):
         return y.clip(self.multipliers.lower, self.multipliers.upper)
 
     def whole_blocks(self) -> Blocks:
-        """Of the whole program, with identical ones apart."""
+        """The blocks of the whole program, with identical ones apart."""
         return self._blocks_in(self._with_implied_bounds())
 
     def duals_of(self, y: Floats) -> Floats:
@@ -255,7 +258,7 @@ class RowDecomposition(Decomposition):
         return Multipliers(self.duals_of(lower), self.duals_of(upper), rhs * self._row_factors)
 
     def reduced_costs(self, y: Floats) -> Floats:
-        """Of the whole program's columns."""
+        """Return the reduced costs of the whole program's columns."""
         return self._whole.model.costs - self._coupling @ y
 
     def reported_of(self, x: Floats) -> Floats:
@@ -285,7 +288,7 @@ class RowDecomposition(Decomposition):
             conditioning.settle_single_columns(self._expanded_model(), values, wanted)
 
     def left_open(self, is_missing: Array) -> Array:
-        """The whole program's columns that a solution leaves open if it lacks these of the user's."""
+        """Mark the whole program's columns that are open if these of the user's are unknown."""
         originals = self.expansion.originals
         is_open = self._is_at_rest.copy()
         is_open[: len(originals)] |= is_missing[originals]
@@ -293,7 +296,7 @@ class RowDecomposition(Decomposition):
         return is_open
 
     def users_point(self, x: Floats) -> Floats:
-        """From a point of the whole program."""
+        """Convert a point of the whole program to the user's columns."""
         values = x * self._units
         self._settle(values, self._is_at_rest)
         return values[self.expansion.firsts]
@@ -323,7 +326,7 @@ class RowDecomposition(Decomposition):
         )
 
     def measure(self, primal: Floats) -> PrimalMeasures:
-        """Where blocks share columns, a primal point may also miss their rows, so all rows count."""
+        """Measure a primal point on all rows, since shared columns may miss the blocks' too."""
         model, relaxed = self.named.model, self.expansion.relaxed
         activities = model.matrix @ primal
         misses = np.maximum(model.row_lower - activities, activities - model.row_upper).clip(0)

@@ -25,7 +25,7 @@ _FAR = 1e5  # times the largest scaled side or bound that is kept
 
 @dataclass(frozen=True)
 class Conditioning:
-    """It is found for one model, and also serves others that differ in a few numbers."""
+    """The scaling of a model, which also serves others that differ in a few numbers."""
 
     scaling: Scaling
     far: float  # a huge side or bound from this scaled size on is dropped
@@ -94,7 +94,7 @@ def _with_whole_sides(model: Model) -> Model:
 
 
 def _outward_sides(model: Model, scaling: Scaling) -> tuple[Floats, Floats]:
-    """All sides and bounds, positive if they leave room around zero; and their scaled sizes."""
+    """List all sides and bounds, positive if they leave room around zero, and their sizes."""
     sides = np.concatenate([-model.lower, model.upper, -model.row_lower, model.row_upper])
     factors = np.append(np.tile(1 / scaling.units, 2), np.tile(scaling.row_factors, 2))
     return sides, abs(sides) * factors
@@ -135,7 +135,7 @@ def single_entries(model: Model, wanted: Array) -> tuple[Ints, Ints, Floats]:
 
 
 def _objective_columns(model: Model, eligible: Array) -> Ints:
-    """At most one in a row."""
+    """Find the columns that only carry an objective, at most one in a row."""
     is_free = np.isinf(model.lower) & np.isinf(model.upper) & ~model.integer
     rows, columns, _ = single_entries(model, eligible & is_free & (model.costs != 0))
     return columns[np.unique(rows, return_index=True)[1]]
@@ -157,7 +157,10 @@ def _with_objectives_as_costs(model: Model, objective_columns: Ints) -> Model:
 
 
 def find_conditioning(model: Model, eligible: Array, keep_far: bool) -> Conditioning:
-    """Only `eligible` columns may be taken for objectives."""
+    """Find the scaling and the other changes that condition a model.
+
+    Only `eligible` columns may be taken for objectives.
+    """
     has_huge = any(
         (np.isfinite(outwards) & (outwards >= HUGE)).any()
         for outwards in (-model.lower, model.upper, -model.row_lower, model.row_upper)
@@ -178,7 +181,9 @@ def find_conditioning(model: Model, eligible: Array, keep_far: bool) -> Conditio
 
 def settle_single_columns(model: Model, x: Floats, wanted: Array) -> None:
     """Move the wanted columns that have one entry, as cheaply as can be, so that their rows hold.
-    These are slacks and objectives, which the blocks' points leave at rest."""
+
+    These are slacks and objectives, which the blocks' points leave at rest.
+    """
     rows, columns, values = single_entries(model, wanted)
     activities = model.matrix @ x
     for k in np.argsort(model.costs[columns] / abs(values), kind="stable").tolist():

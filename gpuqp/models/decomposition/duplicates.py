@@ -30,8 +30,11 @@ def _content(blocks: Blocks, coupling: Any, number: int) -> tuple[bytes, ...]:
 
 
 def first_duplicates(blocks: Blocks, coupling: Any, deadline: Deadline) -> Ints:
-    """By block, the first that equals it. `coupling` is Aᵀ. Equal blocks have equal sums of their
-    reduced costs at any multipliers, so only those are compared."""
+    """Return for each block the first that equals it.
+
+    `coupling` is Aᵀ. Equal blocks have equal sums of their reduced costs at any multipliers, so
+    only those are compared.
+    """
     coupling.sort_indices()
     multipliers = np.random.default_rng(0).random(coupling.shape[1])
     reduced = blocks.model.costs + coupling @ multipliers

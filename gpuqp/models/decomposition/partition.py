@@ -18,8 +18,10 @@ UNNAMED = -2
 
 
 def connected_rows(matrix: Any) -> Ints:
-    """A number for each row of a CSR matrix. Rows that share a column have the same, and numbers
-    count up in the order of their first rows."""
+    """A number for each row of a CSR matrix.
+
+    Rows that share a column have the same, and numbers count up in the order of their first rows.
+    """
     rows, columns = matrix.shape
     if rows == 0:
         return np.zeros(0, np.int64)
@@ -30,7 +32,10 @@ def connected_rows(matrix: Any) -> Ints:
 
 
 class Partition:
-    """`blocks` has each row's block, or RELAXED. `labels` are the first blocks' names in a file."""
+    """The assignment of a model's rows to blocks.
+
+    `blocks` has each row's block, or RELAXED. `labels` are the first blocks' names in a file.
+    """
 
     def __init__(self, named: NamedModel) -> None:
         self._named = named

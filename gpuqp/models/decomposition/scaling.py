@@ -45,7 +45,7 @@ class Scaling:
 
 
 def _anchors(lower: Floats, upper: Floats, huge: float) -> tuple[Floats, Floats]:
-    """For each pair of sides: how many tell a unit, and the sum of their logarithms."""
+    """Count the sides of each pair that tell a unit, and sum their logarithms."""
     counts, logs = np.zeros(len(lower)), np.zeros(len(lower))
     for outwards in (-lower, upper):
         tells = np.isfinite(outwards) & (outwards != 0) & (outwards < huge)

@@ -32,7 +32,7 @@ def _numbered(keys: list[str]) -> Ints:
 
 
 def _kinds(model: Model) -> Ints:
-    """By sense, side, signs and sizes of the entries, and types of the columns."""
+    """Classify the rows by sense, side, signs and sizes of the entries, and column types."""
     matrix = model.matrix
     owners = rows_of_entries(model.matrix)
     side = np.where(np.isfinite(model.row_upper), model.row_upper, model.row_lower)
@@ -85,7 +85,7 @@ def _row_sets(named: NamedModel) -> Iterator[Array]:
 
 
 def candidates(named: NamedModel) -> Iterator[Candidate]:
-    """Without repeats."""
+    """Propose sets of rows to relax, without repeats."""
     matrix = named.model.matrix
     rows, columns = named.model.matrix.shape
     for is_linking in _above_thresholds(np.bincount(matrix.indices, minlength=columns)):

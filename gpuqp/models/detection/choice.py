@@ -94,8 +94,10 @@ def _speed(shape: Shape, found: Findings) -> float:
 
 
 def _gains_on_no_blocks(model: Model, shape: Shape, found: Findings) -> bool:
-    """Blocks that seem integral give the bound of relaxing all rows. So they must save multipliers,
-    and more of them if they need HiGHS."""
+    """Blocks that seem integral give the bound of relaxing all rows.
+
+    So they must save multipliers, and more of them if they need HiGHS.
+    """
     share = _MOST_MULTIPLIERS_WITH_HIGHS if found.needs_highs else 1.0
     return shape.multipliers <= share * len(model.row_lower)
 
@@ -132,7 +134,10 @@ def _place_short_rows(model: Model, blocks: Ints, least_length: int) -> None:
 
 
 def find_blocks(named: NamedModel, time_limit: float, claimants: Ints | None = None) -> Partition:
-    """`claimants` has each column's pricer, or 0. No block gets columns of two."""
+    """Choose the rows to relax.
+
+    `claimants` has each column's pricer, or 0. No block gets columns of two.
+    """
     searching, probing = detection_deadlines(time_limit)
     for least_length in (2, 1):
         rows = np.flatnonzero(np.diff(named.model.matrix.indptr) >= least_length)

@@ -44,7 +44,10 @@ def _return_inner_rows(model: Model, blocks: Ints, candidate: Candidate) -> None
 
 
 def shape_of(model: Model, candidate: Candidate) -> Shape | None:
-    """None if it has no two blocks of a useful size. No row may be empty."""
+    """Describe the blocks that a choice leaves, or return None without two useful ones.
+
+    No row may be empty.
+    """
     kept = np.flatnonzero(~candidate.is_relaxed)
     inner = model.matrix[kept]
     is_copied = candidate.is_linking[inner.indices]
@@ -73,7 +76,7 @@ def shape_of(model: Model, candidate: Candidate) -> Shape | None:
 
 
 def with_all_rows_relaxed(model: Model) -> Shape | None:
-    """None if a column's own cost would let it run off, so that there is no bound to start from."""
+    """Describe the choice of all rows, or return None if a column would then run off."""
     preferred = np.where(model.costs > 0, model.lower, np.where(model.costs < 0, model.upper, 0))
     is_free = np.isinf(model.lower) & np.isinf(model.upper)
     if np.isinf(preferred).any() or is_free.any():

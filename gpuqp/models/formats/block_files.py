@@ -119,7 +119,10 @@ class _KeywordReader(_Reader):
         self._doubts.warn()
 
     def _keyword(self, word: _Word, section: str | None) -> str | None:
-        """In a list, a word that spells a row's name exactly is that row, until it is placed."""
+        """Read a word as a keyword, if it is one.
+
+        In a list, a word that spells a row's name exactly is that row, until it is placed.
+        """
         row = self._named.row_numbers.get(word.word)
         is_row = section and row is not None and self.partition.blocks[row] == UNNAMED
         return None if is_row else _KEYWORDS.get(word.word.upper())

@@ -30,7 +30,7 @@ class ModelFile:
 
 
 def sides_of(row_type: str, rhs: float, width: float | None) -> tuple[float, float]:
-    """`width` is the row's entry in RANGES."""
+    """Return a row's two sides, where `width` is its entry in RANGES."""
     if row_type == "N":
         return -math.inf, math.inf
     if width is None:
@@ -62,11 +62,11 @@ class Draft:
         self.entry_values = array("d")
 
     def column(self, name: str) -> int:
-        """Its number, which is new if the name is."""
+        """Return a column's number, which is new if its name is."""
         return self.columns.setdefault(name, len(self.columns))
 
     def replace_bound(self, bounds: dict[int, float], name: str, value: float, line: int) -> None:
-        """`bounds` is `lower` or `upper`."""
+        """Set a column's entry in `bounds`, which is `lower` or `upper`."""
         column = self.columns[name]
         if bounds.get(column, value) not in (value, -math.inf, math.inf):
             news = f"column {short(name)} has this bound twice; the later one is used"
@@ -74,7 +74,7 @@ class Draft:
         bounds[column] = value
 
     def matrix(self, rows: int) -> Any:
-        """As CSR. Entries in the same place are summed, and zeros are kept."""
+        """Build the CSR matrix. Entries in the same place are summed, and zeros are kept."""
         places = np.asarray(self.entry_rows), np.asarray(self.entry_columns)
         return sparse.csr_array((np.asarray(self.entry_values), places), (rows, len(self.columns)))
 

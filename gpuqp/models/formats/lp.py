@@ -113,7 +113,7 @@ class _Reader:
         return sign * float(self._tokens.take().word)
 
     def _comparison(self) -> str:
-        """As the type of a row."""
+        """Read a comparison, and return it as the type of a row."""
         if self._tokens.current.kind != "comparison":
             self._unexpected("+, - or a comparison")
         word = self._tokens.take().word

@@ -62,7 +62,7 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """`current` is the token that the reader has not taken yet."""
+    """The tokens of an LP file, of which `current` is the next one to be taken."""
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
@@ -108,7 +108,7 @@ class Tokens:
         yield Token("eof", "", text.last_line)
 
     def _doubt_hyphen(self, line: str, number: int) -> None:
-        """Where other signs stand between blanks, it may be part of a name."""
+        """Note a hyphen that may be part of a name, where other signs stand between blanks."""
         if (" + " in line or " - " in line) and (found := _INNER_HYPHEN.search(line)):
             news = f"{short(found[0])} is read as a difference; if it is one name, rename it"
             self._draft.doubts.note("hyphen", number, news)

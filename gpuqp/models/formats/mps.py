@@ -143,7 +143,7 @@ class _Reader:
                 yield fields
 
     def _without_remark(self, fields: list[str]) -> list[str]:
-        """It begins with a dollar sign, which a name may too."""
+        """Cut off a remark, which begins with a dollar sign as a name may too."""
         for place, word in enumerate(fields[1:], 1):
             is_name = place == 1 or word in self._rows or word in self._draft.columns
             if word == "$" or (word[0] == "$" and not is_name):

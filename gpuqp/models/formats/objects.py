@@ -68,7 +68,7 @@ def from_highs(solver: Any) -> NamedModel:
 
 
 def _as_list(constraints: Any) -> list[Any]:
-    """`milp` takes one or several of LinearConstraint and (A, lb, ub)."""
+    """List the constraints, given as one or several of LinearConstraint and (A, lb, ub)."""
     if hasattr(constraints, "A"):
         return [constraints]
     listed = list(constraints or ())

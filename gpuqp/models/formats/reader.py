@@ -12,7 +12,10 @@ _READERS = {"mps": mps.read, "lp": lp.read}
 
 
 def read_model(text: Text, format: str | None = None, maximise: bool = False) -> ModelFile:
-    """With `maximise`, the objective is maximised whatever the file says."""
+    """Read an MPS or LP file.
+
+    With `maximise`, the objective is maximised whatever the file says.
+    """
     format = format or model_format(text)
     if format is None:
         is_empty = not text.content.strip()

@@ -31,7 +31,7 @@ def model_format(text: Text) -> str | None:
 
 
 def ending_of(path: str | Path) -> str:
-    """In lower case, and without a last .gz."""
+    """Return a file name's ending, in lower case and without a last .gz."""
     return Path(str(path).lower().removesuffix(".gz")).suffix
 
 

@@ -64,8 +64,10 @@ def fixed_fields(line: str) -> list[str]:
 
 
 def in_free_or_fixed_format(read: Callable[[Splitter], T]) -> T:
-    """Names with spaces make the free reading fail. If both fail, the one that got further says
-    why."""
+    """Names with spaces make the free reading fail.
+
+    If both fail, the one that got further says why.
+    """
     try:
         return read(str.split)
     except FormatError as free_error:

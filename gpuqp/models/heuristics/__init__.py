@@ -1,5 +1,7 @@
-"""Primal heuristics: solutions of the model itself, from what the ascent has learnt. Start at
-`base.py`."""
+"""Primal heuristics: solutions of the model itself, from what the ascent has learnt.
+
+Start at `base.py`.
+"""
 
 from gpuqp.models.context import Context
 from gpuqp.models.decomposition.by_rows import RowDecomposition

@@ -33,7 +33,7 @@ class Heuristic(ABC):
 
     @abstractmethod
     def improve(self, starts: Starts, share: float) -> None:
-        """Within this share of the time that is left; a first solution may take all of it."""
+        """Search for a better solution, within this share of the time that is left."""
 
     @property
     def is_good_enough(self) -> bool:

@@ -34,7 +34,7 @@ class _Lines(NamedTuple):
 
 
 class _Core(NamedTuple):
-    """Each row demands 1."""
+    """A covering problem on the promising columns, scaled so that each row demands 1."""
 
     rows: _Lines
     columns: _Lines
@@ -102,7 +102,10 @@ def _gain(core: _Core, search: _Search, column: int) -> float:
 
 @step
 def _best_flip(core: _Core, search: _Search, candidates: Ints, is_chosen: bool, clock: int) -> int:
-    """Of those that are chosen or not. A tabu one comes last, and age breaks ties."""
+    """Pick the best column to flip, among the chosen or among the others.
+
+    A tabu one comes last, and age breaks ties.
+    """
     best = _NONE
     best_gain = -np.inf
     best_age = -1
@@ -143,7 +146,7 @@ def _choose(core: _Core, search: _Search, columns: Ints) -> None:
 
 @kernel
 def _take_steps(core: _Core, search: _Search, draws: Floats, first_clock: int) -> None:
-    """`draws` has two uniform numbers for each."""
+    """Take steps of the local search, each with two uniform numbers of `draws`."""
     short = search.short
     for number in range(len(draws)):
         clock = first_clock + number
@@ -193,7 +196,10 @@ class CoveringSearch:
         return np.union1d(shares.indices[best_first[is_among_best]], np.flatnonzero(is_chosen))
 
     def covers(self, x: Floats, reduced_costs: Floats, core_size: int) -> Iterator[Floats | None]:
-        """From a solution, without end. After some steps it yields a better one, or None."""
+        """Search on from a solution without end, and yield a better one or None every few steps.
+
+        After some steps it yields a better one, or None.
+        """
         is_chosen = (x - self._bases) * self._steps > 0.5
         columns = self._core_columns(is_chosen, reduced_costs, core_size)
         shares = self._shares[:, columns]
@@ -214,7 +220,7 @@ class CoveringSearch:
 
 
 def covering_search(model: Model) -> CoveringSearch | None:
-    """None unless the model, which must have whole bounds, is of this kind."""
+    """Make the search, or return None unless the model is one of covering or packing."""
     is_free = model.lower < model.upper
     bases = np.where(model.costs > 0, model.lower, model.upper)
     if not (model.integer & (model.costs != 0) & np.isfinite(bases))[is_free].all():

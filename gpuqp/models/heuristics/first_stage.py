@@ -60,7 +60,7 @@ class FirstStageHeuristic(Heuristic):
         return self.is_good_enough or self.context.ranks.any(self.context.plan.must_stop())
 
     def _try(self, candidate: Floats) -> bool:
-        """Returns whether it is the best so far."""
+        """Evaluate a first-stage decision, and return whether it is the best so far."""
         decision = self._rounded(candidate)
         if tuple(decision) in self._tried:
             return False
@@ -114,7 +114,7 @@ class FirstStageHeuristic(Heuristic):
         return workers.once(lambda: solve_remainder(model, x, is_fixed, False, limits, workers))
 
     def _expected_cost(self, decision: Floats) -> float:
-        """Infinite unless every scenario has a checked solution."""
+        """Return a decision's cost, or ∞ unless every scenario has a checked solution."""
         context, problem = self.context, self._problem
         numbers = problem.blocks_of(context.ranks.rank, context.ranks.size)
         has_failed = False

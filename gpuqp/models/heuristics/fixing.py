@@ -123,8 +123,10 @@ class FixingHeuristic(Heuristic):
                     return
 
     def _complete_rounding(self, x: Floats) -> None:
-        """Let HiGHS choose the continuous columns. Where every rounding fails, that must leave time
-        for the sub-MIPs."""
+        """Let HiGHS choose the continuous columns.
+
+        Where every rounding fails, that must leave time for the sub-MIPs.
+        """
         seconds = self.context.plan.of_limit(shares.COMPLETIONS) - self._completion_seconds
         if seconds > 0:
             began = clock()

@@ -49,7 +49,7 @@ class Incumbent:
         return solution is not None
 
     def offer(self, x: Floats, solution: Floats) -> None:
-        """`solution` is x in the user's columns, and has been checked."""
+        """Keep x if it is the best; `solution` is the same in the user's columns, and checked."""
         stated = self.problem.named.model
         cost = float(stated.costs @ solution) + stated.offset
         if cost < self.state.solution_cost:
@@ -58,7 +58,10 @@ class Incumbent:
             self.x = x
 
     def solve(self, x: Floats, is_free: Array, limits: Limits) -> Remainder:
-        """Let HiGHS choose the free columns. The others are fixed at x, rounded if they are integer."""
+        """Let HiGHS search the free columns, with the others fixed, and offer its result.
+
+        The others are fixed at x, rounded if they are integer.
+        """
         model, workers = self.model, self.context.workers
         is_start = x is self.x
         values = np.where(model.integer, x.round(), x)

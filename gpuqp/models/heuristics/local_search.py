@@ -1,5 +1,4 @@
-"""Searches without HiGHS: by row weights in a covering model, and else by negotiation among blocks
-that are priced in batches."""
+"""Searches without HiGHS: by row weights for covering, and else by negotiation among blocks."""
 
 from gpuqp.arrays import Floats
 from gpuqp.models.heuristics.covering import CORE_SIZES, covering_search

@@ -1,5 +1,4 @@
-"""Let the blocks negotiate over the relaxed rows, as wires do over channels in McMurchie and
-Ebeling's PathFinder (1995).
+"""Blocks negotiate over the relaxed rows, as wires do in PathFinder (McMurchie, Ebeling 1995).
 
 Each relaxed row has two prices: one for falling short of its side, and one for passing it. Both
 start at its multiplier. In a round every block is priced with what its columns would add to that
@@ -54,7 +53,7 @@ def _penalty(rows: Rows, row: int, shortfall: float) -> float:
 
 @step
 def _shift(market: Market, rows: Rows, column: int, amount: float) -> float:
-    """Returns what that adds to the cost and the penalty."""
+    """Change the rows' activities, and return what that adds to the cost and the penalty."""
     change = amount * market.costs[column]
     for entry in range(market.starts[column], market.starts[column + 1]):
         row = market.rows[entry]
@@ -76,7 +75,7 @@ def _marginal_cost(market: Market, rows: Rows, column: int) -> float:
 
 @kernel
 def _write_marginal_costs(market: Market, rows: Rows, x: Floats, costs: Floats) -> None:
-    """Each mover's, as if it were absent."""
+    """Write each moving block's costs, as if it were absent from the rows."""
     for mover in range(len(market.mover_starts) - 1):
         first, last = market.mover_starts[mover], market.mover_starts[mover + 1]
         for column in range(first, last):
@@ -91,7 +90,7 @@ def _write_marginal_costs(market: Market, rows: Rows, x: Floats, costs: Floats) 
 
 @kernel
 def _move_in_turn(market: Market, rows: Rows, movers: Ints, wanted: Floats, x: Floats) -> int:
-    """Returns how many have moved."""
+    """Let the blocks move one after another, and return how many have."""
     moved = 0
     for mover in movers:
         first, last = market.mover_starts[mover], market.mover_starts[mover + 1]

@@ -28,7 +28,7 @@ class Neighbourhoods:
         return self._model.integer & (abs(guide - guide.round()) > ACCEPTED)
 
     def rounded_safely(self, guide: Floats) -> Floats | None:
-        """If each fractional column can go up or down without harm to any row."""
+        """Round the guide, if each fractional column can go one way without harm to any row."""
         model = self._model
         owners = rows_of_entries(model.matrix)
         has_lower = np.isfinite(model.row_lower)
@@ -47,8 +47,11 @@ class Neighbourhoods:
         return np.where(is_fractional, np.where(can_rise, np.ceil(guide), np.floor(guide)), guide)
 
     def around_guide(self, guide: Floats) -> Iterator[Array]:
-        """Ever larger ones. First a few whole blocks, with the fractional ones among them. Then all
-        continuous columns, with the fractional columns, their blocks, and other blocks too."""
+        """Ever larger ones.
+
+        First a few whole blocks, with the fractional ones among them. Then all continuous columns,
+        with the fractional columns, their blocks, and other blocks too.
+        """
         is_fractional = self._is_fractional(guide)
         is_continuous = ~self._model.integer
         is_chosen = np.bincount(self._blocks, is_fractional, self._count) > 0
@@ -79,7 +82,7 @@ class Neighbourhoods:
             others *= _MORE_AROUND_VERTEX
 
     def rins(self, x: Floats, guide: Floats, share: float) -> Array:
-        """Free so many of the integer columns, first those on which a solution and the guide differ."""
+        """Free so many integer columns, first those on which a solution and the guide differ."""
         columns = np.flatnonzero(self._model.integer)
         differs = abs(x - guide)[columns] > ACCEPTED
         order = np.argsort(self._random.random(len(columns)) - differs)
@@ -88,8 +91,11 @@ class Neighbourhoods:
         return is_free
 
     def related_blocks(self, x: Floats, guide: Floats, share: float) -> Array:
-        """So many of the blocks. Each is drawn by how far the solution is from the guide in it, and
-        by how much it is active in the same relaxed rows as those before it."""
+        """Free so many blocks that contend for the same rows.
+
+        Each is drawn by how far the solution is from the guide in it, and by how much it is active
+        in the same relaxed rows as those before it.
+        """
         size = len(x)
         usage = sparse.csr_array(
             (abs(x) + abs(guide), (range(size), self._blocks)), (size, self._count)

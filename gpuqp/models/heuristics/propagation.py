@@ -1,6 +1,8 @@
-"""Fix columns one at a time, and tighten the others' bounds by the rows. A fixing that leads to a
-conflict is taken back, and its column goes the other way. Nothing earlier is ever taken back, so a
-pass takes time about in proportion to the nonzeros."""
+"""Fix columns one at a time, and tighten the others' bounds by the rows.
+
+A fixing that leads to a conflict is taken back, and its column goes the other way. Nothing earlier
+is ever taken back, so a pass takes time about in proportion to the nonzeros.
+"""
 
 from typing import NamedTuple
 
@@ -94,7 +96,7 @@ def _allowed_by(
 
 @step
 def _propagate_row(rows: Rows, columns: Columns, domain: Domain, row: int) -> bool:
-    """False on a conflict."""
+    """Tighten the bounds of a row's columns, and return False on a conflict."""
     slack = SOLVED * (1 + domain.spans[row])
     if domain.least[row] > rows.upper[row] + slack or domain.most[row] < rows.lower[row] - slack:
         return False
@@ -119,7 +121,7 @@ def _propagate_row(rows: Rows, columns: Columns, domain: Domain, row: int) -> bo
 
 @step
 def _propagate(rows: Rows, columns: Columns, domain: Domain) -> bool:
-    """It leaves the queue empty."""
+    """Tighten bounds until the queue of rows is empty."""
     holds = True
     while domain.counts[_QUEUED]:
         domain.counts[_QUEUED] -= 1
@@ -161,8 +163,10 @@ def _is_useful(rows: Rows, columns: Columns, domain: Domain, column: int) -> boo
 def raise_integers(
     rows: Rows, columns: Columns, domain: Domain, order: Ints, guide: Floats, threshold: float
 ) -> bool:
-    """Each to the guide's value, which is rounded up from `threshold` on, or if that is useful.
-    False if a column can go neither way."""
+    """Raise integer columns to the guide, rounded up from `threshold` on or where useful.
+
+    False if a column can go neither way.
+    """
     for row in range(len(rows.lower)):
         _enqueue(domain, row)
     if not _propagate(rows, columns, domain):
@@ -187,7 +191,7 @@ def raise_integers(
 
 @kernel
 def settle_integers(rows: Rows, columns: Columns, domain: Domain, order: Ints) -> bool:
-    """At their lower bounds, as far as the rows allow."""
+    """Fix the other integer columns at their lower bounds, as far as the rows allow."""
     for column in order:
         while domain.box.lower[column] < domain.box.upper[column]:
             lower, upper = domain.box.lower[column], domain.box.upper[column]
@@ -202,7 +206,7 @@ def settle_integers(rows: Rows, columns: Columns, domain: Domain, order: Ints) -
 def settle_continuous(
     rows: Rows, columns: Columns, domain: Domain, order: Ints, guide: Floats
 ) -> bool:
-    """Each as near to the guide as its rows allow."""
+    """Fix each continuous column as near to the guide as its rows allow."""
     for column in order:
         value = min(max(guide[column], domain.box.lower[column]), domain.box.upper[column])
         for entry in range(columns.starts[column], columns.starts[column + 1]):
@@ -231,7 +235,10 @@ def _room_to_move(
 def shift_to_cheaper(
     rows: Rows, columns: Columns, box: Box, order: Ints, activities: Floats, x: Floats
 ) -> None:
-    """Each column by itself, as far as the rows allow. That drops what is redundant."""
+    """Move each column by itself to a cheaper value, as far as the rows allow.
+
+    That drops what is redundant.
+    """
     for column in order:
         sign = -np.sign(columns.costs[column])
         room = box.upper[column] - x[column] if sign > 0.0 else x[column] - box.lower[column]

@@ -31,7 +31,7 @@ class Remainder(NamedTuple):
 
 
 def _restricted(model: Model, x: Floats, is_fixed: Array) -> Model | None:
-    """None if the fixed columns break a row by themselves."""
+    """Build the model of the free columns, or return None if the fixed ones break a row."""
     shift = model.matrix @ np.where(is_fixed, x, 0.0)
     matrix = model.matrix[:, np.flatnonzero(~is_fixed)]
     lower, upper = model.row_lower - shift, model.row_upper - shift

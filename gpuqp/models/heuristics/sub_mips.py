@@ -33,7 +33,7 @@ class SubMips:
         self._is_exhausted = False
 
     def complete_vertex(self, guide: Floats) -> None:
-        """Search the few blocks that a Dantzig-Wolfe vertex leaves fractional, with ever more others."""
+        """Search the few blocks that a vertex leaves fractional, with ever more others."""
         incumbent, context = self._incumbent, self._context
         gap = _TOL_SHARE * context.tol * abs(float(incumbent.model.costs @ guide))
         for is_free in self._neighbourhoods.around_vertex(guide, incumbent.is_loose):

@@ -57,8 +57,10 @@ class Ascent:
         self._primal: Floats | None = None  # until the next step
 
     def _choose_components(self) -> int | None:
-        """Returns the number of groups. Under MPI the ranks share whole components, so there the
-        solver sums those."""
+        """Choose the oracle's components, and return the number of groups.
+
+        Under MPI the ranks share whole components, so there the solver sums those.
+        """
         context, own, cuts = self._context, self._oracle.own, self._saving.cuts
         problem = context.problem
         asked = context.request.options.groups
@@ -104,7 +106,7 @@ class Ascent:
         return self._solver.snapshot()
 
     def go_on(self) -> None:
-        """Until it ends, or the present phase does."""
+        """Continue the ascent until it ends, or the present phase does."""
         context, solver = self._context, self._solver
         if self.has_ended or context.calls_left < 1:
             return
@@ -116,7 +118,7 @@ class Ascent:
         self._known_bound = context.state.bound
 
     def _tighten_until_certified(self) -> None:
-        """The solver measures its aggregate, and `primal_tol` is of the point that the user gets."""
+        """Go on until the point that the user gets meets `primal_tol`, as the aggregate does."""
         context = self._context
         for _ in range(_MOST_TIGHTENINGS if context.request.primal_tol else 0):
             assert self.verdict is not None
@@ -145,7 +147,7 @@ class Ascent:
         return self.verdict.status is Status.STALLED and self._solver.record.best is not None
 
     def _advance(self, start: Floats | None) -> None:
-        """From `start`, if it is given, with the cuts so far."""
+        """Run the solver with the cuts so far, from `start` if that is given."""
         context, solver = self._context, self._solver
         self._primal = None
         try:

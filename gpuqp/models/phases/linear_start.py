@@ -31,8 +31,10 @@ _COST_NOISE = 1e-10  # of its terms
 
 
 class LinearStart:
-    """Rank 0 solves the whole program. Scenarios that are too many for that, or that are shared
-    among ranks, take the L-shaped method."""
+    """Rank 0 solves the whole program.
+
+    Scenarios that are too many for that, or that are shared among ranks, take the L-shaped method.
+    """
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -65,7 +67,7 @@ class LinearStart:
             self._advance(context.plan.of_limit(shares.LP_SLICE))
 
     def go_on(self) -> None:
-        """For as long as it may pass the bound that the blocks have given meanwhile."""
+        """Continue the linear relaxation while it may pass the blocks' bound."""
         context, plan = self._context, self._context.plan
         while self._relaxation is not None and not context.must_end():
             left = plan.of_limit(shares.WHOLE_LP) - self.seconds
@@ -125,8 +127,11 @@ class LinearStart:
             self._run_l_shaped(problem, oracle)
 
     def try_wait_and_see(self, oracle: Lagrangian) -> None:
-        """Integer scenarios that each go their own way may bound far better than a weak linear
-        relaxation. Its multipliers are then a poor start, and zero a good one."""
+        """Try the wait-and-see bound, which is that of zero multipliers.
+
+        Integer scenarios that each go their own way may bound far better than a weak linear
+        relaxation. Its multipliers are then a poor start, and zero a good one.
+        """
         context = self._context
         if not isinstance(context.problem, ScenarioDecomposition) or context.calls_left < 2:
             return

@@ -35,7 +35,7 @@ class Saving:
 
     @property
     def cuts(self) -> Snapshot | None:
-        """As they were loaded. They can be read until `close`."""
+        """The cuts as they were loaded. They can be read until `close`."""
         return None if self.saved is None else self.saved.snapshot
 
     def drop_cuts(self) -> None:
@@ -51,8 +51,11 @@ class Saving:
         return self._checkpoint is not None
 
     def save(self, cuts: Snapshot | None) -> None:
-        """Without new cuts, those that were loaded are kept. A bound that rests on a user's pricer
-        is not saved, since that may yet be refuted."""
+        """Write the checkpoint.
+
+        Without new cuts, those that were loaded are kept. A bound that rests on a user's pricer is
+        not saved, since that may yet be refuted.
+        """
         state = self._context.state
         bound = -math.inf if self._context.words else state.bound
         if self._checkpoint is not None:

@@ -23,7 +23,7 @@ _MOST_ITERATIONS = 2**31 - 1
 
 
 class WholeRelaxation:
-    """Its methods must be called from within `Workers.map`."""
+    """The model's linear relaxation, to be solved from within `Workers.map`."""
 
     def __init__(self, model: Model, workers: Workers) -> None:
         self._model = model
@@ -48,7 +48,10 @@ class WholeRelaxation:
             self._inner.passModel(self._outer.getPresolvedLp())
 
     def advance(self, seconds: float) -> LinearSolution | None:
-        """None if it has not ended. Without a limit on the time, there is one on the work."""
+        """Solve on, and return None if the solve has not ended.
+
+        Without a limit on the time, there is one on the work.
+        """
         began = clock()
         statuses = highspy().HighsModelStatus
         if self._outer is None:

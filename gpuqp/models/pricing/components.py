@@ -24,7 +24,10 @@ class Components:
 
     @classmethod
     def of_groups(cls, share: Share, numbers: range, block_starts: Ints) -> "Components":
-        """`numbers` are this rank's blocks, and `block_starts` count all ranks'."""
+        """Make the components that sum neighbouring blocks.
+
+        `numbers` are this rank's blocks, and `block_starts` count all ranks'.
+        """
         own_starts = block_starts.clip(numbers.start, numbers.stop) - numbers.start
         owners = np.repeat(np.arange(len(block_starts) - 1), np.diff(own_starts))
         return cls(share, share.blocks.column_starts[own_starts], owners, is_by_block=False)
@@ -39,7 +42,10 @@ class Components:
         return cls(share, column_starts, starts_of(parts)[:-1], is_by_block=True)
 
     def solutions(self, reported: Array, is_whole: bool) -> Stacked | list[Array]:
-        """By component. Unless this rank has all blocks, the others' are None."""
+        """Split a point into the components' solutions.
+
+        Unless this rank has all blocks, the others' are None.
+        """
         stacked = Stacked(reported, self._layout._replace(xp=module_of(reported)))
         if is_whole:
             return stacked

@@ -1,5 +1,4 @@
-"""The relaxed rows as one rank sees them: the multipliers that its blocks need, and its slice of
-the subgradients."""
+"""The relaxed rows as one rank sees them: its blocks' multipliers, and its slice of A·x."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -53,7 +52,10 @@ def _add_activities(columns: _Columns, x: Floats, starts: Ints, rows: Floats) ->
 def _write_block_activities(
     columns: _Columns, x: Floats, starts: Ints, sums: Floats, rows: SparseRows
 ) -> None:
-    """`sums` has a zero for each relaxed row, before and after."""
+    """Write each block's activities in the relaxed rows that it meets.
+
+    `sums` has a zero for each relaxed row, before and after.
+    """
     for part in range(len(starts) - 1):
         for column in range(starts[part], starts[part + 1]):
             if x[column] != 0.0:
@@ -99,7 +101,7 @@ class Coupling:
         self._asked = ranks.exchange(np.split(self._needed, cuts))
 
     def reduced_costs(self, costs: Floats, y: Floats, threads: int) -> Costs:
-        """From this rank's slice of the multipliers."""
+        """Compute the Lagrangian costs from this rank's slice of the multipliers."""
         wanted = [y[asked - self.mine.start] for asked in self._asked]
         seen = np.concatenate(self._ranks.exchange(wanted))
         reduced = Costs(np.empty(len(costs)), np.empty(len(costs)))
@@ -139,7 +141,7 @@ class Coupling:
         return self.activities(sparse.csr_array(entries, (shape[0], len(x))))
 
     def activities(self, points: Any, clean: bool = False) -> Any:
-        """This rank's slice of A·x, summed over the ranks, for each row x of a CSR matrix."""
+        """Compute this rank's slice of A·x, summed over the ranks, for each row x of a matrix."""
         product = points @ self.matrix
         ranks = self._ranks
         if clean:

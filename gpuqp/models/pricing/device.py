@@ -1,5 +1,8 @@
-"""Price batches on a CUDA device. If they are all the blocks, the whole call stays there, and only
-a few numbers for each component come down."""
+"""Price batches on a CUDA device.
+
+If they are all the blocks, the whole call stays there, and only a few numbers for each component
+come down.
+"""
 
 from typing import NamedTuple
 
@@ -43,7 +46,7 @@ class _Segments:
         self._first_chunks = cupy.asarray(first_chunks)
 
     def sums(self, kernel: str, width: int, *terms: Array) -> Array:
-        """`kernel` writes `width` sums for each chunk."""
+        """Launch a kernel that writes `width` sums for each chunk, and add those up."""
         of_chunks = cupy.empty(width * self._chunks)
         sizes = self._chunks, self._lanes
         self._launch(

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class InfeasibleBlockError(Exception):
-    """Its argument is the block's label."""
+    """A block has no feasible point. The argument is its label."""
 
 
 class Evaluator:

@@ -43,7 +43,10 @@ class OneByOne:
         self.work_on(call, None, list(call.priced.found))
 
     def solve(self, call: Call, wanted: Callable[[Found], bool] = every) -> None:
-        """All relaxations come first, so that there is a bound if the time does not last."""
+        """Solve these blocks.
+
+        All relaxations come first, so that there is a bound if the time does not last.
+        """
         self.advance(call, Stage.HEURISTIC, wanted)
         self.advance(call, Stage.RELAXED)
 

@@ -43,8 +43,11 @@ class Priced:
 
 @kernel
 def sum_by_component(costs: Costs, x: Floats, starts: Ints, values: Floats) -> float:
-    """Returns the size of the terms. Each sum carries its own rounding error along (Kahan), so that
-    the margin need not grow with its length."""
+    """Sum each component's cost, and return the size of the terms.
+
+    Each sum carries its own rounding error along (Kahan), so that the margin need not grow with its
+    length.
+    """
     size = 0.0
     for component in range(len(values)):
         total = error = 0.0
@@ -110,7 +113,10 @@ class OwnBlocks:
         return self.complete(costs, points, self.batches)
 
     def complete(self, costs: Costs, points: Points, batches: Sequence[Batch]) -> Priced:
-        """Price the batches that `points` still lacks. The blocks then left get an empty `Found`."""
+        """Price the batches that `points` still lacks.
+
+        The blocks then left get an empty `Found`.
+        """
         for batch in batches:
             batch.price(costs, points, self._workers.count)
         declined = np.flatnonzero(points.is_declined).tolist()
@@ -122,7 +128,7 @@ class OwnBlocks:
         return Priced(costs, points.x, values, ROUNDING * size, found)
 
     def solver_of(self, number: int) -> BlockSolver:
-        """It is made when it is first needed."""
+        """Return a block's solver, which is made when it is first needed."""
         if number not in self._solvers:
             keeps_highs = self._problem.keeps_solvers
             self._solvers[number] = solver_for(
@@ -146,7 +152,7 @@ class OwnBlocks:
         return self._totals(priced.values + np.bincount(owners, bounds, self.components.count))
 
     def point(self, priced: Priced, relaxed: bool = False) -> Floats | None:
-        """All the blocks' points, if every block on every rank has one."""
+        """Join the blocks' points, if every block on every rank has one."""
         points = {k: one.relaxed_x if relaxed else one.x for k, one in priced.found.items()}
         if self._ranks.any(any(x is None for x in points.values())):
             return None

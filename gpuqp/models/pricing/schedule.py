@@ -11,7 +11,10 @@ _LEAST_DEAR_CALLS = 50  # that the time must allow, or calls are hurried where t
 
 
 class ExactPricingSchedule:
-    """Only a time limit makes it depend on the clock."""
+    """The rule for when all blocks are priced exactly.
+
+    Only a time limit makes it depend on the clock.
+    """
 
     def __init__(self) -> None:
         self.target = math.inf
@@ -33,7 +36,10 @@ class ExactPricingSchedule:
         return deadline.seconds_left < _LEAST_DEAR_CALLS * self._dearest_call
 
     def is_due(self, estimate: float, bound: float, deadline: Deadline, is_hurried: bool) -> bool:
-        """`is_hurried` is of the call that is to be priced exactly."""
+        """Whether it is time for an exact pricing.
+
+        `is_hurried` is of the call that is to be priced exactly.
+        """
         is_far_ahead = bound != 0 and estimate - bound > _MOST_LEAD * abs(bound)
         exact_seconds = self._dearest_call if is_hurried else self._exact_seconds
         is_late = deadline.seconds_left < _RESERVE * (exact_seconds + self._call_seconds)

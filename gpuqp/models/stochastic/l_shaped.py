@@ -36,7 +36,7 @@ from gpuqp.system.interrupts import CallAbandonedError
 
 
 class Tangent(NamedTuple):
-    """Of a scenario's cost or, if it cannot follow the decision, of the distance to one it can."""
+    """A cut of a scenario's cost, or of its distance from a decision that it can follow."""
 
     value: float
     slope: Floats
@@ -64,7 +64,7 @@ class Recourse:
         self._program: LinearProgram | None = None
 
     def tangent(self, x: Floats) -> Tangent | None:
-        """None if HiGHS finds neither."""
+        """Return a scenario's cut at a decision, or None if HiGHS finds none."""
         model = self._model
         if self._program is None:
             self._program = LinearProgram(model, self._workers, self._keep_solver)
@@ -135,7 +135,7 @@ class ExpectedCost:
         return Answer(values, self._ranks.sum(slopes)[:, self._mine], solutions)
 
     def _feasibility_cuts(self, found: list[Tangent], x: Floats) -> OutsideDomain:
-        """For each component, that of the scenario which is furthest from following."""
+        """Make for each component the cut of the scenario that is furthest from feasible."""
         cuts = []
         rays = {}
         for k, span in self._spans.items():
@@ -152,7 +152,7 @@ class ExpectedCost:
         return OutsideDomain(own_rows, limits, own_rays, components=components)
 
     def _bounds(self) -> tuple[Floats, Floats]:
-        """Those that every scenario allows."""
+        """Return the first stage's bounds that every scenario allows."""
         lower, upper = np.full(self._width, -np.inf), np.full(self._width, np.inf)
         for model in self._models:
             lower = np.maximum(lower, model.lower[self._problem.first_stage])
@@ -182,8 +182,10 @@ class ExpectedCost:
     def minimise(
         self, decisions: Floats | None, tol: float, max_iter: float
     ) -> PrimalSolution | None:
-        """From the expected value of this rank's scenarios' `decisions`. None if the run ends
-        before it has a solution."""
+        """Run the L-shaped method from the expected value of this rank's `decisions`.
+
+        None if the run ends before it has a solution.
+        """
         context, state = self._context, self._context.state
         start = np.zeros(self._width)
         if decisions is not None:

@@ -1,8 +1,8 @@
 """Decompose a two-stage program by scenario. Each has its own copy of the first stage.
 
-The copies are tied along a binary tree over the scenarios: at each node, the expected decisions of
-its two halves must agree. Scaled as a Haar basis ψ, orthonormal under the probabilities, these
-rows are as well conditioned as subtracting the mean, and each scenario is in only log S of them.
+The nonanticipativity rows follow a binary tree over the scenarios: at each node, the expected
+decisions of its two halves must agree. Scaled as a Haar basis ψ, orthonormal under the
+probabilities, they are as well conditioned as subtracting the mean, and a scenario is in log S.
 Scenario s then pays  p_s·Σ_v ψ_v(s)·y_v  for its copy, so a multiplier's size follows its node's
 probability by itself. Node v is the one that parts scenario v from v + 1.
 """
@@ -77,7 +77,7 @@ class ScenarioDecomposition(Decomposition):
         self.probabilities = np.ones(1)
         for vector in vectors:
             self.probabilities = np.outer(self.probabilities, vector.probabilities).ravel()
-        # A scenario of probability 0 costs nothing, but its copy must be tied like any other.
+        # A scenario of probability 0 costs nothing, but its copy must agree with the others.
         least = self.probabilities[self.probabilities > 0].min()
         self.tie_weights = self.probabilities.clip(least)
         self._haar = haar_rows(self.tie_weights)
@@ -107,7 +107,7 @@ class ScenarioDecomposition(Decomposition):
         return math.fsum(terms)
 
     def _condition(self, keep_far: bool) -> None:
-        """By the likeliest scenario, since the core may have mere placeholders."""
+        """Find the scaling from the likeliest scenario, since the core may have placeholders."""
         model = self.stated_model(int(self.probabilities.argmax()))
         self.likeliest = replace(self.named, model=model)
         outcomes = (outcome for vector in self._vectors for outcome in vector.outcomes)
@@ -139,7 +139,7 @@ class ScenarioDecomposition(Decomposition):
         return self._scenario(number).model()
 
     def stated_point(self, number: int, x: Floats) -> Floats:
-        """From a point of that scenario's block."""
+        """Convert a point of a scenario's block to the user's columns."""
         values = x * self.all_units
         is_objective = np.zeros(len(x), bool)
         is_objective[self._conditioning.objective_columns] = True
@@ -205,7 +205,7 @@ class ScenarioDecomposition(Decomposition):
         return WholeProgram(whole, ties.shape[0])
 
     def _differences(self) -> Array:
-        """Of each scenario and the next."""
+        """Build the nonanticipativity rows, which equate each scenario with the next."""
         shape = self.num_blocks - 1, self.num_blocks
         return sparse.csr_array(sparse.eye_array(*shape) - sparse.eye_array(*shape, k=1))
 

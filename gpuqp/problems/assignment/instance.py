@@ -1,5 +1,7 @@
-"""Generalised assignment: each job goes to one agent, within capacities. The jobs' rows are
-relaxed, which leaves one 0-1 knapsack for each agent."""
+"""Generalised assignment: each job goes to one agent, within capacities.
+
+The jobs' rows are relaxed, which leaves one 0-1 knapsack for each agent.
+"""
 
 from __future__ import annotations
 

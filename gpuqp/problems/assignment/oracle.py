@@ -26,7 +26,7 @@ class _Agents(NamedTuple):
 
 @step
 def _offer_jobs(agents: _Agents, agent: int, u: Floats, sack: Sack, x: Floats) -> int:
-    """Those that pay. One without a weight is taken at once."""
+    """List the jobs that pay for an agent. One without a weight is taken at once."""
     count = 0
     for job in range(len(u)):
         cost, weight = agents.costs[agent, job] - u[job], agents.weights[agent, job]
@@ -43,7 +43,7 @@ def _offer_jobs(agents: _Agents, agent: int, u: Floats, sack: Sack, x: Floats) -
 def _solve_knapsacks(
     agents: _Agents, u: Floats, sack: Sack, table: Table, values: Floats, x: Floats
 ) -> bool:
-    """False if the table is too small."""
+    """Solve each agent's knapsack, and return False if the table is too small."""
     for agent in range(len(values)):
         count = _offer_jobs(agents, agent, u, sack, x[agent])
         packed = knapsack.pack(sack, count, float(agents.capacities[agent]), table)

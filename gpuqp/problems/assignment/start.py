@@ -86,8 +86,10 @@ def _capacity_prices(costs: Floats, weights: Floats, capacities: Floats) -> Floa
 
 
 def starting_multipliers(costs: Floats, weights: Ints, capacities: Ints) -> Floats:
-    """Anything between a job's two cheapest agents is a dual of the LP. The middle is nearest to
-    the final multipliers."""
+    """Anything between a job's two cheapest agents is a dual of the LP.
+
+    The middle is nearest to the final multipliers.
+    """
     units = np.maximum(weights.mean(axis=1), 1.0)
     loads = weights / units[:, None]
     prices = _capacity_prices(costs, loads, capacities / units)

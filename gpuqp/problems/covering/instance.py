@@ -42,7 +42,7 @@ class Covering(Instance):
 
 
 class Partitioning(Covering):
-    """Each row is covered exactly once."""
+    """A set partitioning instance, in which each row is covered exactly once."""
 
     equalities = True
 

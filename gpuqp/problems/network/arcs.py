@@ -1,5 +1,8 @@
-"""Solve each arc's knapsack on the CPU. Threads share the arcs of a batch, whose flows are then
-added up in the arcs' order, so that the result does not depend on the threads."""
+"""Solve each arc's knapsack on the CPU.
+
+Threads share the arcs of a batch, whose flows are then added up in the arcs' order, so that the
+result does not depend on the threads.
+"""
 
 from typing import Any, NamedTuple
 
@@ -66,7 +69,7 @@ def _uncapacitated_value(reduced_costs: Floats, limits: Floats) -> float:
 
 @step
 def _collect(limits: Floats, sack: Sack) -> int:
-    """Of all commodities' reduced costs, keep the negative ones. Returns their number."""
+    """Keep the commodities of negative reduced cost on an arc. Returns their number."""
     count = np.uint64(0)
     for k in range(len(limits)):
         reduced = sack.prices[k]
@@ -80,8 +83,10 @@ def _collect(limits: Floats, sack: Sack) -> int:
 
 @step
 def _solve_arc(arcs: Arcs, a: int, prices: _Prices, sack: Sack) -> tuple[float, int]:
-    """Its value if it is opened, and the number of commodities on it. Their flows are the sack's
-    first weights."""
+    """Return an arc's value if it is opened, and the number of commodities on it.
+
+    Their flows are the sack's first weights.
+    """
     limits = arcs.limits[a if len(arcs.limits) > 1 else 0]
     for k in range(len(limits)):
         sack.prices[k] = _reduced_cost(prices, k)
@@ -102,7 +107,7 @@ def _solve_arc(arcs: Arcs, a: int, prices: _Prices, sack: Sack) -> tuple[float, 
 def _solve_arcs(
     arcs: Arcs, start: int, rows: Ints, x: Floats, units: Floats, scratch: Floats, batch: _Batch
 ) -> None:
-    """These rows of the batch, which begins with the arc `start`."""
+    """Solve these rows of a batch of arcs, which begins with the arc `start`."""
     for row in rows:
         a = start + row
         prices = _Prices(arcs.unit_costs[a], x[arcs.tails[a]], x[arcs.heads[a]], units)
@@ -160,8 +165,10 @@ class CpuArcOpener:
         self._plan = _Plan(np.empty(cells), np.empty(cells, np.int64), starts)
 
     def __call__(self, x: Floats, inflow: Floats) -> float:
-        """Add the open arcs' flows to `inflow`, and return their total value. Both arrays are
-        nodes × commodities, and in the variables' units."""
+        """Add the open arcs' flows to `inflow`, and return their total value.
+
+        Both arrays are nodes × commodities, and in the variables' units.
+        """
         count = len(self._arcs.tails)
         rows = len(self._batch.values)
         total = 0.0

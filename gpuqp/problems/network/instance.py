@@ -49,7 +49,7 @@ class Network(Instance):
 
 @dataclass(frozen=True)
 class PerCommodityNetwork(Instance):
-    """Each commodity has its own cost and limit on each arc, and any number of ends."""
+    """A network whose commodities have their own costs, limits and any number of ends."""
 
     tails: Ints
     heads: Ints

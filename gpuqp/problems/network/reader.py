@@ -94,7 +94,10 @@ def _supplies(numbers: Numbers, first: int, nodes: int, commodities: int) -> Flo
 
 
 def read_canad(numbers: Numbers) -> PerCommodityNetwork:
-    """Each arc lists the commodities that may use it. A negative capacity is no limit."""
+    """Read a network design instance in the Canad format.
+
+    Each arc lists the commodities that may use it. A negative capacity is no limit.
+    """
     lines = numbers.first_line_lengths()
     if lines[:1] == [_HEADER]:
         numbers.resemblance = Resemblance.CERTAIN if lines[1:] == [_CANAD_ARC] else Resemblance.NONE

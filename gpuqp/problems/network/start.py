@@ -40,8 +40,11 @@ def _path_potentials(tails: Ints, heads: Ints, lengths: Floats, supplies: Floats
 
 
 def starting_potentials(tails: Ints, heads: Ints, lengths: Floats, supplies: Floats) -> Floats:
-    """Optimal if flow had no limits. Of all such potentials, the mean of the two extremes is
-    nearest to the final ones. `lengths` is arcs × commodities, or a single column for all."""
+    """Optimal if flow had no limits.
+
+    Of all such potentials, the mean of the two extremes is nearest to the final ones. `lengths` is
+    arcs × commodities, or a single column for all.
+    """
     forward = _path_potentials(tails, heads, lengths, supplies)
     potentials = (forward - _path_potentials(heads, tails, lengths, -supplies)) / 2
     return potentials - potentials.mean(axis=0)

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Metric(IntEnum):
-    """Those of the plane have a third coordinate of zero."""
+    """A TSPLIB distance; those of the plane have a third coordinate of zero."""
 
     EXPLICIT = 0
     EUC = 1

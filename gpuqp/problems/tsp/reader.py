@@ -128,7 +128,7 @@ def _matrix(file: _File, nodes: int) -> Floats:
 
 
 def _fixed_edges(numbers: Numbers, nodes: int) -> Ints:
-    """They must be paths, or one whole tour."""
+    """Read the fixed edges, which must form paths or one whole tour."""
     size = len(numbers) - 1
     if size < 0 or size % 2 or numbers.values[-1] != -1:
         numbers.fail(len(numbers), "fixed edges must be pairs of nodes, ended by -1")

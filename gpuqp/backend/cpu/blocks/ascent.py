@@ -72,7 +72,10 @@ def _look_ahead(on: Aggregates, state: Floats) -> float:
 
 @step
 def _write_slopes(undecided: Undecided, d: Floats, block: int, is_full: bool) -> float:
-    """Returns the steepest. A cut that is left out gets −∞."""
+    """Write the dual's gradient for a block's cuts, and return its largest entry.
+
+    A cut that is left out gets −∞.
+    """
     rows = undecided.differences
     steepest = -np.inf
     for member in range(np.uint64(undecided.firsts[block]), np.uint64(undecided.ends[block])):
@@ -234,7 +237,7 @@ def ascend(
     key_error: float,
     steps: int,
 ) -> None:
-    """All steps, in one thread."""
+    """Take all steps of the ascent, in one thread."""
     while state[STEPS] < steps and not state[IS_SOLVED]:
         along_z = _look_ahead(on, state)
         sums = _propose(undecided, on.d, state, resting_gains, variable(0), len(resting_gains))

@@ -19,7 +19,7 @@ def settle(undecided: Undecided, members: int, on: Aggregates, state: Floats) ->
 
 @hot_kernel
 def keep_weights(table: CutTable, undecided: Undecided, members: int) -> float:
-    """Returns the weighted cuts' error at the centre, beyond that of the keys."""
+    """Store the weights, and return the weighted cuts' error beyond that of the keys."""
     error = 0.0
     for member in range(members):
         table.weights[undecided.cuts[member]] = undecided.weights[member]
@@ -38,7 +38,7 @@ def _follow_drift(axes: Axes, j: int, z: float, peak: float, boost: float) -> bo
 
 @hot_kernel
 def take_step(on: Aggregates, axes: Axes, rates: Rates, trial: Floats) -> tuple[float, ...]:
-    """Returns the fields of a `Review` from `along_z` to `boost`."""
+    """Write the trial point, and return the fields of a `Review` from `along_z` to `boost`."""
     along_z = proximal = slope = mass = distance = travel = linear_value = violation = boost = 0.0
     for j in range(len(trial)):
         centre, unit = axes.centre[j], axes.units[j]

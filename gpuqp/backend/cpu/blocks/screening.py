@@ -79,8 +79,11 @@ def _enrol(table: CutTable, cut: int, key: int, undecided: Undecided, member: in
 def _enrol_rivals(
     table: CutTable, block: int, key: int, moves: Floats, undecided: Undecided, first: int, top: int
 ) -> int:
-    """Enrol the key, and each cut that has a weight or may pass the key if the trial point moves
-    as it lately has. Returns where the block's members end."""
+    """List the cuts of a block that the master must consider.
+
+    Enrol the key, and each cut that has a weight or may pass the key if the trial point moves as it
+    lately has. Returns where the block's members end.
+    """
     differences = undecided.differences
     _enrol(table, key, key, undecided, first)
     differences.firsts[first] = differences.ends[first] = top

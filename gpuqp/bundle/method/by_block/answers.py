@@ -28,7 +28,7 @@ class Converter:
         self._dense_pattern: tuple[Array, Array] | None = None
 
     def replies(self, reply: Reply) -> Replies:
-        """Its values must have arrived on the host."""
+        """Convert an oracle's reply, whose values have arrived on the host, for the master."""
         values = self._backend.copy_in(reply.values)
         slopes = self._slopes(reply.subgradients)
         points = self._points(reply)
@@ -60,7 +60,10 @@ class Converter:
         return SparseRows(*self._dense_pattern, self._vector(rows))
 
     def _points(self, reply: Reply) -> Array:
-        """If one reply lacks a solution, no primal can be given any more."""
+        """Join the solutions of a reply in one vector.
+
+        If one reply lacks a solution, no primal can be given any more.
+        """
         solutions = None if reply.solutions is None else stacked(reply.solutions)
         if self.layout is not None and solutions is not None:
             return self._vector(solutions.flat)

@@ -145,7 +145,7 @@ class BlockBundle:
         return termination.decide(self.now, self.tolerances)
 
     def _solve(self, stop: Callable[[], bool]) -> BlockSolution:
-        """Near the end, look for drift: lengthen the steps of variables whose slope persists."""
+        """Solve the master problem, near the end with longer steps where a slope persists."""
         is_near_end = self.now.estimate.gap <= _NEAR_END * self.tolerances.gap * abs(self.now.best)
         self._looks = self._looks + 1 if is_near_end or self._is_drifting else 0
         rates = Rates(self._memory.take_averaging(), BOOST if self._looks else 1 / BOOST)

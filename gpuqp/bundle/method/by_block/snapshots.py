@@ -13,8 +13,10 @@ from gpuqp.master.interface import BlockCuts
 
 
 def cuts_of(snapshot: Snapshot, centre: Floats) -> BlockCuts:
-    """The snapshot's cuts with their values at this centre. After an edit, a block's weights may
-    no longer sum to 1, so they are scaled."""
+    """The snapshot's cuts with their values at this centre.
+
+    After an edit, a block's weights may no longer sum to 1, so they are scaled.
+    """
     from scipy.sparse import csr_array
 
     order = np.argsort(snapshot.groups, kind="stable")

@@ -57,7 +57,7 @@ class Weight:
             self.t *= min(_RAISE, imbalance**_BALANCE_RATE)
 
     def _search(self, ratio: float) -> None:
-        """While the function is linear along the steps, each leap is longer than the last."""
+        """Change t by a leap, which grows while the function is linear along the steps."""
         self.t *= self._leap if ratio > 0 else max(1 / _LEAP, 1 / (1 - ratio))
         self._leap = min(_LONGEST_LEAP, _LEAP * self._leap) if ratio > _LINEAR else _LEAP
 

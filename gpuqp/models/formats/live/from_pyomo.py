@@ -1,5 +1,8 @@
-"""A Pyomo model. Only what is active counts, and fixed variables are constants. The columns are the
-other variables that it uses, in the order of their declaration."""
+"""A Pyomo model.
+
+Only what is active counts, and fixed variables are constants. The columns are the other variables
+that it uses, in the order of their declaration.
+"""
 
 import math
 from collections.abc import Iterator

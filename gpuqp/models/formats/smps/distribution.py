@@ -218,7 +218,10 @@ class _Reader:
             self._text.fail_on_line(vectors[0].line, cause)
 
     def _inherit(self) -> None:
-        """Only once they are counted, since this may take much memory."""
+        """Give each scenario its parent's changes.
+
+        Only once they are counted, since this may take much memory.
+        """
         for outcome, parent in self._heirs:
             whole = parent | outcome
             outcome.clear()
@@ -236,5 +239,5 @@ class _Reader:
 
 
 def read_distribution(text: Text, core: ModelFile) -> list[RandomVector]:
-    """It is empty if nothing is random."""
+    """Read a stochastic file's distribution, which is empty if nothing is random."""
     return lexical.in_free_or_fixed_format(lambda split: _Reader(text, core, split).read())

@@ -9,7 +9,7 @@ _TITLES = "NAME", "TIME", "STOCH"
 
 
 class Lines:
-    """From the first header to ENDATA: the header, if the line is one, and the line's words."""
+    """The lines of an SMPS file up to ENDATA, each with its words and any header."""
 
     def __init__(self, text: Text, split: Splitter, headers: tuple[str, ...]) -> None:
         self._text = text

@@ -81,8 +81,11 @@ class _Reader:
         return np.sort(columns)
 
     def _with_columns_of_early_rows(self, first_stage: Ints) -> Ints:
-        """A row of the first stage cannot have a later column. If the stages of the columns rest
-        on an LP file's order, which is that of their first appearance, the rows know better."""
+        """A row of the first stage cannot have a later column.
+
+        If the stages of the columns rest on an LP file's order, which is that of their first
+        appearance, the rows know better.
+        """
         named = self._core.named
         is_implicit = len(self._first_rows) == 2
         rows = list(range(self._first_rows[1])) if is_implicit else self._early_rows

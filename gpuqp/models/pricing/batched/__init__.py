@@ -28,7 +28,10 @@ SHAPES: tuple[Shape, ...] = (
 
 
 def hand_out(blocks: Blocks, taken: Sequence[Ints] = ()) -> tuple[list[Batch], Ints]:
-    """The batches, and the blocks that are in none. Those that are `taken` already are in neither."""
+    """The batches, and the blocks that are in none.
+
+    Those that are `taken` already are in neither.
+    """
     is_left = np.ones(len(blocks), bool)
     for numbers in taken:
         is_left[numbers] = False

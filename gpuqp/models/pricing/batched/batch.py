@@ -21,7 +21,10 @@ class Offer(NamedTuple):
 
 
 class Points(NamedTuple):
-    """Of all of a rank's blocks. Both come in as zeros."""
+    """The minimisers of all of a rank's blocks, and which blocks were declined.
+
+    Both come in as zeros.
+    """
 
     x: Array
     is_declined: Array  # by block; its part of x then means nothing
@@ -31,7 +34,7 @@ DevicePricer: TypeAlias = Callable[[Costs, Points], None]  # it never waits
 
 
 class Batch(ABC):
-    """It writes a minimiser of each of its blocks, or declines the block for these costs."""
+    """Blocks of one shape, for each of which it writes a minimiser or declines the costs."""
 
     shape: str  # for the summary
     numbers: Ints
@@ -43,7 +46,7 @@ class Batch(ABC):
     def price(self, costs: Costs, points: Points, threads: int) -> None: ...
 
     def on_device(self) -> DevicePricer | None:
-        """`price` for arrays on the present CUDA device, or None if it runs only on the CPU."""
+        """Make `price` for the present CUDA device, or return None if it runs only on the CPU."""
         return None
 
     @property

@@ -1,5 +1,7 @@
-"""One inequality over binary columns, with any real weights. A knapsack that needs more states than
-there is room for is declined."""
+"""One inequality over binary columns, with any real weights.
+
+A knapsack that needs more states than there is room for is declined.
+"""
 
 from collections.abc import Callable
 
@@ -65,7 +67,10 @@ class BinaryKnapsacks(BatchOfCases):
         _solve(self.cases, costs, knapsack.empty_sack(self.longest), table, choices, first, last)
 
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
-        """Each thread has a table, and takes cases in turn."""
+        """Make the launch that solves all knapsacks.
+
+        Each thread has a table, and takes cases in turn.
+        """
         import cupy
 
         count = len(cases.owners)

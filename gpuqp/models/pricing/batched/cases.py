@@ -39,7 +39,10 @@ _NO_SWITCH = -1
 
 
 class Cases(NamedTuple):
-    """By case, and then by entry. A column that must be zero has no entry."""
+    """The knapsacks that blocks become once their switches are set.
+
+    A column that must be zero has no entry.
+    """
 
     owners: Ints  # the blocks, in order
     starts: Ints
@@ -58,7 +61,7 @@ class Cases(NamedTuple):
         return Cases._make([*by_case, *(field[entries] for field in self[len(by_case) :])])
 
     def all_entries(self, holds: Array) -> Array:
-        """By case."""
+        """Mark the cases in which a condition holds for every entry."""
         return np.bincount(owners_of(self.starts)[~holds], minlength=len(self.owners)) == 0
 
 
@@ -68,8 +71,10 @@ class Choices(NamedTuple):
 
 
 def _switches(blocks: Blocks) -> Ints:
-    """By block, a column: the binary one in most rows. A single row has one only if it stands
-    apart there, by its kind or by its sign."""
+    """Pick each block's switch: the binary column that is in most rows.
+
+    A single row has one only if it stands apart there, by its kind or by its sign.
+    """
     model, matrix = blocks.model, blocks.model.matrix
     owners = blocks.column_owners
     counts = np.bincount(matrix.indices, minlength=len(owners))
@@ -90,7 +95,7 @@ def _switches(blocks: Blocks) -> Ints:
 
 
 def _long_rows(blocks: Blocks, switches: Ints) -> Ints:
-    """By block, how many rows have several entries beside the switch's."""
+    """Count each block's rows that have several entries beside the switch's."""
     matrix = blocks.model.matrix
     is_switch = np.zeros(matrix.shape[1], bool)
     is_switch[switches[switches != _NO_SWITCH]] = True
@@ -101,7 +106,10 @@ def _long_rows(blocks: Blocks, switches: Ints) -> Ints:
 
 
 def _with_switches_at(blocks: Blocks, switches: Ints, values: Floats) -> tuple[Blocks, Array]:
-    """And whether each is still feasible. The second pass makes bounds of what the first leaves."""
+    """Simplify the blocks with their switches fixed, and say which stay feasible.
+
+    The second pass makes bounds of what the first leaves.
+    """
     model = blocks.model
     if len(switches) == 0 and not (np.diff(model.matrix.indptr) == 1).any():
         return blocks, np.ones(len(blocks), bool)
@@ -204,7 +212,10 @@ def _joined(first: Cases, second: Cases) -> Cases:
 
 
 def cases_in(offer: Offer, suits: Callable[[Cases, Array], Array]) -> Cases | None:
-    """Of the blocks whose cases all suit a pricer. `suits` is told which entries are whole."""
+    """Find the cases of those blocks whose cases all suit a pricer.
+
+    `suits` is told which entries are whole.
+    """
     switches = _switches(offer.blocks)
     chosen = np.flatnonzero(_long_rows(offer.blocks, switches) <= 1)
     if len(chosen) == 0:
@@ -236,7 +247,7 @@ def cases_in(offer: Offer, suits: Callable[[Cases, Array], Array]) -> Cases | No
 
 @step
 def unit_cost(cases: Cases, entry: int, costs: Floats) -> float:
-    """Of an entry's amount."""
+    """Return the cost of one unit of an entry's amount."""
     return cases.directions[entry] * costs[cases.columns[entry]]
 
 
@@ -253,7 +264,7 @@ def value_of(cases: Cases, case: int, costs: Floats, amounts: Floats) -> float:
 def _take_cheapest(
     cases: Cases, firsts: Ints, choices: Choices, points: Points, first: int, last: int
 ) -> None:
-    """`firsts` has each block's first case."""
+    """Write each block's cheapest case, where `firsts` has its first one."""
     for block in range(first, last):
         best = firsts[block]
         for case in range(firsts[block], firsts[block + 1]):
@@ -280,11 +291,11 @@ class BatchOfCases(Batch):
 
     @abstractmethod
     def solve(self, costs: Floats, choices: Choices, first: int, last: int) -> None:
-        """These cases."""
+        """Solve these cases."""
 
     @abstractmethod
     def solver_on_device(self, cases: Cases) -> Callable[[Array, Choices], None]:
-        """`solve` for all cases, which are on the device."""
+        """Make the launch that solves all cases on the device."""
 
     def _price(self, costs: Costs, points: Points, first: int, last: int) -> None:
         self.solve(costs.values, self._choices, self._firsts[first], self._firsts[last])

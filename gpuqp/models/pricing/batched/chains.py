@@ -29,7 +29,7 @@ _MOST_FACTOR = 1e100
 
 
 class _Ties(NamedTuple):
-    """By row, for each of its two ends."""
+    """The columns that tie each balance row to its two neighbours."""
 
     rows: Ints  # the neighbour, or ABSENT
     columns: Ints
@@ -98,7 +98,10 @@ def image(factors: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats
 
 
 class Balances:
-    """The chains in the balance rows of some blocks. `is_chained` says which blocks have only such."""
+    """The chains in the balance rows of some blocks.
+
+    `is_chained` says which blocks have only such.
+    """
 
     def __init__(self, blocks: Blocks, is_balance: Array) -> None:
         self.blocks = blocks
@@ -141,8 +144,7 @@ class Balances:
         return Flows(stages, matrix.indices[entries].astype(np.int64), gains)
 
     def oriented(self, fits: Callable[[Chains], Array], signs: tuple[float, ...]) -> Chains:
-        """Give each chain the first direction and sign that fits, and keep the blocks in which
-        all chains have one."""
+        """Give each chain a direction and a sign that fit, and keep the blocks where all do."""
         owners = self.blocks.row_owners[self._ends[0]]
         firsts = np.full(len(owners), ABSENT)
         chosen_signs = np.ones(len(owners))
@@ -159,7 +161,10 @@ class Balances:
 
 
 def _ties_of(matrix: Array, rows: Ints, tying: Ints) -> _Ties:
-    """`tying` are the entries of the columns that are in two balance rows, in the rows' order."""
+    """Find each balance row's ties.
+
+    `tying` are the entries of the columns that are in two balance rows, in the rows' order.
+    """
     ends = (np.diff(rows[tying], prepend=ABSENT) == 0).astype(np.int64)
     pairs = np.argsort(matrix.indices[tying], kind="stable").reshape(-1, 2)
     partners = np.empty(len(tying), np.int64)
@@ -210,7 +215,7 @@ class BatchOfChains(Batch):
 
     @abstractmethod
     def chains_on_device(self) -> DevicePricer:
-        """`price_chains` for all chains, with one thread for each."""
+        """Make the launch that prices all chains, with one thread for each."""
 
     def price(self, costs: Costs, points: Points, threads: int) -> None:
         self._others.price(costs, points, threads)

@@ -1,5 +1,7 @@
 """One row over continuous columns, or one that counts integer ones: choose one, at most one, or k.
-The cheapest entries for their weight are taken while they pay, or while the row needs them."""
+
+The cheapest entries for their weight are taken while they pay, or while the row needs them.
+"""
 
 from collections.abc import Callable
 
@@ -22,7 +24,7 @@ from gpuqp.models.pricing.batched.cases import (
 
 @step
 def _choose_one(cases: Cases, case: int, costs: Floats, amounts: Floats) -> None:
-    """Any entry can fill the row by itself."""
+    """Solve a knapsack in which any entry can fill the row by itself."""
     best = cases.starts[case]
     lowest = np.inf
     for entry in range(cases.starts[case], cases.starts[case + 1]):
@@ -47,7 +49,7 @@ def _offer(cases: Cases, entry: int, cost: float, sack: Sack, place: int) -> Non
 
 @step
 def _fill(cases: Cases, sack: Sack, count: int, room: float, amounts: Floats) -> float:
-    """Returns the weight that was taken."""
+    """Fill the room with the cheapest entries, and return the weight taken."""
     whole, left = knapsack.split(sack, count, room)
     taken = 0.0
     for place in range(whole):

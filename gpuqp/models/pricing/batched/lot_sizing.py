@@ -88,8 +88,11 @@ def _offer_lots(
 
 @step
 def _plan(items: Items, chain: int, costs: Costs, plans: Plans) -> bool:
-    """Each unit is charged up to the end, which adds the same to every plan. Returns whether it
-    pays to make more than is needed."""
+    """Find the cheapest plan by Wagner and Whitin's recursion.
+
+    Each unit is charged up to the end, which adds the same to every plan. Returns whether it pays
+    to make more than is needed.
+    """
     end = items.starts[chain + 1]
     may_keep = items.levels[end - 1] != ABSENT
     before = 0.0
@@ -162,7 +165,7 @@ def _net_demands(items: Items, supplies: Floats, least: Floats, negligible: Floa
 
 
 class _Setups(NamedTuple):
-    """By column: its setup, and the bounds that their row gives it at each of the setup's values."""
+    """Each column's setup, and the bounds that their row gives it at each setup value."""
 
     columns: Ints
     at_lower: tuple[Floats, Floats]
@@ -170,8 +173,7 @@ class _Setups(NamedTuple):
 
 
 def _setups_in(blocks: Blocks, is_setup_row: Array) -> tuple[_Setups, Array]:
-    """Also returns by block whether all rows with an integer column tie one binary one, which is
-    in no other row, to a continuous one, which has no other setup."""
+    """Find the setups, and the blocks in which each binary column is one column's only setup."""
     model, matrix = blocks.model, blocks.model.matrix
     size = len(model.costs)
     is_pair = is_setup_row & (np.diff(matrix.indptr) == 2)

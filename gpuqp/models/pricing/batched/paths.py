@@ -52,7 +52,7 @@ class Labels(NamedTuple):
 
 
 class _Ends(NamedTuple):
-    """Of each column, its first and its last entry."""
+    """The first and the last entry of each column."""
 
     first_rows: Ints
     last_rows: Ints
@@ -64,7 +64,10 @@ class _Ends(NamedTuple):
 def _write_row_factors(
     starts: Ints, columns: Ints, ends: _Ends, queue: Ints, factors: Floats
 ) -> None:
-    """Such that the entries of a spanning tree's columns cancel. They come in as zeros."""
+    """Scale the rows so that the entries of a spanning tree's columns cancel.
+
+    They come in as zeros.
+    """
     for root in range(len(factors)):
         if factors[root] != 0.0:
             continue
@@ -88,7 +91,7 @@ def _write_row_factors(
 
 @kernel
 def _write_topological_order(graphs: Graphs, waiting: Ints) -> None:
-    """`waiting` has the number of arcs into each node."""
+    """Order the nodes topologically, where `waiting` counts the arcs into each."""
     for block in range(len(graphs.numbers)):
         done = found = graphs.node_starts[block]
         for node in range(done, graphs.node_starts[block + 1]):
@@ -138,7 +141,7 @@ def _push(keys: Floats, heap: Ints, size: int, key: float, node: int) -> None:
 
 @step
 def _pop(keys: Floats, heap: Ints, size: int) -> None:
-    """`size` is what is left."""
+    """Take the nearest node off the heap, which then has `size` entries."""
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
@@ -228,7 +231,7 @@ class ShortestPaths(Batch):
 
 
 def _may_be_flows(blocks: Blocks) -> Array:
-    """By block."""
+    """Mark the blocks whose rows may be flow balances."""
     model, matrix = blocks.model, blocks.model.matrix
     counts = np.bincount(matrix.indices, minlength=len(model.costs))
     is_arc = (counts <= 2) & ((model.lower == 0) | (model.upper == 0))
@@ -273,7 +276,7 @@ class _Flows:
         return factors
 
     def _find_terminals(self, factors: Floats) -> Floats:
-        """Returns each block's flow."""
+        """Find each block's source and sink, and return its flow."""
         blocks, model = self._blocks, self._blocks.model
         rows = np.unique(rows_of_entries(model.matrix))
         supplies = np.zeros(self.node_starts[-1])
@@ -289,7 +292,10 @@ class _Flows:
         return supplies[self.sources]
 
     def _amounts(self, amounts: Floats) -> Floats:
-        """Each must be within its column's bounds, and whole if the column is."""
+        """Find each arc's value when it carries the whole flow.
+
+        Each must be within its column's bounds, and whole if the column is.
+        """
         model, columns = self._blocks.model, self.columns
         fitted = np.where(model.integer[columns], amounts.round(), amounts)
         fitted = fitted.clip(model.lower[columns], model.upper[columns])

@@ -28,7 +28,10 @@ from gpuqp.models.tolerances import SAME, VANISHING
 
 
 class Stores(NamedTuple):
-    """A flow's column is base + unit·amount, where the amount adds to S and is at most its width."""
+    """Chains of storage, in the form that the kernels take.
+
+    A flow's column is base + unit·amount, where the amount adds to S and is at most its width.
+    """
 
     starts: Ints  # by chain, into the stages
     levels: Ints  # by stage
@@ -78,7 +81,7 @@ def _insert(pieces: Pieces, head: int, tail: int, flow: int) -> None:
 
 @step
 def _take_cheapest(pieces: Pieces, head: int, tail: int, lack: float) -> int:
-    """Returns the new head."""
+    """Use up the cheapest pieces of the cost function, and return the new head."""
     while lack > 0.0 and head < tail:
         flow = pieces.flows[head]
         amount = min(lack, pieces.left[flow])
@@ -92,7 +95,7 @@ def _take_cheapest(pieces: Pieces, head: int, tail: int, lack: float) -> int:
 
 @step
 def _drop_dearest(pieces: Pieces, head: int, tail: int, excess: float) -> int:
-    """Returns the new tail."""
+    """Cut off the dearest pieces of the cost function, and return the new tail."""
     while excess > 0.0 and head < tail:
         flow = pieces.flows[tail - 1]
         amount = min(excess, pieces.left[flow])
@@ -154,7 +157,7 @@ def _price(stores: Stores, pieces: Pieces, costs: Floats, x: Floats, first: int,
 
 @kernel
 def _write_shortfalls(stores: Stores, shortfalls: Floats) -> None:
-    """By how much each stage's level must miss its bounds."""
+    """Write by how much each stage's level must miss its bounds."""
     for chain in range(len(stores.starts) - 1):
         lowest = highest = 0.0
         for stage in range(stores.starts[chain], stores.starts[chain + 1]):
@@ -167,7 +170,7 @@ def _write_shortfalls(stores: Stores, shortfalls: Floats) -> None:
 
 
 def _sums_of_others(stages: Ints, ends: Floats, count: int, infinity: float) -> Floats:
-    """By flow, the sum of the other flows' ends in its stage."""
+    """Return for each flow the sum of the other flows' ends in its stage."""
     is_open = np.isinf(ends)
     finite = np.where(is_open, 0.0, ends)
     others_are_open = np.bincount(stages, is_open, count)[stages] > is_open
@@ -175,7 +178,10 @@ def _sums_of_others(stages: Ints, ends: Floats, count: int, infinity: float) -> 
 
 
 def _stores_of(balances: Balances, chains: Chains) -> Stores:
-    """A row's side is one more flow. A flow that lacks a bound gets the one that its row implies."""
+    """A row's side is one more flow.
+
+    A flow that lacks a bound gets the one that its row implies.
+    """
     model = balances.blocks.model
     flows = balances.flows(chains)
     count = len(chains.rows)
@@ -214,7 +220,7 @@ def _stores_of(balances: Balances, chains: Chains) -> Stores:
 
 
 def _fits(balances: Balances, chains: Chains) -> Array:
-    """A chain that is infeasible by more than rounding is left to HiGHS, which has the last word."""
+    """Mark the chains that are storage. HiGHS has the last word on an infeasible one."""
     stores = _stores_of(balances, chains)
     terms = abs(stores.supplies) + np.bincount(
         owners_of(stores.flow_starts), stores.widths, len(chains.rows)

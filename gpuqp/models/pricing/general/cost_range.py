@@ -1,5 +1,6 @@
-"""Costs that HiGHS can resolve. Its tolerances are absolute, and a penalty may be 1e12 times the
-costs that decide.
+"""Costs that HiGHS can resolve.
+
+Its tolerances are absolute, and a penalty may be 1e12 times the costs that decide.
 
 A column is *in use* if it is off the bound that its cost prefers. The largest cost in use is the
 *reference*, and is scaled to about 1,000. Far larger costs are capped. That keeps a bound valid,
@@ -37,7 +38,10 @@ def typical_cost(costs: Floats) -> float:
 
 
 def reference_at(costs: Floats, box: Box, x: Floats | None) -> float:
-    """Without a point, only the columns that have no bound to prefer are known to be in use."""
+    """Find the size of the costs that are in use at a point.
+
+    Without a point, only the columns that have no bound to prefer are known to be in use.
+    """
     if x is not None:
         return largest_in_use(costs, box, x) or typical_cost(costs)
     is_endless = np.isinf(np.where(costs > 0, box.lower, box.upper))

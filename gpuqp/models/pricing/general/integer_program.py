@@ -1,5 +1,8 @@
-"""HiGHS's branch and bound on a block. Its bound has no proof, so it gets only costs and entries
-that it can resolve, and what is taken off the costs is bounded over the columns' box."""
+"""HiGHS's branch and bound on a block.
+
+Its bound has no proof, so it gets only costs and entries that it can resolve, and what is taken off
+the costs is bounded over the columns' box.
+"""
 
 import math
 from dataclasses import replace

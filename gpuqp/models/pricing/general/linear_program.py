@@ -1,5 +1,8 @@
-"""Minimise changing costs over a linear program. HiGHS only suggests: a bound is proven from its
-duals, and a ray or an infeasibility by a further program."""
+"""Minimise changing costs over a linear program.
+
+HiGHS only suggests: a bound is proven from its duals, and a ray or an infeasibility by a further
+program.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -54,7 +57,10 @@ class LinearProgram:
         self._cone = None
 
     def solve(self, costs: Costs, verify_infeasible: bool = True) -> LinearSolution:
-        """Each further attempt follows the costs in use, or else takes a finer unit."""
+        """Solve for these costs, and prove the bound.
+
+        Each further attempt follows the costs in use, or else takes a finer unit.
+        """
         best = LinearSolution()
         afresh = False
         fineness = 1.0

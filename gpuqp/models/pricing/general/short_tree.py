@@ -29,7 +29,10 @@ class _Node:
 
 
 class ShortTree:
-    """It is not tried once it has failed on this block twice as often as it has succeeded."""
+    """A branch and bound of a few nodes, whose bound gpuqp proves.
+
+    It is not tried once it has failed on this block twice as often as it has succeeded.
+    """
 
     def __init__(self, program: LinearProgram, columns: Ints) -> None:
         self._program = program
@@ -39,7 +42,10 @@ class ShortTree:
         self._credit = 2
 
     def search(self, costs: Costs, gap: float, root: Found) -> Found | None:
-        """None unless it closes the gap. The point is None unless it is better than the root's."""
+        """Search the tree, and return None unless that closes the gap.
+
+        The point is None unless it is better than the root's.
+        """
         if self._credit <= 0 or root.relaxed_x is None or not math.isfinite(root.bound):
             return None
         try:
@@ -92,7 +98,7 @@ def _is_on_course(solved: int, root_bound: float, bound: float, value: float) ->
 
 
 def _children(node: _Node) -> list[tuple[Floats, Floats]]:
-    """By the most fractional column."""
+    """Branch on the most fractional column."""
     place = int(abs(node.values - node.values.round()).argmax())
     below, above = node.upper.copy(), node.lower.copy()
     below[place] = np.floor(node.values[place])

@@ -61,7 +61,7 @@ class LooseColumns:
 
 
 class LinearBlock:
-    """It is solved at once, in place of the heuristic."""
+    """A block without integer columns, which is solved at once in place of the heuristic."""
 
     has_heuristic = False
 
@@ -97,7 +97,7 @@ class LinearBlock:
     def _collect_rays(
         self, costs: Costs, solution: LinearSolution, rays: list[Floats]
     ) -> LinearSolution:
-        """After a ray, the costs are made flat along it, which finds the next, or a point."""
+        """Collect rays, and flatten the costs along each until the block has a minimiser."""
         flattened = costs
         while solution.ray is not None and len(rays) < _MOST_RAYS:
             ray = solution.ray

@@ -59,7 +59,7 @@ class WarmHighs:
         return solver
 
     def solve(self, costs: Floats, afresh: bool = False) -> Ending:
-        """`afresh` forgets the basis, and presolves."""
+        """Run HiGHS; `afresh` forgets the basis, and presolves."""
         if afresh:
             solver = new_solver()
             pass_model(solver, self.model, costs, integer=False)

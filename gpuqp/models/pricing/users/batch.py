@@ -15,7 +15,10 @@ from gpuqp.models.pricing.users.word import Word
 
 
 class UsersBatch(Batch):
-    """Under MPI every rank asks for all of the pricer's blocks, and keeps its own."""
+    """The blocks of one `Pricer`.
+
+    Under MPI every rank asks for all of the pricer's blocks, and keeps its own.
+    """
 
     shape = "by your pricer, on whose word the bound rests"
 

@@ -79,7 +79,10 @@ def _blocks_by_column(problem: RowDecomposition, is_claimed: Array) -> Ints:
 
 
 class Word:
-    """`columns` are the pricer's that are in blocks, in the blocks' order. gpuqp prices any other."""
+    """A pricer's answers, and the checks that may refute them.
+
+    `columns` are the pricer's that are in blocks, in the blocks' order. gpuqp prices any other.
+    """
 
     def __init__(self, pricer: Pricer, claim: Ints, problem: RowDecomposition) -> None:
         self._pricer = pricer

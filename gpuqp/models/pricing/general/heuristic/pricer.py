@@ -37,8 +37,10 @@ def _normalised(rows: proof.Rows, owners: np.ndarray) -> proof.Rows:
 
 
 def _boxes(model: Model) -> list[proof.Box]:
-    """One for each setting of the integer columns, if there are few. With those fixed, rows that
-    switch other columns on and off are mere bounds."""
+    """One for each setting of the integer columns, if there are few.
+
+    With those fixed, rows that switch other columns on and off are mere bounds.
+    """
     columns = np.flatnonzero(model.integer & (model.lower < model.upper))
     choices = model.upper[columns] - model.lower[columns] + 1
     if np.log2(choices).sum() > math.log2(_MOST_CASES):
@@ -52,7 +54,10 @@ def _boxes(model: Model) -> list[proof.Box]:
 
 
 class HeuristicPricer:
-    """It searches from scratch each time, so that only one tableau for each thread takes memory."""
+    """A short branch and bound that proposes points of an integer block.
+
+    It searches from scratch each time, so that only one tableau for each thread takes memory.
+    """
 
     def __init__(self, model: Model, rows: proof.Rows) -> None:
         owners = rows_of_entries(model.matrix)
@@ -108,7 +113,7 @@ class HeuristicPricer:
         return Proposal(best, settled)
 
     def _search(self, case: Case, costs: Floats, value: float, gap: float) -> Proposal:
-        """For a point that is better than `value` by `gap`."""
+        """Search for a point that is better than `value` by `gap`."""
         size = len(costs)
         left = Reduction(
             np.empty(size), np.empty(size, np.int64), np.empty(len(case.rows.lower), np.int64)

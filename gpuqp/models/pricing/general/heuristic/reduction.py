@@ -1,5 +1,7 @@
-"""What is left of a block for given costs, once the columns that cannot pay are fixed and the rows
-that cannot bind are dropped. In a large block that is often a few dozen of each."""
+"""Reduce a block for given costs: fix columns that cannot pay, and drop rows that cannot bind.
+
+In a large block that is often a few dozen of each.
+"""
 
 from typing import NamedTuple
 
@@ -66,7 +68,7 @@ def _can_bind(case: Case, reduction: Reduction, row: int) -> bool:
 
 @hot_kernel
 def reduce(case: Case, costs: Floats, reduction: Reduction) -> tuple[int, int]:
-    """Returns the numbers of rows and columns that are left."""
+    """Fix and drop what can be, and return the numbers of rows and columns that are left."""
     columns = _fix_columns(case, costs, reduction)
     rows = 0
     for row in range(len(case.rows.lower)):
@@ -78,7 +80,10 @@ def reduce(case: Case, costs: Floats, reduction: Reduction) -> tuple[int, int]:
 
 @hot_kernel
 def write_tableau(case: Case, costs: Floats, reduction: Reduction, lp: Tableau) -> None:
-    """Its entries, bounds and integrality. The entries and the integrality come in as zeros."""
+    """Write the reduced block's entries, bounds and integrality.
+
+    The entries and the integrality come in as zeros.
+    """
     rows, columns = case.rows, len(lp.nonbasic)
     for column, place in enumerate(reduction.places):
         if place != FIXED:
