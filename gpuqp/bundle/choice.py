@@ -10,7 +10,7 @@ The run's own answers decide, and never the clock.
 
 from dataclasses import replace
 
-from gpuqp.arrays import Floats, to_host
+from gpuqp.arrays import Floats, is_sparse, to_host
 from gpuqp.backend.blocks import SparseRows
 from gpuqp.bundle.limits import Limits
 from gpuqp.bundle.method import rivalry
@@ -33,6 +33,7 @@ from gpuqp.bundle.status import Status
 from gpuqp.bundle.termination import Ending
 
 _FIRST_STEPS = 20  # of a bundle after averaging, so that it has cuts in which to look for valleys
+_ROUGH, _MANY_VARIABLES = 1e-4, 10_000  # a tolerance, and a size from which averaging may pay
 _HIDDEN = 0.5  # of the tolerance: the gain that a chase may miss
 
 
@@ -67,6 +68,9 @@ class Choice:
             self._begin_summed(x, cuts, self._options.groups)
         elif cuts is not None and cuts.is_by_block:
             self._begin_bundle(x, reply, self._summed(cuts, self._options.groups), domain)
+        elif cuts is None and not has_constraints and self._suits_one_sum(reply):
+            self._options = replace(self._options, groups=1)
+            self._begin_bundle(x, reply, cuts, domain)
         elif cuts is None or cuts.momentum is None or has_constraints:
             self._begin_bundle(x, reply, cuts, domain)
         else:
@@ -83,7 +87,18 @@ class Choice:
             groups.check_components(components, cuts)
             return cuts.is_by_block
         gains = groups.gains_by_block(components, region.size)
-        return gains and answers.has_dense_solutions(reply)
+        return gains and answers.has_dense_solutions(reply) and not self._suits_one_sum(reply)
+
+    def _suits_one_sum(self, reply: Reply) -> bool:
+        """Whether averaging the sum is less work, for a rough value with no primal point.
+
+        Its calls grow like 1/√tol. It saves the blocks' passes over the variables, which cost more
+        than the calls if there are more variables than an answer has entries.
+        """
+        options, rows, variables = self._options, reply.subgradients, self._region.size
+        wants_little = options.may_sum and options.tol >= _ROUGH and reply.solutions is None
+        is_wide = is_sparse(rows) and variables >= max(rows.nnz, _MANY_VARIABLES)
+        return wants_little and is_wide and self._region.ranks.size == 1
 
     def _begin_bundle(
         self, x: Floats, reply: Reply, cuts: Snapshot | None, domain: Domain | None = None

@@ -57,6 +57,8 @@ class Groups:
 
     def sum_rows(self, rows: Any) -> Any:
         """Sum the rows of a dense or CSR matrix within each group."""
+        if hasattr(rows, "indptr") and self.count == 1 and module_of(rows.data) is np:
+            return np.bincount(rows.indices, rows.data, rows.shape[1])[None]  # it needs no sort
         if hasattr(rows, "indptr"):
             entries = rows.data, rows.indices, rows.indptr[self.starts]
             summed = type(rows)(entries, (self.count, rows.shape[1]))

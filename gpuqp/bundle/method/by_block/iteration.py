@@ -14,7 +14,7 @@ import numpy as np
 from gpuqp.arrays import Array, Floats, to_host
 from gpuqp.backend.base import Survey
 from gpuqp.backend.blocks import Rates
-from gpuqp.backend.tables import BOOST, MANY_CUTS
+from gpuqp.backend.tables import BOOST
 from gpuqp.bundle import termination
 from gpuqp.bundle.method import proximal
 from gpuqp.bundle.method.by_block import snapshots, units
@@ -38,7 +38,9 @@ _REVIEW_GROWTH = 1.5  # the units are set anew whenever the steps have grown by 
 _MOST_RESOLVES = 8
 _WIDE = 500  # entries of a cut
 _CROWD = 10  # blocks for each variable
-_NEARLY_ALL = 0.97
+_UNDECIDED = (
+    9  # cuts for each block; fleets of thermal units stay below that, and batteries pass it
+)
 _NEAR_END = 10.0  # times the tolerance, for the estimated gap
 _LEAST_LOOKS = 2  # longer steps in a row, through which a drifting variable keeps its slope
 
@@ -210,6 +212,8 @@ class BlockBundle:
             self.has_left_domain = True
             record.nit += 1
             return
+        if self._options.may_sum:
+            self.is_worse_than_sum = self._needs_as_many_cuts_as_a_sum(solution)
         point = self._take_in(solution.trial, answer, solution.review.linear_value)
         record.first_prediction = record.first_prediction or solution.predicted
         ratio = (self._centre.fun - point.fun) / (solution.predicted or 1.0)
@@ -221,8 +225,6 @@ class BlockBundle:
         elif self._is_drifting and not solution.review.is_solved:
             record.stagnation.note_futile_step()  # z is steady because the master cannot move it
         self._steps += 1
-        if self._options.may_sum:
-            self.is_worse_than_sum = self._needs_as_many_cuts_as_a_sum(solution)
         if self._steps >= self._next_review:
             self._review_units()
         self._memory.after_step()
@@ -237,10 +239,7 @@ class BlockBundle:
         variables, blocks = self._region.size, len(self._centre.values)
         if self._master.widest >= max(_WIDE, variables / 2):
             return True
-        crowd = max(MANY_CUTS, variables / 4) * blocks
-        return blocks >= _CROWD * variables and solution.undecided >= max(
-            crowd, _NEARLY_ALL * self.size
-        )
+        return blocks >= _CROWD * variables and solution.undecided >= _UNDECIDED * blocks
 
     def shrink(self) -> bool:
         if self.size <= len(self._centre.values):

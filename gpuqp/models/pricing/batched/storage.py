@@ -209,7 +209,7 @@ def _stores_of(balances: Balances, chains: Chains) -> Stores:
         level_units=1 / chains.level_factors,
         least=least,
         most=most,
-        supplies=np.bincount(stages, low, count),
+        supplies=np.bincount(stages, low, count).astype(np.float64),
         flow_starts=starts_of(np.bincount(stages[kept], minlength=count)),
         columns=columns[kept],
         bases=low[kept] / gains[kept],
