@@ -4,7 +4,7 @@ import numpy as np
 
 from gpuqp.master.blocks.store import BlockCuts
 
-_MOST_ENTRIES = 300_000  # of the mixed blocks' cuts; a larger program takes longer than most runs
+_MOST_WORK = 5e8  # the program's rows times its entries; so much takes about half a second
 _PIVOTS_PER_ROW = 20
 
 
@@ -18,7 +18,8 @@ def at_vertex(cuts: BlockCuts) -> BlockCuts:
     counts = np.bincount(cuts.owners)
     mixed = np.flatnonzero(counts[cuts.owners] > 1)
     slopes = cuts.slopes[mixed]
-    if np.count_nonzero(counts > 1) <= slopes.shape[1] or slopes.nnz > _MOST_ENTRIES:
+    mixtures, variables = int(np.count_nonzero(counts > 1)), slopes.shape[1]
+    if mixtures <= variables or (mixtures + variables) * slopes.nnz > _MOST_WORK:
         return cuts
     from scipy import sparse
     from scipy.optimize import linprog

@@ -128,6 +128,8 @@ def _without_far_sides(model: Model, scaling: Scaling, far: float) -> Model:
 def single_entries(model: Model, wanted: Array) -> tuple[Ints, Ints, Floats]:
     """The rows, columns and values of the wanted columns that have one entry."""
     matrix = model.matrix
+    if not wanted.any():
+        return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     is_single = wanted & (np.bincount(matrix.indices, minlength=len(wanted)) == 1)
     entries = np.flatnonzero(is_single[matrix.indices])
     rows = np.searchsorted(matrix.indptr, entries, side="right") - 1

@@ -33,6 +33,10 @@ def _ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Array:
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
 
 
+def _with_columns_at(rows: Array, places: Ints, width: int) -> Array:
+    return sparse.csr_array((rows.data, places[rows.indices], rows.indptr), (rows.shape[0], width))
+
+
 def expand(model: Model, blocks: Ints) -> tuple[Model, Expansion]:
     """Expand a model, given each row's block or RELAXED."""
     size = len(model.costs)
@@ -51,8 +55,9 @@ def expand(model: Model, blocks: Ints) -> tuple[Model, Expansion]:
     is_ranged = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
     ranged = np.flatnonzero(is_ranged)
     width = len(originals) + len(ranged)
-    coupling = model.matrix[relaxed] @ _ones_at(np.arange(size), firsts, (size, width))
-    coupling -= _ones_at(ranged, np.arange(len(originals), width), coupling.shape)
+    coupling = _with_columns_at(model.matrix[relaxed], firsts, width)
+    if len(ranged):
+        coupling -= _ones_at(ranged, np.arange(len(originals), width), coupling.shape)
     ties = np.arange(len(later))
     tying = _ones_at(ties, later, (len(later), width))
     tying -= _ones_at(ties, firsts[originals[later]], tying.shape)

@@ -105,7 +105,7 @@ def find_scaling(model: Model, huge: float) -> Scaling:
 def _solve(pattern: sparse.csr_array, diagonal: Floats, side: Floats) -> Floats:
     """The rows are eliminated, which halves the iterations."""
     rows, columns = pattern.shape
-    transposed = pattern.T.tocsr()
+    transposed = pattern.T
     by_row, by_column = diagonal[:rows], diagonal[rows:]
 
     def product(vector: Floats) -> Floats:

@@ -18,7 +18,7 @@ _LEAST_DENSE = 1 << 16  # entries of all subgradients; so many cost less than a 
 
 
 class _Columns(NamedTuple):
-    starts: Array  # uint64, which spares a test for negative indices
+    starts: Array  # unsigned, which spares a test for negative indices
     rows: Array  # uint32
     values: Floats
 
@@ -93,7 +93,7 @@ class Coupling:
             matrix = matrix[:, self._needed]
         self.matrix = matrix
         self._columns = _Columns(
-            matrix.indptr.astype(np.uint64),
+            matrix.indptr.view(f"u{matrix.indptr.itemsize}"),
             matrix.indices.astype(np.int32, copy=False).view(np.uint32),
             matrix.data,
         )

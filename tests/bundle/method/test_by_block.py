@@ -7,6 +7,7 @@ from scipy.optimize import LinearConstraint, linprog
 
 import gpuqp
 from gpuqp.arrays import to_host
+from gpuqp.bundle.method.by_block import iteration
 from gpuqp.bundle.method.by_block.iteration import BlockBundle
 from gpuqp.master.blocks.store import CutStore
 
@@ -226,3 +227,16 @@ def test_cuts_are_merged_when_memory_runs_short(monkeypatch, steps):
     result = dual.solve(tol=1e-5, callback=lambda now: sizes.append(now.bundle_size))
     assert_solves(dual, result, 1e-5)
     assert len(steps) == result.nit and max(sizes) <= 750
+
+
+def test_no_vertex_is_sought_before_the_run_has_converged(monkeypatch):
+    centres = np.random.default_rng(0).normal(size=(300, 2))
+    sought = []
+
+    def oracle(x):
+        return abs(x - centres).sum(axis=1), np.sign(x - centres), np.sign(x - centres)
+
+    monkeypatch.setattr(iteration, "at_vertex", lambda cuts: sought.append(cuts) or cuts)
+    early = gpuqp.minimize(oracle, np.full(2, 5.0), callback=lambda now: now.nfev >= 3)
+    assert early.primal is not None and not sought
+    assert gpuqp.minimize(oracle, np.full(2, 5.0)).status == "optimal" and len(sought) == 1

@@ -263,7 +263,7 @@ class BlockBundle:
         if layout is None:
             return None
         cuts = self._master.cuts(only_weighted=True)
-        if self._solution is None:  # else the run is going on, and a vertex is not worth its cost
+        if termination.decide(self.now, self.tolerances):  # before, a vertex is not worth its cost
             cuts = at_vertex(cuts)
         return Stacked(layout.xp.asarray(cuts.weights @ cuts.points), layout)
 
