@@ -64,13 +64,6 @@ def _solve_rare_masters(device: str) -> None:
     wedge.solve()
 
 
-def _fill_a_panel() -> None:
-    master = MasterProblem(20_000, 40, device="cpu")
-    for _ in range(master.max_items):
-        master.add(np.arange(20_000) < 2000, 0.0)
-    master.solve()
-
-
 def _take_in_long_rows() -> None:
     master = MasterProblem(20_000, 40, device="cpu")
     for _ in range(master.max_items):
@@ -174,7 +167,6 @@ def _price_stocks(device: str) -> None:
 def precompile(device: str = "cpu") -> None:
     _run_relaxations(device)
     _solve_rare_masters(device)
-    _fill_a_panel()
     _take_in_long_rows()
     _average_a_large_dual()
     Cholesky(np.eye(2)).solve(np.ones(2))

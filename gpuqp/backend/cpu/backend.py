@@ -22,7 +22,6 @@ from gpuqp.backend.cpu import (
     integers,
     long_rows,
     new_items,
-    panel,
     passes,
     rows,
     vectors,
@@ -53,7 +52,6 @@ class _Scratch:
         self.small_integers = np.empty(size, np.int8)
         self.marks = np.zeros(size // 8 + 1, np.uint8)
         self.heads = np.zeros(size, np.int64)
-        self.panel = panel.Panel(size)
 
 
 class CpuBackend(Backend):
@@ -164,25 +162,10 @@ class CpuBackend(Backend):
             raise
 
     def _multiply_one(self, every: Ints, weighted: Floats, support: Array, table: Floats) -> None:
-        shared = self._scratch.panel
-        shared.note_new_item(every[:-1])
-        if shared.columns.size:
-            dense, rest = shared.split(every, every.size - 1)
-            self._write_products(rest, weighted, support, table, tables.GRAM)
-            table[0, tables.GRAM :] += self._panel_products(dense, weighted[0])
-        elif self._suits_integers(every, weighted, support, table):
+        if self._suits_integers(every, weighted, support, table):
             self._multiply_integers(every, weighted, table)
         else:
             self._write_products(every, weighted, support, table, tables.GRAM)
-
-    def _panel_products(self, dense: Ints, weighted: Floats) -> Floats:
-        shared = self._scratch.panel
-        entries = shared.as_integers(weighted)
-        if entries is None:
-            products = np.empty((1, dense.size))
-            self._write_products(dense, weighted[None, shared.columns], _NO_COLUMNS, products, 0)
-            return products[0]
-        return self._integer_products(integers.int16_products, dense, entries)
 
     def _suits_integers(self, every: Ints, weighted: Floats, support: Array, table: Floats) -> bool:
         scratch = self._scratch
@@ -196,18 +179,13 @@ class CpuBackend(Backend):
         others = np.where(every & tables.FORM_BITS == tables.INT8, 0, every)
         self._write_products(others, weighted, _NO_COLUMNS, table, tables.GRAM)
         vector = self._scratch.small_integers
-        table[0, tables.GRAM :] += self._integer_products(integers.int8_products, every, vector)
-
-    def _integer_products(
-        self, kernel: Callable[..., None], handles: Ints, vector: Array
-    ) -> Floats:
-        products = np.empty(handles.size)
+        products = np.empty(every.size)
 
         def multiply(first: int, last: int) -> None:
-            kernel(handles[first:last], vector, products[first:last])
+            integers.int8_products(every[first:last], vector, products[first:last])
 
-        host.in_shares(multiply, handles.size, self._parts(handles, vector.size // 4))
-        return products
+        host.in_shares(multiply, every.size, self._parts(every, vector.size // 4))
+        table[0, tables.GRAM :] += products
 
     def _multiply_in_groups(self, every: Ints, new: Ints, box: Box, table: Floats) -> None:
         room = np.empty((min(len(new), _VECTORS_AT_ONCE), len(box.held)))
@@ -222,10 +200,7 @@ class CpuBackend(Backend):
             self._write_products(every, weighted, _NO_COLUMNS, table[group], tables.GRAM)
 
     def copy_rows(self, sources: Ints, targets: Ints, nonzeros: Ints, size: int) -> None:
-        scratch = self._scratch_for(size)
-        rows.copy_rows(sources, targets, size, scratch.nonzeros)
-        if scratch.panel.columns.size:
-            scratch.panel.forget(targets)
+        rows.copy_rows(sources, targets, size, self._scratch_for(size).nonzeros)
 
     def products(self, handles: Ints, vector: Floats, scale: Floats) -> Floats:
         out = np.empty((1, len(handles)))
@@ -259,16 +234,6 @@ class CpuBackend(Backend):
         host.in_shares(multiply, handles.size, self._parts(handles, vectors.size))
 
     def combine(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
-        shared = self._scratch.panel
-        if not shared.columns.size or self._scratch.size != out.size:
-            self._add_rows(handles, weights, scale, out)
-            return
-        dense, rest = shared.split(handles[: weights.size], 0)
-        self._add_rows(rest, weights, scale, out)
-        self._add_rows(dense, weights, _NOTHING, shared.sums)
-        panel.add_back(out, shared.columns, shared.sums, scale)
-
-    def _add_rows(self, handles: Ints, weights: Floats, scale: Floats, out: Floats) -> None:
         def add(first: int, last: int) -> None:
             passes.combine(
                 handles, weights, scale, np.empty((2, weights.size), np.int64), out, first, last

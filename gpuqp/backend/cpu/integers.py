@@ -6,11 +6,9 @@ import numpy as np
 
 from gpuqp.arrays import Array, Floats, Ints
 from gpuqp.backend.cpu.passes import TILE, four_rows, next_four
-from gpuqp.backend.tables import INT8, INT16
+from gpuqp.backend.tables import INT8
 from gpuqp.compiled.jit import kernel, step, variable
 from gpuqp.compiled.simd import fill
-
-LARGEST_SUM = 2**31 - 1
 
 
 @kernel
@@ -21,17 +19,6 @@ def write_as_int8(vector: Floats, out: Array) -> bool:
         out[j] = np.int32(min(max(vector[j], -128.0), 127.0))
         inexact += out[j] != vector[j]
     return inexact == 0
-
-
-@kernel
-def gather_as_int16(vector: Floats, columns: Ints, out: Array) -> float:
-    """Gather values as int16, and return the sum of their sizes, or ∞ if it was not exact."""
-    total = inexact = 0
-    for place, column in enumerate(columns):
-        out[place] = np.int32(min(max(vector[column], -32768.0), 32767.0))
-        inexact += out[place] != vector[column]
-        total += abs(int(np.int64(out[place])))
-    return np.inf if inexact else total
 
 
 @step
@@ -47,28 +34,17 @@ def _dot_four(x: Array, rows: tuple[Array, ...]) -> tuple[Any, ...]:
     return xa, xb, xc, xd
 
 
-@step
-def _products_typed(witness: Any, row_type: int, handles: Ints, vector: Array, out: Floats) -> None:
+@kernel
+def int8_products(handles: Ints, vector: Array, out: Floats) -> None:
+    """G·vector over the dense int8 rows. The sums of a tile always fit."""
     fill(out, 0.0)
-    count, a, b, c, d = next_four(handles, row_type, variable(0))
+    count, a, b, c, d = next_four(handles, variable(INT8), variable(0))
     while count:
         four = handles[a], handles[b], handles[c], handles[d]
         places = a, b, c, d
         for first in range(0, len(vector), TILE):
             tile = vector[first : first + TILE]
-            sums = _dot_four(tile, four_rows(witness, four, first << row_type, len(tile)))
+            sums = _dot_four(tile, four_rows(np.int8(0), four, first, len(tile)))
             for k in range(count):
                 out[places[k]] += sums[k]
-        count, a, b, c, d = next_four(handles, row_type, d + 1)
-
-
-@kernel
-def int8_products(handles: Ints, vector: Array, out: Floats) -> None:
-    """G·vector over the dense int8 rows. The sums of a tile always fit."""
-    _products_typed(np.int8(0), variable(INT8), handles, vector, out)
-
-
-@kernel
-def int16_products(handles: Ints, vector: Array, out: Floats) -> None:
-    """Multiply rows in integers, where the caller knows that no sum exceeds `LARGEST_SUM`."""
-    _products_typed(np.int16(0), variable(INT16), handles, vector, out)
+        count, a, b, c, d = next_four(handles, variable(INT8), d + 1)
