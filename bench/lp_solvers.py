@@ -23,6 +23,7 @@ from gpuqp import dual_bound
 from gpuqp.models.formats.objects import from_milp
 from gpuqp.models.highs import highspy, new_solver, pass_model
 from gpuqp.models.model import Model
+from gpuqp.problems.network import Network
 
 _TOLERANCES = 1e-4, 1e-6
 _SECONDS = 30.0
@@ -42,6 +43,13 @@ def _of_program(program: dict[str, Any], relaxed: str) -> Case:
     return model, range(first[0].shape[0])
 
 
+def _network_design(network: Network) -> Case:
+    """The last columns open the arcs. The peers ignore that they are binary."""
+    model, relaxed = _of_program(network_program(network), "eq")
+    size = len(model["c"])
+    return model | {"integrality": np.arange(size) >= size - len(network.tails)}, relaxed
+
+
 def _cases(setting: Setting) -> dict[str, Callable[[], Case]]:
     def generated(make: Callable[..., Any], quick: int, *full: int) -> Case:
         model = make(quick) if setting.quick else make(*full)
@@ -51,9 +59,7 @@ def _cases(setting: Setting) -> dict[str, Callable[[], Case]]:
         "Set covering, rail507": lambda: _of_program(
             covering_program(setting.instance("scp/rail507.txt")), "ub"
         ),
-        "Network design, c53": lambda: _of_program(
-            network_program(setting.instance("network/c53.dat")), "eq"
-        ),
+        "Network design, c53": lambda: _network_design(setting.instance("network/c53.dat")),
         "Matching, 10⁵ customers": partial(generated, shaped_models.matching, 50, 100_000),
         "Facility location, 500 sites": partial(
             generated, shaped_models.facility_location, 10, 500

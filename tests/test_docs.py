@@ -43,6 +43,8 @@ def test_tutorial(device, tmp_path, monkeypatch):
     assert names["found"].objective == pytest.approx(best, rel=1e-6)
     assert names["found"].bound <= best + 1e-9 and names["found"].proven_gap <= 1e-4
     assert names["model"].objective.value() == pytest.approx(best, rel=1e-6)
+    assert names["priced"].bound == pytest.approx(exact, rel=1e-4)
+    assert names["priced"].status == "optimal" and names["priced"].residual <= 1e-6
     assert names["best"] == pytest.approx(best, rel=1e-6)
     assert names["bound"] == pytest.approx(exact, rel=1e-6)
     assert names["cost"] == pytest.approx(exact, rel=1e-4)

@@ -81,7 +81,7 @@ class Choice:
             return True
         components = len(reply.values)
         options, region = self._options, self._region
-        if not groups.may_go_by_block(components, options, region.ranks):
+        if region.ranks.size > 1 or not groups.may_go_by_block(components, options):
             return False
         if cuts is not None:
             groups.check_components(components, cuts)

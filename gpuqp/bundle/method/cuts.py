@@ -177,7 +177,7 @@ class Cuts:
         self._clock += 1
         groups = self._master.num_groups
         room = self.limit
-        if self.grows_slowly:
+        if self.grows_slowly:  # a small bundle gains more early, and a large one near the end
             room = min(room, self._first_room + int(_ROOM_PER_STEP * self._clock))
         if self._master.num_constraints > self.reserved:
             room += 1  # for their aggregate

@@ -58,6 +58,11 @@ class Asked(Protocol):
 class SumsComponents(ABC):
     """An oracle that answers for each block with `SparseRows`, until it is told to sum them."""
 
+    @property
+    @abstractmethod
+    def own_components(self) -> range:
+        """The components whose rows and solutions this rank has. The others' are empty."""
+
     @abstractmethod
     def sum_components(self, groups: int | None) -> Ints | None:
         """Answer with sums over so many groups from now on.
@@ -109,6 +114,10 @@ class Oracle:
             self.shape = None
             self._solution_shapes.clear()
         return starts
+
+    def own_components(self, count: int) -> range:
+        function = self.function
+        return function.own_components if isinstance(function, SumsComponents) else range(count)
 
     def ask_again(self, x: Array) -> Reply:
         """Call it at a point that it has accepted before."""

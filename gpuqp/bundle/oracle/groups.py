@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Floats, Ints, module_of
-from gpuqp.backend import Ranks
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle.stacked import Stacked
 from gpuqp.bundle.saving.snapshot import Snapshot
@@ -27,10 +26,10 @@ def default_count(components: int, variables: float = math.inf) -> int:
     return components if components <= most else _SUMMED
 
 
-def may_go_by_block(components: int, options: Options, ranks: Ranks) -> bool:
+def may_go_by_block(components: int, options: Options) -> bool:
     """Whether the caller's arguments allow the block master."""
     has_room = (options.max_bundle or math.inf) >= _LEAST_CUTS_PER_BLOCK * components
-    return ranks.size == 1 and has_room and (options.groups or components) >= components
+    return has_room and (options.groups or components) >= components
 
 
 def gains_by_block(components: int, variables: int) -> bool:

@@ -163,7 +163,7 @@ class Checkpoint:
             for name in _MOMENTUM:
                 yield name, self._whole(getattr(snapshot.momentum, name))
         if snapshot.is_by_block:
-            yield from packed.members(snapshot)
+            yield from packed.members(snapshot, self._ranks)
             return
         for cut, solutions in enumerate(snapshot.solutions):
             yield from self._item_members(f"item/{cut}", snapshot.rows(np.array([cut])))

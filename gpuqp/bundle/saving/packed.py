@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuqp.arrays import Array, Ints
+from gpuqp.backend import Ranks
 from gpuqp.bundle.oracle.solutions import Solutions
 from gpuqp.bundle.oracle.stacked import Layout, PackedSolutions
 from gpuqp.bundle.saving.archive import narrowed
@@ -19,8 +20,11 @@ def _row_members(name: str, rows: Any) -> Iterator[tuple[str, Array]]:
     yield f"{name}/values", narrowed(rows.data)
 
 
-def members(snapshot: Snapshot) -> Iterator[tuple[str, Array]]:
-    yield from _row_members("items", snapshot.rows(np.arange(len(snapshot.errors))))
+def members(snapshot: Snapshot, ranks: Ranks) -> Iterator[tuple[str, Array]]:
+    from scipy.sparse import hstack
+
+    if slices := ranks.gather(snapshot.rows(np.arange(len(snapshot.errors)))):
+        yield from _row_members("items", hstack(slices, format="csr"))
     solutions = snapshot.solutions
     if isinstance(solutions, PackedSolutions):
         layout = solutions.layout

@@ -12,6 +12,8 @@ restarts) then need two sparse products and a projection for a step.
 
 Any weights give a valid aggregate cut, so a solve may end early. Where gradient steps keep ending
 so and few cuts are undecided, the active-set solver finishes.
+
+Under MPI each rank has its own blocks' cuts and all of the variables, and there are no pivots.
 """
 
 from collections.abc import Callable
@@ -22,6 +24,8 @@ import numpy as np
 from gpuqp.arrays import Array, Floats
 from gpuqp.backend import Backend
 from gpuqp.backend.blocks import Aggregates, Axes, Rates, Replies, Review, Selection, Undecided
+from gpuqp.backend.cpu.blocks.sharded import ShardedBlockKernels
+from gpuqp.backend.ranks import SINGLE, Ranks
 from gpuqp.master.blocks.pivoting import pivot, pivoting_work
 from gpuqp.master.blocks.store import BlockCuts, CutStore, empty_pool
 
@@ -53,11 +57,21 @@ class BlockMaster:
     """
 
     def __init__(
-        self, backend: Backend, blocks: int, centre: Floats, sides: tuple[Floats, Floats, Floats]
+        self,
+        backend: Backend,
+        blocks: int,
+        centre: Floats,
+        sides: tuple[Floats, Floats, Floats],
+        ranks: Ranks = SINGLE,
     ) -> None:
         """`sides` are the lower bounds, the upper bounds and the linear part."""
         self._backend = backend
+        self._ranks = ranks
         self._kernels = backend.block_kernels()
+        if ranks.size > 1:
+            self._kernels = ShardedBlockKernels(backend.threads, ranks)
+        self._cuts = 0  # of all ranks
+        self.widest = 0  # the most entries in a cut of a block that has many cuts
         self._store = CutStore(backend, self._kernels, blocks)
         xp = backend.xp
         size = len(centre)
@@ -84,17 +98,12 @@ class BlockMaster:
         self._steps = _LEAST_STEPS  # that the next solve may take
 
     def __len__(self) -> int:
-        return self._store.census.cuts
+        return self._cuts
 
     @property
     def z(self) -> Array:
         """The last solve's aggregate slope, with the linear part."""
         return self._aggregates.z
-
-    @property
-    def widest(self) -> int:
-        """The most entries in a cut of a block that has many cuts."""
-        return self._store.census.widest
 
     # Cuts
 
@@ -106,7 +115,15 @@ class BlockMaster:
         self._store.take_in(replies, self.axes, _PATIENCE)
         self._trial_values = replies.values
         self._point_size = len(replies.points)
-        return self._store.census.faults == 0
+        self._count_cuts()
+        if self._ranks.size > 1:
+            self.axes.peaks[:] = np.max(self._ranks.all_gather(self.axes.peaks), axis=0)
+        return not self._ranks.any(self._store.census.faults > 0)
+
+    def _count_cuts(self) -> None:
+        censuses = self._ranks.all_gather(self._store.census)
+        self._cuts = sum(census.cuts for census in censuses)
+        self.widest = max(census.widest for census in censuses)
 
     def move_centre(self, trial: Array) -> None:
         """Make the last trial point the centre. The array is never written to."""
@@ -120,12 +137,13 @@ class BlockMaster:
 
     def restore(self, cuts: BlockCuts) -> None:
         self._store.upload(cuts)
+        self._count_cuts()
 
     def merge(self) -> None:
         """Replace each block's cuts by their aggregate, which frees most of the memory."""
         self._undecided = self._empty_undecided(0, 0)
         weighted = self.cuts(only_weighted=True)
-        self._store.upload(weighted.merged(np.arange(len(self._values))))
+        self.restore(weighted.merged(np.arange(len(self._values))))
 
     # Solving
 
@@ -165,7 +183,8 @@ class BlockMaster:
         """
         selection = self._select(t)
         undecided, aggregates = self._undecided, self._aggregates
-        step_work = selection.entries + _WORK_PER_MEMBER * selection.members + len(self.z)
+        entries, members = self._ranks.sum_list([selection.entries, selection.members])
+        step_work = entries + _WORK_PER_MEMBER * members + len(self.z)
         steps = max(_LEAST_STEPS, min(self._steps, _MOST_STEPS, int(_MOST_WORK / step_work)))
         with_noise = selection._replace(key_error=selection.key_error + noise)
         self._kernels.ascend(with_noise, undecided, aggregates, steps)
@@ -180,11 +199,11 @@ class BlockMaster:
             self._unsolved_work += review.steps * step_work
         self._steps = max(int(_MORE_STEPS * review.steps), self._steps // 2)
         sigma = selection.key_error + review.error
-        return BlockSolution(review, sigma, selection.excess, selection.members, trial)
+        return BlockSolution(review, sigma, selection.excess, int(members), trial)
 
     def _finish_by_pivots(self, selection: Selection, stop: Callable[[], bool]) -> bool:
         """Pivot once the solves that ended early have together cost as much as that will."""
-        if self._unsolved_work < pivoting_work(selection):
+        if self._ranks.size > 1 or self._unsolved_work < pivoting_work(selection):
             return False
         if self._kernels.settle(selection, self._undecided, self._aggregates):
             return False

@@ -79,8 +79,11 @@ class Ascent:
         """Have the oracle answer for each block, if the block master is to run."""
         context, own, cuts = self._context, self._oracle.own, self._saving.cuts
         options = context.request.options
-        components = Components.of_blocks(own.share, splits_loose=options.groups is None)
-        if not groups.may_go_by_block(components.count, options, context.ranks):
+        ranks = context.ranks
+        if ranks.size > 1 and ranks.any(context.backend.xp is not np or len(own.blocks) == 0):
+            return False
+        components = Components.of_blocks(own.share, options.groups is None, ranks)
+        if not groups.may_go_by_block(components.count, options):
             return False
         if cuts is None:
             is_suited = groups.gains_by_block(components.count, context.problem.num_multipliers)

@@ -127,7 +127,9 @@ class Coupling:
         """A·x for each stretch of x, in the `pattern` of those stretches."""
         rows = pattern._replace(values=np.empty(len(pattern.places)))
         _write_block_activities(self._columns, x, starts, np.zeros(self.matrix.shape[1]), rows)
-        return rows
+        if self._ranks.size == 1:
+            return rows
+        return rows._replace(places=self._needed[rows.places].astype(np.uint32))
 
     def subgradients(self, x: Floats, starts: Ints) -> Any:
         """A·x for each stretch of x, dense unless that is much more work."""

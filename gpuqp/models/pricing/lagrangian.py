@@ -58,12 +58,20 @@ class Lagrangian(SumsComponents):
     def move_to_device(self) -> ModuleType:
         return self._evaluator.move_to_device()
 
+    @property
+    def own_components(self) -> range:
+        return self.own.components.own or range(self.own.components.count)
+
     def sum_components(self, groups: int | None) -> Ints | None:
         own = self.own
         if not own.components.is_by_block:
             return None
-        block_starts = component_starts(self._context.problem.num_distinct, groups)
-        starts = np.append(own.components.owners, own.components.count)[block_starts]
+        problem = self._context.problem
+        block_starts = problem.component_starts  # by which the ranks share the blocks
+        if self._ranks.size == 1:
+            block_starts = component_starts(problem.num_distinct, groups)
+        owners = np.concatenate(self._ranks.all_gather(own.components.owners))
+        starts = np.append(owners, own.components.count)[block_starts]
         if (call := self._unproven) is not None:
             call.priced.values = np.add.reduceat(call.priced.values, starts[:-1])
         own.group(block_starts)

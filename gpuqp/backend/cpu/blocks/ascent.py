@@ -244,7 +244,7 @@ def ascend(
         _conclude(undecided, members, on, state, key_error - along_z, sums)
 
 
-# The same passes one by one, for threads
+# The same passes one by one, for threads and ranks
 
 
 @hot_kernel
@@ -257,6 +257,11 @@ def propose(
     undecided: Undecided, d: Floats, state: Floats, resting_gains: Floats, first: int, last: int
 ) -> BlockSums:
     return _propose(undecided, d, state, resting_gains, first, last)
+
+
+@hot_kernel
+def aggregate_proposal(undecided: Undecided, members: int, z: Floats) -> None:
+    _aggregate_proposal(undecided, members, z)
 
 
 @hot_kernel

@@ -73,7 +73,7 @@ class CpuBlockKernels(BlockKernels):
     def _propose_in_chunks(
         self, selection: Selection, undecided: Undecided, d: Array, resting_gains: Array
     ) -> ascent.BlockSums:
-        chunks = min(selection.blocks, (selection.members + selection.entries) // _CHUNK)
+        chunks = max(1, min(selection.blocks, (selection.members + selection.entries) // _CHUNK))
         ends = [chunk * selection.blocks // chunks for chunk in range(chunks + 1)]
         sums = [ascent.BlockSums(0.0, 0.0, 0.0, 0.0)] * chunks
 

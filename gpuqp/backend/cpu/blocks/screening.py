@@ -103,17 +103,26 @@ def _enrol_rivals(
 
 
 @step
-def _bound_curvatures(undecided: Undecided, blocks: int, entries: int, on: Aggregates) -> None:
-    """Pock and Chambolle's diagonal bound, made equal within each block."""
-    rows = undecided.differences
+def _add_loads(rows: Pool, entries: int, on: Aggregates) -> None:
     for entry in range(entries):
         on.loads[rows.places[entry]] += abs(rows.values[entry]) * on.reach[rows.places[entry]]
+
+
+@step
+def _bound_curvatures(undecided: Undecided, blocks: int, loads: Floats) -> None:
+    """Write Pock and Chambolle's diagonal bound, made equal within each block."""
+    rows = undecided.differences
     for block in range(blocks):
         largest = 0.0
         for member in range(undecided.firsts[block], undecided.ends[block]):
-            own = _absolute_product(rows, rows.firsts[member], rows.ends[member], on.loads)
+            own = _absolute_product(rows, rows.firsts[member], rows.ends[member], loads)
             largest = max(largest, own)
         undecided.curvatures[block] = largest
+
+
+@hot_kernel
+def bound_curvatures(undecided: Undecided, blocks: int, loads: Floats) -> None:
+    _bound_curvatures(undecided, blocks, loads)
 
 
 @hot_kernel
@@ -140,5 +149,6 @@ def select(
             undecided.ends[blocks] = members = end
             entries = undecided.differences.ends[end - 1]
             blocks += 1
-    _bound_curvatures(undecided, blocks, entries, aggregates)
+    _add_loads(undecided.differences, entries, aggregates)
+    _bound_curvatures(undecided, blocks, aggregates.loads)
     return blocks, members, entries, key_error, excess

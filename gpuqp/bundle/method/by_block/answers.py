@@ -17,22 +17,28 @@ def has_dense_solutions(reply: Reply) -> bool:
 
 
 class Converter:
-    """What stays the same between replies is put on the device once."""
+    """It takes this rank's `blocks` from replies, and uploads only once what stays the same."""
 
-    def __init__(self, backend: Backend, first: Reply) -> None:
+    def __init__(self, backend: Backend, first: Reply, blocks: slice) -> None:
         self._backend = backend
+        self._blocks = blocks
+        self._ends = slice(blocks.start, blocks.stop + 1)  # other ranks' blocks have no entries
         solutions = None if first.solutions is None else stacked(first.solutions)
-        self.layout: Layout | None = None if solutions is None else solutions.layout
-        starts = np.zeros(len(first.values) + 1) if self.layout is None else self.layout.starts
+        self.layout: Layout | None = None
+        starts = np.zeros(len(first.values) + 1, np.int64)[self._ends]
+        if solutions is not None:
+            starts = solutions.layout.starts[self._ends]
+            self.layout = solutions.layout._replace(starts=starts)
         self._point_starts = backend.copy_in(starts, np.int64)
         self._dense_pattern: tuple[Array, Array] | None = None
 
     def replies(self, reply: Reply) -> Replies:
         """Convert an oracle's reply, whose values have arrived on the host, for the master."""
-        values = self._backend.copy_in(reply.values)
+        values = self._backend.copy_in(reply.values[self._blocks])
         slopes = self._slopes(reply.subgradients)
         points = self._points(reply)
-        return Replies(values, slopes, self._point_starts, points)
+        own_slopes = slopes._replace(starts=slopes.starts[self._ends])
+        return Replies(values, own_slopes, self._point_starts, points)
 
     def _vector(self, array: Array) -> Array:
         if module_of(array) is self._backend.xp and array.dtype == np.float64:

@@ -19,6 +19,7 @@ from gpuqp.bundle import termination
 from gpuqp.bundle.method import proximal
 from gpuqp.bundle.method.by_block import snapshots, units
 from gpuqp.bundle.method.by_block.answers import Converter
+from gpuqp.bundle.method.by_block.shards import Shards
 from gpuqp.bundle.method.by_block.weight import Weight
 from gpuqp.bundle.method.contradiction import Contradiction
 from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
@@ -41,6 +42,7 @@ _CROWD = 10  # blocks for each variable
 _UNDECIDED = (
     9  # cuts for each block; fleets of thermal units stay below that, and batteries pass it
 )
+_DEAR_STEP = 500_000  # entries of those cuts; with fewer, a solve takes milliseconds
 _NEAR_END = 10.0  # times the tolerance, for the estimated gap
 _LEAST_LOOKS = 2  # longer steps in a row, through which a drifting variable keeps its slope
 
@@ -67,14 +69,19 @@ class BlockBundle:
     def begin(self, x: Floats, reply: Reply, earlier: Snapshot | None) -> None:
         """Start from the oracle's reply at x, and an earlier run's cuts."""
         region, record = self._region, self._record
-        self._linear = np.broadcast_to(region.linear_or_zero, x.shape)
-        sides = region.lower, region.upper, self._linear
-        self._master = master = BlockMaster(region.backend, len(reply.values), x, sides)
-        self._converter = Converter(region.backend, reply)
+        blocks = self._oracle.own_components(len(reply.values))
+        self._shards = shards = Shards(region, blocks)
+        centre = shards.whole(x)
+        self._linear = shards.whole(np.broadcast_to(region.linear_or_zero, x.shape))
+        sides = shards.whole(region.lower), shards.whole(region.upper), self._linear
+        master = BlockMaster(region.backend, len(blocks), centre, sides, region.ranks)
+        self._master = master
+        self._converter = Converter(region.backend, reply, shards.blocks)
         self._memory = Memory(0 if earlier is None else earlier.age)
         if earlier is not None:
             self._restore(earlier, x)
-        self._centre = self._take_in(master.axes.centre, reply, float(self._linear @ x))
+        linear_value = region.ranks.broadcast(float(self._linear @ centre))
+        self._centre = self._take_in(master.axes.centre, reply, linear_value)
         master.move_centre(master.axes.centre)
         self._sizes = self._fitting_sizes()
         master.axes.units[:] = region.backend.copy_in(self._sizes**2)
@@ -82,20 +89,24 @@ class BlockBundle:
             self._weight = Weight(self._first_t())
         else:
             self._weight = Weight(earlier.t, earlier.is_searching or not earlier.has_units)
-            self._keep_step_length(np.ones(1) if earlier.sizes is None else earlier.sizes)
+            self._keep_step_length(self._whole_sizes(earlier.sizes))
         self.now = record.measure(Estimate(), 0, self.tolerances)
 
     def _restore(self, earlier: Snapshot, x: Floats) -> None:
-        cuts = snapshots.cuts_of(earlier, x)
-        if not isinstance(earlier.solutions, PackedSolutions):
+        shards, axes = self._shards, self._master.axes
+        point_starts = None
+        if isinstance(earlier.solutions, PackedSolutions):
+            point_starts = earlier.solutions.layout.starts
+        else:
             self._converter.forget_solutions()
-        self._master.restore(cuts)
+        cuts = snapshots.cuts_of(earlier, x)
+        self._master.restore(shards.by_blocks(cuts, point_starts))
         peaks = np.zeros(len(x)) if earlier.peaks is None else to_host(earlier.peaks).copy()
         np.maximum.at(peaks, cuts.slopes.indices, abs(cuts.slopes.data))
         copy_in = self._region.backend.copy_in
-        self._master.axes.peaks[:] = copy_in(peaks)
+        axes.peaks[:] = copy_in(shards.whole(peaks))
         if earlier.average is not None:
-            self._master.axes.average[:] = copy_in(earlier.average)
+            axes.average[:] = copy_in(shards.whole(earlier.average))
 
     def _first_t(self) -> float:
         review = self._master.solve(1.0, 0.0, Rates(0.0, 1.0), lambda: False).review
@@ -107,10 +118,13 @@ class BlockBundle:
     # Units
 
     def _fitting_sizes(self) -> Floats:
-        options = self._options
-        if options.adaptive:
-            return units.sizes_for(to_host(self._master.axes.peaks), self._linear)
-        return np.ones(self._region.size) if options.sizes is None else options.sizes
+        if not self._options.adaptive:
+            return self._whole_sizes(self._options.sizes)
+        sizes = units.sizes_for(to_host(self._master.axes.peaks), self._linear)
+        return self._region.ranks.broadcast(sizes)
+
+    def _whole_sizes(self, own: Floats | None) -> Floats:
+        return np.ones(len(self._linear)) if own is None else self._shards.whole(own)
 
     def _keep_step_length(self, before: Floats) -> None:
         self._weight.t *= units.geometric_mean(before / self._sizes) ** 2
@@ -151,6 +165,7 @@ class BlockBundle:
         is_near_end = self.now.estimate.gap <= _NEAR_END * self.tolerances.gap * abs(self.now.best)
         self._looks = self._looks + 1 if is_near_end or self._is_drifting else 0
         rates = Rates(self._memory.take_averaging(), BOOST if self._looks else 1 / BOOST)
+        self._weight.t = self._region.ranks.broadcast(self.t)
         solution = self._master.solve(self.t, self._centre.noise, rates, stop)
         self._is_drifting = solution.review.boost >= BOOST**_LEAST_LOOKS
         return solution
@@ -168,7 +183,8 @@ class BlockBundle:
         self.now = record.measure(estimate, 0, self.tolerances)
         if self.tolerances.residual is not None:
             at_centre = self._centre.fun - solution.sigma
-            primal = self._region.primal_of(self._master.z, self._centre.x, at_centre)
+            own = self._shards.variables
+            primal = self._region.primal_of(self._master.z[own], self._centre.x[own], at_centre)
             self.now = self.now._replace(primal=primal)
 
     @property
@@ -198,7 +214,7 @@ class BlockBundle:
         self._record.largest_terms = max(self._record.largest_terms, terms)
         values = reply.values.copy()
         point = Point(x, values, total + linear_value, proven + linear_value, EPSILON * terms)
-        self._record.offer(x, point.proven, point.fun)
+        self._record.offer(x[self._shards.variables], point.proven, point.fun)
         return point
 
     def step(self) -> None:
@@ -206,7 +222,7 @@ class BlockBundle:
         assert solution is not None
         if len(self._master) + len(self._centre.values) > (self._options.max_bundle or math.inf):
             self._master.merge()
-        answer = self._oracle.ask(solution.trial)
+        answer = self._oracle.ask(solution.trial[self._shards.variables])
         self._solution = None
         if isinstance(answer, FeasibilityCuts):
             self.has_left_domain = True
@@ -236,10 +252,11 @@ class BlockBundle:
         That is so if one block has kinks along most of many variables, as a smooth one has; and if
         a crowd of blocks share their kinks in a few variables, so that none is ever decided.
         """
-        variables, blocks = self._region.size, len(self._centre.values)
+        variables, blocks = self._region.total_size, len(self._centre.values)
         if self._master.widest >= max(_WIDE, variables / 2):
             return True
-        return blocks >= _CROWD * variables and solution.undecided >= _UNDECIDED * blocks
+        is_crowded = blocks >= _CROWD * variables and solution.undecided >= _UNDECIDED * blocks
+        return is_crowded and solution.undecided * variables >= _DEAR_STEP
 
     def shrink(self) -> bool:
         if self.size <= len(self._centre.values):
@@ -269,17 +286,18 @@ class BlockBundle:
 
     def snapshot(self, only_weighted: bool = False) -> Snapshot:
         centre, record, layout = self._centre, self._record, self._converter.layout
-        cuts = self._master.cuts(only_weighted)
+        shards, own = self._shards, self._shards.variables
+        cuts = shards.by_variables(self._master.cuts(only_weighted))
         order = np.argsort(-cuts.weights, kind="stable")
         owners = cuts.owners[order]
         errors = centre.values[owners] - cuts.at_centre[order]
         unproven = centre.proven - centre.fun
         solutions: Any = [None] * len(order)
         if layout is not None:
-            solutions = PackedSolutions(cuts.points[order], owners, layout)
+            solutions = PackedSolutions(cuts.points[order], owners, shards.whole_layout(layout))
         return Snapshot(
             ranks=self._region.ranks,
-            centre=centre.x,
+            centre=centre.x[own],
             values=centre.values,
             unproven=unproven,
             noise=noise_of(unproven, errors, centre.values, record.first_value),
@@ -293,10 +311,10 @@ class BlockBundle:
             is_searching=self._weight.is_searching,
             may_average=False,
             is_by_block=True,
-            sizes=self._sizes,
-            peaks=self._master.axes.peaks,
+            sizes=self._sizes[own],
+            peaks=self._master.axes.peaks[own],
             band=None,
-            average=self._master.axes.average,
+            average=self._master.axes.average[own],
             age=record.stagnation.age,
             first_value=record.first_value,
             first_slope=record.first_slope,

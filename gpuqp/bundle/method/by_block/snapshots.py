@@ -24,7 +24,7 @@ def cuts_of(snapshot: Snapshot, centre: Floats) -> BlockCuts:
     rows = snapshot.rows(order) if len(order) else np.zeros((0, len(centre)))
     slopes = rows if is_sparse(rows) else csr_array(rows)
     at_centre = snapshot.values[owners] - snapshot.errors[order]
-    at_centre += slopes @ (centre - to_host(snapshot.centre))
+    at_centre += snapshot.ranks.sum(slopes @ (centre - to_host(snapshot.centre)))
     weights = snapshot.weights[order]
     weights = np.where(np.bincount(owners, weights)[owners] > 0, weights, 1.0)
     weights /= np.bincount(owners, weights)[owners]
@@ -44,9 +44,8 @@ def summed(snapshot: Snapshot, starts: Ints, joins_solutions: bool) -> Snapshot:
     cuts = cuts_of(snapshot, to_host(snapshot.centre))
     values = np.add.reduceat(snapshot.values, starts[:-1])
     present = np.bincount(owners_of(starts)[np.unique(cuts.owners)], minlength=count)
-    whole = np.flatnonzero(
-        present == np.diff(starts)
-    )  # an edit may have left a block without a cut
+    # An edit may have left a block without a cut.
+    whole = np.flatnonzero(present == np.diff(starts))
     merged = cuts.merged(owners_of(starts)).subset(whole)
     return replace(
         snapshot,
@@ -61,9 +60,15 @@ def summed(snapshot: Snapshot, starts: Ints, joins_solutions: bool) -> Snapshot:
         may_average=True,
         sizes=None,
         peaks=None,
-        t=snapshot.t * (1.0 if snapshot.sizes is None else float(np.median(snapshot.sizes)) ** 2),
+        t=snapshot.t * _usual_size(snapshot) ** 2,
         rows=lambda chosen: merged.slopes[chosen],
     )
+
+
+def _usual_size(snapshot: Snapshot) -> float:
+    if snapshot.sizes is None:
+        return 1.0
+    return float(np.median(np.concatenate(snapshot.ranks.all_gather(snapshot.sizes))))
 
 
 def _solutions(packed: Any, merged: BlockCuts, starts: Ints, joins: bool) -> list[Solutions]:

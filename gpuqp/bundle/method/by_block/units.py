@@ -4,9 +4,7 @@ import numpy as np
 
 from gpuqp.arrays import MAX_SIZE, Floats
 
-_ROUNDING = (
-    1e-13  # of the largest peak, or of the linear part; a smaller one is taken for a rounded zero
-)
+_ROUNDING = 1e-13  # of the largest peak or the linear part; a smaller peak is a rounded zero
 
 
 def geometric_mean(values: Floats) -> float:
