@@ -24,6 +24,7 @@ _LEAST_LIMIT_FOR_DETECTION = 2.0  # seconds, so that a small model has blocks un
 WAIT_AND_SEE = 0.1
 ASCENT_BESIDE_LP = 0.12
 TURNS = Turn(0.45, 0.5), Turn(0.7, 1.0)
+REPAIR = 0.1  # for the roundings between two steps of the ascent
 VERTEX = 0.3  # for one sub-MIP around a vertex
 FIRST_SOLUTION = 0.8  # for one try
 _AFTER_REPAIR = 0.5  # of the heuristic's turn, for such tries if a repair has left a small gap

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import gpuqp
+from bench import stock_models
 from gpuqp.cli import main
 from gpuqp.errors import InterruptedWarning
 from gpuqp.models.decomposition import by_rows
 from gpuqp.models.formats import lp
-from gpuqp.models.heuristics import incumbent
+from gpuqp.models.heuristics import incumbent, propagation
 from gpuqp.models.heuristics.fixing import FixingHeuristic
 from gpuqp.models.heuristics.repair import Repair, Rounding
 from gpuqp.models.pricing.general.solver import IntegerBlock
@@ -136,3 +137,19 @@ time.kept = SlowToFree()
 @pytest.mark.host
 def test_a_solve_that_ends_during_the_exit_does_not_abort():
     assert subprocess.run([sys.executable, "-c", _ENDS_DURING_THE_EXIT]).returncode == 0
+
+
+def test_slow_roundings_do_not_starve_the_bound(monkeypatch):
+    """By the clock, a rounding of all columns would take many times the limit."""
+    model = stock_models.lot_sizing(200, 8)
+    raise_integers = propagation.raise_integers
+
+    def slow(*given):
+        monkeypatch.setattr(compilation, "seconds", compilation.seconds - len(given[3]))
+        return raise_integers(*given)
+
+    monkeypatch.setattr(propagation, "raise_integers", slow)
+    monkeypatch.setattr("gpuqp.models.heuristics.repair._COLUMNS_AT_ONCE", 5)
+    arguments = model.arguments, model.relaxed, 1, 1e-6
+    found = gpuqp.dual_bound(*arguments, time_limit=600, find_solution=True, max_iter=30)
+    assert found.bound >= (1 - 1e-5) * gpuqp.dual_bound(*arguments).bound and found.seconds < 610

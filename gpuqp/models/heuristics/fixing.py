@@ -43,7 +43,8 @@ class FixingHeuristic(Heuristic):
 
     @cached_property
     def _repair(self) -> Repair:
-        return Repair(self._model, self._incumbent.num_coupling, self._incumbent.column_blocks)
+        incumbent, must_stop = self._incumbent, self.context.plan.must_stop
+        return Repair(self._model, incumbent.num_coupling, incumbent.column_blocks, must_stop)
 
     def adopt(self, solution: Floats) -> None:
         if np.isnan(solution).any():
@@ -65,7 +66,8 @@ class FixingHeuristic(Heuristic):
 
     def repair(self, starts: Starts) -> None:
         def round_and_cover() -> None:
-            self._round(self._guides(starts)[:1], starts)
+            with self.context.plan.phase(shares.REPAIR):
+                self._round(self._guides(starts)[:1], starts)
             self._local_search.try_briefly(starts.multipliers)
 
         self._on_root(round_and_cover)
@@ -119,7 +121,7 @@ class FixingHeuristic(Heuristic):
                     incumbent.consider(x)
                 if incumbent.x is None and self._model.integer.any():
                     self._complete_rounding(x)
-                if self.context.plan.must_end():
+                if self.context.plan.must_stop():
                     return
 
     def _complete_rounding(self, x: Floats) -> None:

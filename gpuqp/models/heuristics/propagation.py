@@ -160,6 +160,14 @@ def _is_useful(rows: Rows, columns: Columns, domain: Domain, column: int) -> boo
 
 
 @kernel
+def propagate_all(rows: Rows, columns: Columns, domain: Domain) -> bool:
+    """Tighten the bounds by every row, and return False on a conflict."""
+    for row in range(len(rows.lower)):
+        _enqueue(domain, row)
+    return _propagate(rows, columns, domain)
+
+
+@kernel
 def raise_integers(
     rows: Rows, columns: Columns, domain: Domain, order: Ints, guide: Floats, threshold: float
 ) -> bool:
@@ -167,10 +175,6 @@ def raise_integers(
 
     False if a column can go neither way.
     """
-    for row in range(len(rows.lower)):
-        _enqueue(domain, row)
-    if not _propagate(rows, columns, domain):
-        return False
     for column in order:
         lower, upper = domain.box.lower[column], domain.box.upper[column]
         if lower == upper:

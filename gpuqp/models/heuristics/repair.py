@@ -8,7 +8,7 @@ Each way of rounding is an order of the columns for `propagation.py`:
   relaxed rows that the guide has them use, which is list scheduling if those rows are periods.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from gpuqp.models.pricing import proof
 
 _USED = 1e-3  # a smaller value of the guide is what is left of early calls
 _NEAREST = 0.5
+_COLUMNS_AT_ONCE = 2000
 _WORK_PER_NONZERO, _LEAST_WORK = 200, 10**6
 
 
@@ -32,10 +33,17 @@ class Rounding(NamedTuple):
 
 
 class Repair:
-    def __init__(self, model: Model, num_coupling: int, column_blocks: Ints) -> None:
+    def __init__(
+        self,
+        model: Model,
+        num_coupling: int,
+        column_blocks: Ints,
+        must_stop: Callable[[], bool] = bool,
+    ) -> None:
         """The model is conditioned, with whole bounds, and its relaxed rows come first."""
         self._model = model
         self._blocks = column_blocks
+        self._must_stop = must_stop
         self._rows = proof.rows_of(model)
         by_column = model.matrix.tocsc()
         starts, rows = by_column.indptr.astype(np.int64), by_column.indices.astype(np.int64)
@@ -110,16 +118,29 @@ class Repair:
         turns = np.argsort(np.argsort(places, kind="stable"))
         return np.lexsort((self._row_sums, self._model.costs, turns[self._blocks]))
 
+    def _in_parts(
+        self, fix: Callable[..., bool], given: tuple[object, ...], order: Ints, *options: object
+    ) -> bool:
+        """Fix columns in this order, a few at a time. False on a conflict, or once time is up."""
+        for first in range(0, len(order), _COLUMNS_AT_ONCE):
+            part = order[first : first + _COLUMNS_AT_ONCE]
+            if self._must_stop() or not fix(*given, part, *options):
+                return False
+        return True
+
     def _rounded(self, order: Ints, guide: Floats, threshold: float) -> Rounding | None:
         model = self._model
         given = self._rows, self._columns, self._new_domain()
         is_integer = model.integer[order]
         integers = order[is_integer]
-        if not propagation.raise_integers(*given, integers, guide, threshold):
+        if not propagation.propagate_all(*given):
             return None
-        if not propagation.settle_integers(*given, integers[::-1].copy()):
+        if not self._in_parts(propagation.raise_integers, given, integers, guide, threshold):
             return None
-        is_complete = propagation.settle_continuous(*given, order[~is_integer], guide)
+        if not self._in_parts(propagation.settle_integers, given, integers[::-1].copy()):
+            return None
+        continuous = order[~is_integer]
+        is_complete = self._in_parts(propagation.settle_continuous, given, continuous, guide)
         x = given[-1].box.lower
         if is_complete:
             activities = model.matrix @ x
