@@ -10,7 +10,8 @@ from gpuqp.models.model import Model, rows_of_entries
 from gpuqp.models.tolerances import ACCEPTED
 
 _FIRST_SHARES = 0.1, 0.3, 1.0  # of the blocks, which are freed until there is a first solution
-_MOST_AROUND_VERTEX, _MORE_AROUND_VERTEX = 0.25, 4  # of the columns; a factor for the blocks
+_VERTEX_SHARE, _VERTEX_COLUMNS = 0.25, 20_000  # at most; HiGHS needs seconds for a larger root
+_MORE_AROUND_VERTEX = 4  # a factor for the blocks
 _STRANGER = 0.02  # the weight of a block that has nothing to do with the others, beside the mean
 
 
@@ -75,9 +76,8 @@ class Neighbourhoods:
         )
         ranks = self._random.permutation(self._count)
         others = self._coupling.shape[0]
-        while (
-            is_free := (is_chosen | (ranks < others))[self._blocks]
-        ).mean() <= _MOST_AROUND_VERTEX:
+        most = min(_VERTEX_SHARE * len(guide), _VERTEX_COLUMNS)
+        while (is_free := (is_chosen | (ranks < others))[self._blocks]).sum() <= most:
             yield is_free
             others *= _MORE_AROUND_VERTEX
 

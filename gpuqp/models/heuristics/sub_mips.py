@@ -43,7 +43,7 @@ class SubMips:
             found = incumbent.solve(guide, is_free, Limits(NODES, seconds, gap))
             context.report()
             if found.x is not None:
-                self.has_tried_guides = True
+                self.has_tried_guides |= incumbent.state.proven_gap <= LARGEST_GAP
                 self._shares = [min(_FIRST_SHARE, float(is_free.mean()))] * len(self._shares)
                 if not found.is_complete:
                     return
