@@ -240,3 +240,33 @@ def test_no_vertex_is_sought_before_the_run_has_converged(monkeypatch):
     early = gpuqp.minimize(oracle, np.full(2, 5.0), callback=lambda now: now.nfev >= 3)
     assert early.primal is not None and not sought
     assert gpuqp.minimize(oracle, np.full(2, 5.0)).status == "optimal" and len(sought) == 1
+
+
+@pytest.mark.host
+@pytest.mark.parametrize(("options", "is_by_block"), [({}, False), ({"groups": 200}, True)])
+def test_a_rough_value_of_a_wide_sum_is_averaged_unless_groups_are_given(options, is_by_block):
+    size, blocks = 20_000, 200
+    centres = np.random.default_rng(0).normal(size=size)
+    sizes = []
+
+    def oracle(x):
+        rows = np.sign(x - centres), np.arange(size), np.arange(0, size + 1, size // blocks)
+        values = 100 + abs(x - centres).reshape(blocks, -1).sum(axis=1)
+        return values, sparse.csr_array(rows, (blocks, size))
+
+    watch = {"callback": lambda now: sizes.append(now.bundle_size)}
+    result = gpuqp.minimize(oracle, np.zeros(size), tol=1e-2, **watch, **options)
+    assert result.status == "optimal" and result.fun <= 1.02 * 100 * blocks
+    assert (max(sizes) >= blocks) == is_by_block
+
+
+@pytest.mark.host
+def test_a_crowd_of_undecided_blocks_is_summed(monkeypatch):
+    monkeypatch.setattr(iteration, "_UNDECIDED", 0.01)
+    monkeypatch.setattr(iteration, "_DEAR_STEP", 0)
+    dual, sizes = Choices(), []
+    watch = {"callback": lambda now: sizes.append(now.bundle_size)}
+    summed = gpuqp.minimize(dual, dual.start, **dual.region, **watch)
+    split = gpuqp.minimize(dual, dual.start, **dual.region, groups=len(dual.costs))
+    assert sizes[0] >= len(dual.costs) > sizes[-1]
+    assert summed.status == "optimal" and summed.fun == pytest.approx(split.fun, rel=2e-6)
