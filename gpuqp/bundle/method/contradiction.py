@@ -8,6 +8,8 @@ import math
 import warnings
 from dataclasses import dataclass
 
+from gpuqp.bundle.method.record import Record
+
 _GROSS = 0.5  # of the function's size, or of its fall so far
 _GROSS_CAUSES = (
     "check the signs of the value and the subgradient, and that the function is convex "
@@ -26,7 +28,9 @@ class Contradiction:
     may_be_gross: bool = True  # not once the run has shown that the oracle is exact
     _warned: bool = False
 
-    def note(self, excess: float, scale: float, fall: float) -> None:
+    def note(self, excess: float, scale: float, record: Record) -> None:
+        scale = scale or record.first_prediction
+        fall = record.first_value - record.least_value
         self.size = 0.0
         if excess > self.tol * scale:
             self.size = excess / scale if scale else math.inf

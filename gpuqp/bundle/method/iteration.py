@@ -8,7 +8,6 @@ enough of what the model predicted, the step is *serious* and the centre moves; 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,10 +22,11 @@ from gpuqp.bundle.method.cuts import Cuts, bundle_size, write_errors
 from gpuqp.bundle.method.gap import Aggregate, Estimate, Primal, estimate_gap
 from gpuqp.bundle.method.memory import Memory
 from gpuqp.bundle.method.metric import Metric
+from gpuqp.bundle.method.point import Point
 from gpuqp.bundle.method.proximal import Proximity
 from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.method.rounding import EPSILON, LONG_SUM, ROUNDING
+from gpuqp.bundle.method.rounding import EPSILON
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle.calls import Asked, FeasibilityCuts, Oracle, Reply
 from gpuqp.bundle.oracle.domain import Domain
@@ -51,15 +51,6 @@ _RESOLVED = 10.0  # a prediction must be this many times its rounding error to c
 _LARGE_ACTIVE_SET, _ACTIVE_PER_GROUP = 200, 4  # cuts
 # With so many variables a further bound round costs more than its slightly better step is worth.
 _MANY_VARIABLES, _ROUGH_GAP = 10_000, 0.05
-
-
-@dataclass(slots=True)
-class Point:
-    x: Array
-    values: Floats  # by group
-    fun: float
-    proven: float  # at least the function's true value
-    noise: float  # the rounding error of `fun`
 
 
 class ProximalBundle:
@@ -280,7 +271,7 @@ class ProximalBundle:
             self.proximity.sink_below_noise()
             return predicted > 0
         noise = _RESOLVED * self.centre.noise
-        if predicted < max(LONG_SUM * self.centre.noise, EPSILON * self.now.estimate.terms):
+        if self.centre.hides(predicted, self.now.estimate):
             stagnation.note_futile_step()
         sigma_is_negative = predicted < 0.5 * solved.step_norm**2 / solved.t
         if predicted >= noise and not sigma_is_negative:
@@ -289,24 +280,13 @@ class ProximalBundle:
         self.proximity.rise_above_noise()
         return False
 
-    @property
-    def excusable(self) -> float:
-        """By how much valid cuts may lie above the oracle's values at the centre.
-
-        Where the terms of a value cancel, its rounding is of their size and not of its own.
-        """
-        terms = max(self.record.largest_terms, self.now.estimate.terms)
-        return self.centre.proven - self.centre.fun + ROUNDING * terms
-
     def check_cuts(self, scale: float) -> None:
         """Note by how much the cuts contradict the oracle, relative to `scale`."""
-        record = self.record
-        scale = scale or abs(self.centre.fun) or record.first_prediction
-        fall = record.first_value - record.least_value
-        self.contradiction.note(self.cuts.excess() - self.excusable, scale, fall)
+        excess = self.cuts.excess() - self.centre.excusable(self.record, self.now.estimate)
+        self.contradiction.note(excess, scale or abs(self.centre.fun), self.record)
 
     def inherited_excess(self) -> float:
-        return self.cuts.inherited_excess() - self.excusable
+        return self.cuts.inherited_excess() - self.centre.excusable(self.record, self.now.estimate)
 
     def shrink(self) -> bool:
         return self.cuts.shrink()

@@ -23,11 +23,11 @@ from gpuqp.bundle.method.by_block.shards import Shards
 from gpuqp.bundle.method.by_block.weight import Weight
 from gpuqp.bundle.method.contradiction import Contradiction
 from gpuqp.bundle.method.gap import Aggregate, Estimate, estimate_gap
-from gpuqp.bundle.method.iteration import Point
 from gpuqp.bundle.method.memory import Memory
+from gpuqp.bundle.method.point import Point
 from gpuqp.bundle.method.record import Record
 from gpuqp.bundle.method.region import Region
-from gpuqp.bundle.method.rounding import EPSILON, LONG_SUM, ROUNDING
+from gpuqp.bundle.method.rounding import EPSILON
 from gpuqp.bundle.options import Options
 from gpuqp.bundle.oracle.calls import FeasibilityCuts, Oracle, Reply
 from gpuqp.bundle.oracle.stacked import PackedSolutions, Stacked
@@ -39,9 +39,7 @@ _REVIEW_GROWTH = 1.5  # the units are set anew whenever the steps have grown by 
 _MOST_RESOLVES = 8
 _WIDE = 500  # entries of a cut
 _CROWD = 10  # blocks for each variable
-_UNDECIDED = (
-    9  # cuts for each block; fleets of thermal units stay below that, and batteries pass it
-)
+_UNDECIDED = 9  # cuts for each block; thermal units stay below that, and batteries pass it
 _DEAR_STEP = 500_000  # entries of those cuts; with fewer, a solve takes milliseconds
 _NEAR_END = 10.0  # times the tolerance, for the estimated gap
 _LEAST_LOOKS = 2  # longer steps in a row, through which a drifting variable keeps its slope
@@ -83,8 +81,7 @@ class BlockBundle:
         linear_value = region.ranks.broadcast(float(self._linear @ centre))
         self._centre = self._take_in(master.axes.centre, reply, linear_value)
         master.move_centre(master.axes.centre)
-        self._sizes = self._fitting_sizes()
-        master.axes.units[:] = region.backend.copy_in(self._sizes**2)
+        self._fit_sizes()
         if earlier is None:
             self._weight = Weight(self._first_t())
         else:
@@ -117,11 +114,13 @@ class BlockBundle:
 
     # Units
 
-    def _fitting_sizes(self) -> Floats:
-        if not self._options.adaptive:
-            return self._whole_sizes(self._options.sizes)
-        sizes = units.sizes_for(to_host(self._master.axes.peaks), self._linear)
-        return self._region.ranks.broadcast(sizes)
+    def _fit_sizes(self) -> None:
+        region, axes = self._region, self._master.axes
+        if self._options.adaptive:
+            self._sizes = region.ranks.broadcast(units.sizes_for(to_host(axes.peaks), self._linear))
+        else:
+            self._sizes = self._whole_sizes(self._options.sizes)
+        axes.units[:] = region.backend.copy_in(self._sizes**2)
 
     def _whole_sizes(self, own: Floats | None) -> Floats:
         return np.ones(len(self._linear)) if own is None else self._shards.whole(own)
@@ -132,8 +131,7 @@ class BlockBundle:
     def _review_units(self) -> None:
         self._next_review = _REVIEW_GROWTH * self._steps
         before = self._sizes
-        self._sizes = self._fitting_sizes()
-        self._master.axes.units[:] = self._region.backend.copy_in(self._sizes**2)
+        self._fit_sizes()
         self._keep_step_length(before)
 
     # Planning a step
@@ -149,9 +147,7 @@ class BlockBundle:
             self._measure(solution)
             if ending := termination.decide(self.now, self.tolerances):
                 return ending
-            if solution.predicted < max(
-                LONG_SUM * self._centre.noise, EPSILON * self.now.estimate.terms
-            ):
+            if self._centre.hides(solution.predicted, self.now.estimate):
                 stagnation.note_futile_step()
             if solution.predicted >= 0.5 * solution.review.proximal:
                 self._solution = solution
@@ -187,20 +183,12 @@ class BlockBundle:
             primal = self._region.primal_of(self._master.z[own], self._centre.x[own], at_centre)
             self.now = self.now._replace(primal=primal)
 
-    @property
-    def _excusable(self) -> float:
-        """By how much valid cuts may lie above the oracle's values at the centre."""
-        terms = max(self._record.largest_terms, self.now.estimate.terms)
-        return self._centre.proven - self._centre.fun + ROUNDING * terms
-
     def check_cuts(self, scale: float) -> None:
-        record = self._record
-        scale = scale or abs(self._centre.fun) or record.first_prediction
-        fall = record.first_value - record.least_value
-        self.contradiction.note(self.inherited_excess(), scale, fall)
+        scale = scale or abs(self._centre.fun)
+        self.contradiction.note(self.inherited_excess(), scale, self._record)
 
     def inherited_excess(self) -> float:
-        return self._excess - self._excusable
+        return self._excess - self._centre.excusable(self._record, self.now.estimate)
 
     # Taking it
 
